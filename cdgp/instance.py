@@ -12,10 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from cdgp.errors import InputError, quoted
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
+from cdgp.numerals import whole_number
 
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
+    from scipy.sparse import sparray, spmatrix
 
 IntArray = NDArray[np.int64]
 PerVertex = Mapping[Any, int] | Sequence[int] | int
@@ -96,8 +98,6 @@ class Instance:
 
     def with_uniform(self, distance: int) -> Instance:
         """The uniform form: the same graph with this distance on every edge."""
-        from cdgp.formats.builder import whole_number
-
         edges = self.edges.copy()
         edges[:, 2] = whole_number(distance, "the uniform distance", MAX_DISTANCE)
         return replace(self, edges=edges)
@@ -116,7 +116,7 @@ class Instance:
 
     @staticmethod
     def from_edges(
-        edges: Iterable[Sequence[Any]],
+        edges: Iterable[Sequence[Any]] | Mapping[Any, Any],
         problem: Problem | str = "mingeq",
         *,
         vertices: Iterable[Hashable] = (),
@@ -125,22 +125,25 @@ class Instance:
         demands: PerVertex | None = None,
         separations: PerVertex | None = None,
     ) -> Instance:
-        """From (u, v, d) or (u, v), which means d = 1. `vertices` adds isolated ones and sets the order."""
-        from cdgp.formats.objects import from_edges
+        """From (u, v, d), from (u, v), which means d = 1, or from a mapping of (u, v) to d.
+
+        `vertices` adds isolated ones and sets the order.
+        """
+        from cdgp.objects import from_edges
 
         return from_edges(edges, Problem(problem), vertices, name, uniform, demands, separations)
 
     @staticmethod
     def from_matrix(
-        matrix: ArrayLike,
+        matrix: ArrayLike | sparray | spmatrix,
         problem: Problem | str = "mingeq",
         *,
         labels: Sequence[Hashable] | None = None,
         name: str = "instance",
         demands: PerVertex | None = None,
     ) -> Instance:
-        """From a separation matrix, where 0 is no edge. With demands, the diagonal gives the separations."""
-        from cdgp.formats.objects import from_matrix
+        """From a dense or sparse matrix, where 0 is no edge. With demands, the diagonal gives the separations."""
+        from cdgp.objects import from_matrix
 
         return from_matrix(matrix, Problem(problem), labels, name, demands)
 
@@ -154,7 +157,7 @@ class Instance:
         separations: PerVertex | None = None,
     ) -> Instance:
         """From an edge list, or from a matrix whose index and columns hold the same labels."""
-        from cdgp.formats.objects import from_frame
+        from cdgp.frames import from_frame
 
         return from_frame(frame, Problem(problem), name, demands, separations)
 
@@ -163,27 +166,30 @@ class Instance:
         graph: nx.Graph[Any],
         problem: Problem | str | None = None,
         *,
-        weight: str = "weight",
+        weight: str | None = "weight",
         demands: PerVertex | None = None,
         separations: PerVertex | None = None,
     ) -> Instance:
-        """From a NetworkX graph; an edge without the `weight` attribute has distance 1."""
-        from cdgp.formats.objects import from_networkx
+        """From a NetworkX graph; an edge without the `weight` attribute has distance 1, as all have with None.
+
+        If no edge has "weight", an attribute named like a distance takes its place, with a notice.
+        """
+        from cdgp.networks import from_networkx
 
         return from_networkx(graph, problem, weight, demands, separations)
 
     def to_matrix(self) -> IntArray:
-        from cdgp.formats.objects import to_matrix
+        from cdgp.objects import to_matrix
 
         return to_matrix(self)
 
     def to_frame(self) -> pd.DataFrame:
-        from cdgp.formats.objects import to_frame
+        from cdgp.frames import to_frame
 
         return to_frame(self)
 
     def to_networkx(self, *, weight: str = "weight") -> nx.Graph[Any]:
-        from cdgp.formats.objects import to_networkx
+        from cdgp.networks import to_networkx
 
         return to_networkx(self, weight)
 

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+import cdgp
 from cdgp.cli import main
 
 settings.register_profile(
@@ -39,3 +40,12 @@ def cli(capfd, tmp_path, monkeypatch):
         return SimpleNamespace(code=code, out=out, err=err, json=json.loads(out) if out.startswith("{") else None)
 
     return run
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(content, name="g.csv", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return cdgp.read(tmp_path / name, **options)
+
+    return write_and_read

@@ -100,6 +100,11 @@ def assert_agrees(instance, result, exact=True):
         assert (result.status, result.span, result.lower_bound) == ("optimal", best, best)
 
 
+def named_edges(instance):
+    """The distances by the text of their ends, whatever the order of the vertices."""
+    return {frozenset((str(instance.labels[u]), str(instance.labels[v]))): d for u, v, d in instance.edge_list()}
+
+
 def hard_instance():
     """No backend proves it within seconds."""
     return cdgp.generate.random_graph(60, edges=900, max_distance=4)

@@ -25,15 +25,6 @@ MATRIX = ",Zürich,Bern,Genf,Chur\nZürich,0,5,0,0\nBern,5,0,3,2\nGenf,0,3,0,5\n
 SUFFIXES = [".col", ".col.gz", ".json", ".csv", ".tsv", ".txt", ".xlsx"]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, name="g.csv", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return cdgp.read(tmp_path / name, **options)
-
-    return write_and_read
-
-
 @pytest.mark.parametrize(
     "text",
     [

@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from cdgp import formats
+from cdgp.cli import say
 from cdgp.demands import check_expansion
 from cdgp.errors import InputError, Notice, OtherProblem, notify
 from cdgp.formats.files import format_suffix
 from cdgp.instance import Instance
 from cdgp.run import Settings
 
-_READING = ("problem", "uniform", "demands", "layout", "header", "delimiter", "encoding", "sheet")
+_READING = ["problem", "uniform", "demands", "layout", "header", "diagonal", "delimiter", "encoding", "sheet"]
+_READING += ["vertex_columns", "distance_column", "demand_column"]
 
 
 def given(arguments: Namespace, *names: str) -> dict[str, Any]:
@@ -24,12 +26,17 @@ def given(arguments: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
-def read_instance(arguments: Namespace, file: str | None = None, **overrides: Any) -> Instance:
-    return formats.read(file or arguments.file, **given(arguments, *_READING) | overrides)
+def read_instance(arguments: Namespace, file: str | None = None, *, explain: bool = True, **overrides: Any) -> Instance:
+    """With `explain`, one line says how a table or a graph format was understood."""
+    file = file or arguments.file
+    instance, account = formats.read_with_account(file, **given(arguments, *_READING) | overrides)
+    if explain and account is not None:
+        say(f"{file}: read as {account}")
+    return instance
 
 
-def read_solvable(arguments: Namespace, file: str) -> Instance:
-    instance = read_instance(arguments, file)
+def read_solvable(arguments: Namespace, file: str, *, explain: bool = True) -> Instance:
+    instance = read_instance(arguments, file, explain=explain)
     try:
         check_expansion(instance)
     except InputError as error:
@@ -62,7 +69,7 @@ def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
             if Path(path).is_dir():
                 found |= _read_folder(arguments, Path(path))
             else:
-                found[Path(os.path.abspath(path))] = read_solvable(arguments, path)
+                found[Path(os.path.abspath(path))] = read_solvable(arguments, path, explain=False)
     messages = [str(notice.message) for notice in notices]
     multicoloring = [message for message in messages if "multicoloring" in message]
     for message in messages:
@@ -86,22 +93,23 @@ def _read_folder(arguments: Namespace, folder: Path) -> dict[Path, Instance]:
     """Tables beside the instances are common, so those that are no instance are passed over. A broken
     DIMACS file is an error."""
     study = None if arguments.out is None else Path(arguments.out).resolve() / "report"
-    found = {}
+    found, others = {}, []
     for path in sorted(folder.rglob("*"), key=_natural_order):
         hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-        if (
-            hidden
-            or format_suffix(path) not in formats.SUFFIXES
-            or not path.is_file()
-            or path.resolve().parent == study
-        ):
+        if hidden or not path.is_file() or path.resolve().parent == study:
+            continue
+        if format_suffix(path) not in formats.SUFFIXES:
+            others.append(str(path.relative_to(folder)))
             continue
         try:
-            found[Path(os.path.abspath(path))] = read_solvable(arguments, str(path))
+            found[Path(os.path.abspath(path))] = read_solvable(arguments, str(path), explain=False)
         except InputError as error:
             if format_suffix(path) in (".col", ".b") and not isinstance(error, OtherProblem):
                 raise
             notify(f"skipped {error}")
+    if others:
+        more = f" and {len(others) - 3} more" if len(others) > 3 else ""
+        notify(f"{folder}: passed over {', '.join(others[:3])}{more}; a file of another suffix is read only if named")
     if not found:
         raise InputError("the folder holds no instance", str(folder))
     return found

@@ -44,7 +44,9 @@ def build_parser() -> ArgumentParser:
 
 
 def _instance_file(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="DIMACS, CSV, TSV, text, .xlsx or JSON; also gzipped")
+    parser.add_argument(
+        "file", metavar="FILE", help="DIMACS, a table, .xlsx, JSON, GraphML, GML, graph6 or Matrix Market"
+    )
     _reading(parser)
 
 
@@ -54,8 +56,12 @@ def _reading(parser: ArgumentParser) -> None:
     add("--uniform", type=int, metavar="PHI", help="put this distance on every edge")
     add("--demands", action="store_true", default=None, help="give each vertex its demand of colors")
     add = parser.add_argument_group("when a table is ambiguous").add_argument
-    add("--layout", choices=("edges", "matrix"), help="an edge list or a separation matrix")
-    add("--header", action=BooleanOptionalAction, help="whether the first row names the columns")
+    add("--layout", choices=("edges", "matrix", "adjacency"), help="an edge list, a matrix or lists of neighbors")
+    add("--header", action=BooleanOptionalAction, help="whether the first row is a header, and no data")
+    add("--diagonal", action=BooleanOptionalAction, help="whether a triangle includes its diagonal")
+    add("--vertex-columns", metavar="A,B", help="the two ends of an edge, each by heading or by number from 1")
+    add("--distance-column", metavar="COLUMN", help="a heading, a number, a graph's edge attribute, or none")
+    add("--demand-column", metavar="COLUMN", help="a heading, a number, a graph's node attribute, or none")
     add("--delimiter", help="one character, or comma, semicolon, tab or space")
     add("--encoding", help="such as cp1250; default: UTF-8, UTF-16 or Windows-1252, as detected")
     add("--sheet", help="the sheet of a workbook")

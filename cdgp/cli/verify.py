@@ -7,7 +7,7 @@ from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import read_instance, settings_of
 from cdgp.errors import InputError, notify
 from cdgp.formats.solutions import Solution, read_solution
-from cdgp.harness.recheck import Confirmation, claimed_bound, fault_in, recheck
+from cdgp.harness.recheck import Confirmation, UncheckableClaim, claimed_bound, fault_in, recheck
 from cdgp.instance import Instance, Problem
 from cdgp.result import Status, Stop
 from cdgp.verifier import span_of
@@ -24,8 +24,8 @@ def verify(arguments: Namespace) -> int:
     if fault is None and arguments.recheck is not None:
         try:
             second = recheck(instance, solution, arguments.recheck, settings_of(arguments))
-        except InputError as error:
-            raise error.locate(None if "solver" in error.cause else arguments.solution) from None
+        except UncheckableClaim as error:
+            raise error.locate(arguments.solution) from None
     if arguments.json:
         valid = None if fault is None and solution.colors is None else fault is None
         outcome = second and {
@@ -56,7 +56,7 @@ def _read(arguments: Namespace) -> tuple[Instance, Solution]:
     solution = read_solution(arguments.solution, instance, encoding=arguments.encoding)
     if solution.problem not in (None, instance.problem):
         if arguments.problem is None and instance.problem is Problem.MINGEQ:
-            instance = read_instance(arguments, problem=solution.problem)
+            instance = read_instance(arguments, explain=False, problem=solution.problem)
         else:
             notify(f"{arguments.solution} solves {solution.problem}, so only its coloring is checked")
             solution = Solution(solution.colors)

@@ -1,19 +1,23 @@
 """Read and write instances. The content decides how a file is read; the suffix, how it is written."""
 
+import codecs
 import os
-import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from cdgp.errors import InputError, quoted
-from cdgp.formats import dimacs, files, json_instance, sheets, tables
-from cdgp.formats.builder import Reading
+from cdgp.columns import Choice
+from cdgp.errors import InputError, notify
+from cdgp.formats import dimacs, files, json_instance, sheets, tables, workbooks
+from cdgp.formats.detection import DIMACS_SUFFIXES, HEAD_CHARACTERS, Format, detect
 from cdgp.formats.files import PathLike
+from cdgp.formats.reading import Read, Reading
+from cdgp.formats.tables.writing import rows_of
 from cdgp.instance import Instance, Problem
 
-_DIMACS_SUFFIXES = {".col", ".dimacs", ".clq"}
-SUFFIXES = {*_DIMACS_SUFFIXES, ".b", ".json", *sheets.SUFFIXES}
-_DIMACS_COMMENT = re.compile(r"\s*(c\s|c$|$)", re.IGNORECASE)
-_DIMACS_HEADER = re.compile(r"\s*p\s+(edges?|col|band|cnf|sp|max|min)\s+\S+\s+\S", re.IGNORECASE)
+_GRAPH_SUFFIXES = {".graphml", ".gml", ".g6", ".s6", ".mtx", ".edgelist", ".edges", ".adjlist"}
+SUFFIXES = {*DIMACS_SUFFIXES, ".b", ".json", *sheets.SUFFIXES, *_GRAPH_SUFFIXES}
+"""Of the files that a search through a folder takes."""
 
 
 def read(
@@ -24,19 +28,33 @@ def read(
     demands: bool | None = False,
     layout: str | None = None,
     header: bool | None = None,
+    diagonal: bool | None = None,
+    vertex_columns: Sequence[str | int] | None = None,
+    distance_column: str | int | None = None,
+    demand_column: str | int | None = None,
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Instance:
-    """Read DIMACS, JSON, a text table or a workbook. The problem is the file's, or else `mingeq`.
+    """Read DIMACS, JSON, a table, a workbook or a graph format. The problem is the file's, or else `mingeq`.
 
-    `demands=None` keeps demands exactly when the file has some. The last five arguments settle
-    what a table leaves open; `layout` is "edges" or "matrix".
+    `demands=None` keeps demands exactly when the file has some. The arguments after it settle what a
+    table leaves open. `layout` is "edges", "matrix" or "adjacency", and `diagonal` says whether a triangle
+    has one. A column is given by its heading, by its number from 1, or as "none".
     """
-    if layout not in (None, "edges", "matrix"):
-        raise InputError(f"the layout must be edges or matrix, not {quoted(layout)}")
-    posed = None if problem is None else Problem(problem)
-    reading = Reading(posed, uniform, demands, layout, header, delimiter, encoding, sheet)
+    options = {"layout": layout, "header": header, "diagonal": diagonal}
+    columns = {"vertex_columns": vertex_columns, "distance_column": distance_column, "demand_column": demand_column}
+    source = {"delimiter": delimiter, "encoding": encoding, "sheet": sheet}
+    return read_with_account(path, problem, uniform=uniform, demands=demands, **options, **columns, **source).instance
+
+
+def read_with_account(path: PathLike, problem: Problem | str | None = None, **options: Any) -> Read:
+    """As `read`, and how the file was understood."""
+    ends, distance, demand = (
+        options.pop(name, None) for name in ("vertex_columns", "distance_column", "demand_column")
+    )
+    columns = Choice([part.strip() for part in ends.split(",")] if isinstance(ends, str) else ends, distance, demand)
+    reading = Reading(None if problem is None else Problem(problem), columns=columns, **options)
     try:
         return _read(os.fspath(path), reading)
     except InputError as error:
@@ -45,35 +63,68 @@ def read(
         raise InputError("too large for the memory that this process may use", os.fspath(path)) from None
 
 
-def _read(file: str, reading: Reading) -> Instance:
+def _read(file: str, reading: Reading) -> Read:
     data, name, suffix = files.read_bytes(file), Path(file).name, files.format_suffix(file)
     if not data or data.isspace():
         raise InputError("the file is empty")
-    if sheets.is_workbook(data):
-        return tables.read(sheets.workbook_rows(data, reading.sheet), file, name, reading)
+    if workbooks.is_workbook(data):
+        return tables.read_workbook(workbooks.Workbook(data, file), file, name, reading)
     if dimacs.is_binary(data) and suffix not in sheets.SUFFIXES:
-        return dimacs.read_binary(data, file, name, reading)
-    encoding = files.detect_encoding(data, file, reading.encoding)
-    if suffix == ".json" or (suffix not in SUFFIXES and data.lstrip()[:1] == b"{"):
-        return json_instance.read(data.decode(encoding), file, name, reading)
-    first = next((line for line in files.text_lines(data, encoding, file) if not _DIMACS_COMMENT.match(line)), "")
-    if suffix in _DIMACS_SUFFIXES or suffix == ".b" or _DIMACS_HEADER.match(first):
-        return dimacs.read_text(files.text_lines(data, encoding, file), file, name, reading)
-    return tables.read(sheets.text_rows(data, encoding, file, reading.delimiter), file, name, reading)
+        found = Read(dimacs.read_binary(data, file, name, reading))
+    else:
+        found = _read_text(data, files.detect_encoding(data, file, reading.encoding), file, name, reading)
+    if found.account is None and reading.columns != Choice():
+        notify(f"{file}: this format has no columns to choose from, so it was read as it stands")
+    return found
+
+
+def _read_text(data: bytes, encoding: str, file: str, name: str, reading: Reading) -> Read:
+    head = codecs.getincrementaldecoder(encoding)().decode(data[: 4 * HEAD_CHARACTERS])
+    kind = detect(head.lstrip("\ufeff").rstrip("\x1a")[:HEAD_CHARACTERS], files.format_suffix(file))
+    if kind is Format.ADJACENCY and reading.layout in ("edges", "matrix"):
+        kind = Format.TABLE
+    lines = files.text_lines(data, encoding, file)
+    match kind:
+        case Format.DIMACS:
+            return Read(dimacs.read_text(lines, file, name, reading))
+        case Format.TABLE:
+            return tables.read(sheets.text_grid(data, encoding, file, reading.delimiter), file, name, reading)
+        case Format.ADJACENCY:
+            return tables.read_colon_lists(lines, file, name, reading)
+        case Format.MATRIX_MARKET:
+            from cdgp.formats import matrix_market
+
+            return matrix_market.read(lines, file, name, reading)
+    text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    document = json_instance.parse_json(text) if kind is Format.JSON else None
+    if kind is Format.JSON and not json_instance.is_node_link(document):
+        return Read(json_instance.read(document, file, name, reading))
+    from cdgp.formats import graph_files
+
+    match kind:
+        case Format.JSON:
+            return graph_files.read_node_link(document, file, name, reading)
+        case Format.XML:
+            return graph_files.read_graphml(text, file, name, reading)
+        case Format.GML:
+            return graph_files.read_gml(text, file, name, reading)
+        case Format.GRAPH6:
+            return graph_files.read_graph6(text, file, name, reading)
+    return graph_files.read_edge_list(lines, file, name, reading)
 
 
 def write(instance: Instance, path: PathLike, *, layout: str = "edges") -> None:
     """Write atomically, in the format that the suffix names; `.gz` after it compresses."""
     suffix = files.format_suffix(path)
     try:
-        if suffix in _DIMACS_SUFFIXES:
+        if suffix in DIMACS_SUFFIXES:
             content = dimacs.write_text(instance)
         elif suffix == ".b":
             content = dimacs.write_binary(instance)
         elif suffix == ".json":
             content = json_instance.write(instance)
         elif suffix in sheets.SUFFIXES:
-            content = sheets.write(tables.rows_of(instance, layout), suffix)
+            content = sheets.write(rows_of(instance, layout), suffix)
         else:
             raise InputError("unknown format; end the name in .col, .col.b, .json, .csv, .tsv, .txt or .xlsx")
     except InputError as error:

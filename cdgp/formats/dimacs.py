@@ -10,12 +10,13 @@ from collections.abc import Hashable, Iterable, Iterator
 
 import numpy as np
 
+from cdgp.builder import Builder, Posing
 from cdgp.errors import InputError, OtherProblem, quoted
-from cdgp.formats.builder import Builder, Reading, whole_number
 from cdgp.formats.labels import label_from_json, label_to_json
 from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
 from cdgp.limits import MAX_EDGES, MAX_VERTICES, check_limit
+from cdgp.numerals import looks_numeric, whole_number
 
 VERSION = 1
 _GRAPH_KINDS = {"edge", "edges", "col", "band"}
@@ -27,9 +28,9 @@ _BINARY_START = re.compile(rb"([0-9]{1,9})\r?\n(?=[cp]\s)", re.IGNORECASE)
 
 
 class _Parser:
-    def __init__(self, file: str, reading: Reading) -> None:
+    def __init__(self, file: str, posing: Posing) -> None:
         self.file = file
-        self.builder = Builder(file, reading)
+        self.builder = Builder(file, posing)
         self.n = -1
         self.promised = self.header_line = self.last_line = 0
         self.edge_lines = self.loop_lines = self.weighted_lines = 0
@@ -80,8 +81,12 @@ class _Parser:
             raise InputError(f"a second header; the first is at line {self.header_line}")
         if len(fields) > 1 and fields[1].lower() not in _GRAPH_KINDS:
             raise OtherProblem(f"`p {fields[1][:20]}` is not a coloring problem; expected p edge, p col or p band")
-        if len(fields) != 4:
+        if len(fields) < 4 or not all(map(looks_numeric, fields[4:])):
             raise InputError("the header must read `p edge VERTICES EDGES`")
+        if fields[4:]:
+            self.builder.notify(
+                f"line {self.last_line}: not used: {quoted(' '.join(fields[4:]))}, after the two counts"
+            )
         self.n = whole_number(fields[2], "the number of vertices", MAX_VERTICES)
         self.promised = whole_number(fields[3], "the number of edges, counted both ways,", 2 * MAX_EDGES)
         self.header_line = self.last_line
@@ -123,8 +128,8 @@ class _Parser:
         return instance
 
 
-def read_text(lines: Iterable[str], file: str, name: str, reading: Reading) -> Instance:
-    parser = _Parser(file, reading)
+def read_text(lines: Iterable[str], file: str, name: str, posing: Posing) -> Instance:
+    parser = _Parser(file, posing)
     parser.parse(lines)
     return parser.finish(name)
 
@@ -133,14 +138,20 @@ def is_binary(data: bytes) -> bool:
     return _BINARY_START.match(data) is not None
 
 
-def read_binary(data: bytes, file: str, name: str, reading: Reading) -> Instance:
+def read_binary(data: bytes, file: str, name: str, posing: Posing) -> Instance:
     """The length of a text preamble, the preamble, then the lower triangle of the adjacency matrix as bits."""
     start = _BINARY_START.match(data)
     assert start is not None
     offset = start.end() + int(start[1])
-    parser = _Parser(file, reading)
+    # Some programs count a closing NUL that they do not write, so the length takes in the first row, which is 0.
+    if data[offset - 2 : offset] == b"\n\0":
+        offset -= 1
+    parser = _Parser(file, posing)
     parser.parse(["\n", *(line + "\n" for line in data[start.end() : offset].decode("latin-1").split("\n"))])
     expected = offset + sum(v // 8 + 1 for v in range(parser.n))
+    if len(data) == expected + 1 and offset < start.end() + int(start[1]):
+        # The NUL was written as well as counted.
+        offset, expected = offset + 1, expected + 1
     if len(data) != expected:
         fault = "is cut short" if len(data) < expected else "is too long"
         raise InputError(f"the file {fault}: {parser.n} vertices take {expected} bytes, not {len(data)}", file)

@@ -3,13 +3,14 @@
 import json
 from typing import Any
 
+from cdgp.builder import Builder, Posing
 from cdgp.errors import InputError, quoted
-from cdgp.formats.builder import Builder, Reading, whole_number
 from cdgp.formats.labels import label_from_json, label_to_json
-from cdgp.formats.objects import add_edges
 from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
+from cdgp.numerals import whole_number
+from cdgp.objects import add_edges
 
 FORMAT = "cdgp-instance"
 VERSION = 1
@@ -33,13 +34,17 @@ def parse_json(text: str) -> Any:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members: dict[str, Any] = {}
     for key, value in pairs:
-        if members.setdefault(key, value) != value:
+        if key in members and members[key] != value:
             raise InputError(f"the key {quoted(key)} is given twice with different values")
+        members[key] = value
     return members
 
 
-def read(text: str, file: str, name: str, reading: Reading) -> Instance:
-    document = parse_json(text)
+def is_node_link(document: Any) -> bool:
+    return isinstance(document, dict) and "nodes" in document and ("links" in document or "edges" in document)
+
+
+def read(document: Any, file: str, name: str, posing: Posing) -> Instance:
     if not isinstance(document, dict) or document.get("format", FORMAT) != FORMAT or "edges" not in document:
         raise InputError('not an instance: expected an object such as {"edges": [["a", "b", 3]]}')
     check_version("instance", whole_number(document.get("version", VERSION), "the version", 10**9), VERSION)
@@ -48,7 +53,7 @@ def read(text: str, file: str, name: str, reading: Reading) -> Instance:
     for key in ("vertices", "edges", "demands", "separations"):
         if not isinstance(document.get(key, []), list):
             raise InputError(f"`{key}` must be a list")
-    builder = Builder(file, reading, place="edge")
+    builder = Builder(file, posing, place="edge")
     if "problem" in document:
         builder.problem = Problem(document["problem"])
     try:

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Hashable, Iterable
 from typing import Any
 
@@ -41,11 +40,6 @@ def labels_by_text(labels: Iterable[Hashable]) -> dict[str, Hashable]:
         if other is not label:
             raise InputError(f"the labels {quoted(other)} and {quoted(label)} are the same as text")
     return texts
-
-
-def folded(text: str) -> str:
-    """The same for spellings that differ only in case or in Unicode form."""
-    return unicodedata.normalize("NFKC", text).casefold()
 
 
 class Remark(str):

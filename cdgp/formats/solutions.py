@@ -2,17 +2,16 @@
 
 import json
 import os
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 from cdgp.errors import InputError, quoted
-from cdgp.formats import files, sheets
-from cdgp.formats.builder import looks_numeric
-from cdgp.formats.columns import COLOR_HEADINGS
+from cdgp.formats import files, sheets, workbooks
 from cdgp.formats.files import PathLike
 from cdgp.formats.json_instance import parse_json
-from cdgp.formats.labels import labels_by_text, unguard_cell
+from cdgp.formats.labels import labels_by_text
+from cdgp.formats.plans import read_plan
 from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
 from cdgp.result import Coloring, Evidence, Progress, Result, Status, Stop
@@ -122,14 +121,15 @@ def read_solution(path: PathLike, instance: Instance, *, encoding: str | None = 
 def _read(file: str, instance: Instance, encoding: str | None) -> Solution:
     data = files.read_bytes(file)
     labels = labels_by_text(instance.labels)
-    if sheets.is_workbook(data):
-        return Solution(_from_rows(sheets.workbook_rows(data, None), labels, instance))
+    if workbooks.is_workbook(data):
+        book = workbooks.Workbook(data, file)
+        return Solution(read_plan(book.grid(book.choose(None, list(book.heads))), labels, instance, file))
     encoding = files.detect_encoding(data, file, encoding)
     text = data.decode(encoding)
     if not text.strip():
         raise InputError("the file is empty")
     if files.format_suffix(file) != ".json" and not text.lstrip().startswith("{"):
-        return Solution(_from_rows(sheets.text_rows(data, encoding, file, None), labels, instance))
+        return Solution(read_plan(sheets.text_grid(data, encoding, file, None), labels, instance, file))
     document = parse_json(text)
     if not isinstance(document, dict) or ("format" not in labels and document.get("format", FORMAT) != FORMAT):
         raise InputError('not a solution: expected an object such as {"colors": {"a": 1}}')
@@ -173,30 +173,3 @@ def _whole(value: Any) -> Any:
     if isinstance(value, list):
         return [item if isinstance(item, list) else _whole(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-def _from_rows(rows: Iterable[sheets.Row], labels: dict[str, Hashable], instance: Instance) -> Coloring:
-    trimmed = {text.strip(): label for text, label in labels.items()} | labels
-    plan: dict[Hashable, list[Any]] = {}
-    swapped = False
-    for line, cells in sheets.without_margin(iter(rows)):
-        if len(cells) != 2 or not looks_numeric(cells[not swapped]):
-            if plan or (len(cells) == 2 and cells[swapped] in labels and cells[1].lower() not in COLOR_HEADINGS):
-                raise InputError(f"a row must hold a vertex and a color, not {quoted(cells)}", line=line)
-            swapped = cells[0].lower() in COLOR_HEADINGS
-            continue
-        text = unguard_cell(cells[swapped])
-        label = trimmed.get(text, trimmed.get(text.removesuffix(".0"), text))
-        plan.setdefault(label, []).append(_table_color(cells[not swapped], line))
-    if not plan and instance.n:
-        raise InputError("no rows of a vertex and a color were found")
-    if instance.demands is not None:
-        return {label: [] for label, count in zip(instance.labels, instance.demands, strict=True) if not count} | plan
-    return {label: own[0] if len(own) == 1 else own for label, own in plan.items()}
-
-
-def _table_color(text: str, line: int) -> int | float:
-    try:
-        return int(text) if text.isdigit() else _whole(float(text.replace(",", ".")))
-    except ValueError:
-        raise InputError(f"the color {quoted(text)} is not a plain number", line=line) from None

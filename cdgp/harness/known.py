@@ -6,10 +6,10 @@ from pathlib import Path
 
 from cdgp.errors import InputError, notify
 from cdgp.formats import files, sheets
-from cdgp.formats.builder import whole_number
 from cdgp.formats.files import PathLike
 from cdgp.formats.labels import unguard_cell
 from cdgp.instance import Instance, Problem
+from cdgp.numerals import whole_number
 from cdgp.result import Status
 
 Known = PathLike | Mapping[str, int]
@@ -44,7 +44,7 @@ def _read(path: PathLike) -> _Table:
     table: _Table = {}
     header: list[str] = []
     try:
-        for line, cells in sheets.text_rows(data, files.detect_encoding(data, file, None), file, None):  # noqa: B007
+        for line, cells in sheets.text_grid(data, files.detect_encoding(data, file, None), file, None).rows():  # noqa: B007
             if not {"instance", "optimum"} <= set(header):
                 header = [cell.lower() for cell in cells]
                 continue

@@ -17,6 +17,10 @@ from cdgp.verifier import span_of, verify
 _SAME_CODE = {"auto", "bpb-exact"}
 
 
+class UncheckableClaim(InputError):
+    """The fault lies with the solution, and not with the backend or the settings."""
+
+
 class Confirmation(StrEnum):
     CONFIRMED = "confirmed"
     REFUTED = "refuted"
@@ -56,8 +60,11 @@ def recheck(instance: Instance, solution: Solution, solver: SolverLike, settings
     """Solve the subgraph that the evidence names, or else the whole graph. Its bound holds for the whole."""
     infeasible, bound = solution.status is Status.INFEASIBLE, claimed_bound(solution)
     if not infeasible and (bound is None or instance.problem is Problem.EQ):
-        raise InputError("the solution claims no lower bound and no infeasibility, so there is nothing to recheck")
-    part = instance if solution.evidence is None else instance.subgraph(solution.evidence.vertices)
+        raise UncheckableClaim("claims no lower bound and no infeasibility, so there is nothing to recheck")
+    try:
+        part = instance if solution.evidence is None else instance.subgraph(solution.evidence.vertices)
+    except InputError as error:
+        raise UncheckableClaim(f"in the evidence, {error.cause}") from None
     with Supervisor() as supervisor:
         entrant = Entrant.of(solver, supervisor)
         if entrant.title == solution.solver or {entrant.title, solution.solver} <= _SAME_CODE:

@@ -11,9 +11,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
+from cdgp.builder import Posing
 from cdgp.errors import InputError, StudyError
 from cdgp.formats import json_instance
-from cdgp.formats.builder import Reading
 from cdgp.formats.files import PathLike, make_folder
 from cdgp.formats.solutions import result_from_json, result_to_json
 from cdgp.harness.comparison import Comparison
@@ -192,7 +192,9 @@ class Store:
             if not seen[name, problem] or superseded:
                 title = _marked_earlier(f"{name} ({problem})" if problems[name] > 1 else name, seen[name, problem])
                 try:
-                    instances[key] = json_instance.read(content, name, title, Reading(demands=None))
+                    instances[key] = json_instance.read(
+                        json_instance.parse_json(content), name, title, Posing(demands=None)
+                    )
                 except InputError as error:
                     raise StudyError(f"{self._path}: {error}") from None
                 if value is not None:

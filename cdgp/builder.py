@@ -1,78 +1,30 @@
 """Every reader hands its edges to this builder, so loops, repeats and limits mean the same everywhere."""
 
-import re
 from array import array
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
-from numbers import Integral, Real
 
 import numpy as np
 
 from cdgp.errors import InputError, notify, quoted
 from cdgp.instance import Instance, IntArray, Problem
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
-
-_NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' \u00a0\u202f][0-9]{3})+")
-
-
-def looks_numeric(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
-
-
-def whole_number(value: object, what: str, limit: int) -> int:
-    """5, 5.0, "5", "5.0" and "5,0" are all 5; anything fractional, negative or doubtful is an error."""
-    if type(value) is str and value.isdigit() and value.isascii() and len(value) < 19:
-        value = int(value)
-    if type(value) is int and 0 <= value <= limit:
-        return value
-    number = _exact_value(value, what)
-    if number < 0:
-        raise InputError(f"{what} {quoted(value)} is negative")
-    if number > limit:
-        raise InputError(f"{what} is {quoted(value)}, over the limit of {limit:,}")
-    if number != int(number):
-        raise InputError(f"{what} {quoted(value)} is fractional; it must be a whole number")
-    return int(number)
-
-
-def _exact_value(value: object, what: str) -> Decimal:
-    try:
-        if isinstance(value, str):
-            text = value.strip().replace("\u2212", "-")
-            if _GROUPED.fullmatch(text):
-                raise InputError(f"{what} {quoted(value)} is ambiguous; write it without separators or decimals")
-            if _NUMBER.fullmatch(text):
-                return Decimal(text.replace(",", "."))
-        elif isinstance(value, Integral):
-            if not isinstance(value, bool):
-                return Decimal(int(value))
-        elif isinstance(value, Real | Decimal) and (number := Decimal(float(value))).is_finite():
-            return number
-    except (InvalidOperation, OverflowError):
-        pass
-    raise InputError(f"{what} {quoted(value)} is not a number")
+from cdgp.numerals import whole_number
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What the user asked of a reader. `demands` is None to keep them exactly when the file has some."""
+class Posing:
+    """The problem that the user wants posed. `demands` is None to keep them exactly when there are some."""
 
     problem: Problem | None = None
     uniform: int | None = None
     demands: bool | None = False
-    layout: str | None = None
-    header: bool | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
 
 
 class Builder:
-    def __init__(self, file: str | None, reading: Reading, place: str = "line") -> None:
+    def __init__(self, file: str | None, posing: Posing, place: str = "line") -> None:
         self.file = file
-        self.reading = reading
+        self.posing = posing
         self.problem: Problem | None = None
         """The problem that the file names."""
         self.numbers: dict[Hashable, int] = {}
@@ -81,6 +33,11 @@ class Builder:
         self._place = place
         self._rows = array("q")
         self._total_demand = 0
+        self._said: set[str] = set()
+
+    @property
+    def posed(self) -> Problem:
+        return self.posing.problem or self.problem or Problem.MINGEQ
 
     def vertex(self, label: Hashable) -> int:
         try:
@@ -101,7 +58,7 @@ class Builder:
             raise InputError(f"more edges than the limit of {MAX_EDGES:,}, even if each is listed twice")
 
     def demand(self, v: int, count: object) -> None:
-        wanted = self.reading.demands is not False
+        wanted = self.posing.demands is not False
         number = whole_number(count, "the demand", MAX_TOTAL_DEMAND if wanted else MAX_DISTANCE)
         if wanted and self.demands.get(v, number) != number:
             raise InputError(f"this vertex already has the demand {self.demands[v]}")
@@ -114,25 +71,32 @@ class Builder:
         """Give vertex v the number new_number[v]; vertices that share one are merged."""
         rows = np.frombuffer(self._rows, np.int64).reshape(-1, 4)
         rows[:, :2] = np.sort(new_number[rows[:, :2]], axis=1)
-        self.demands = {int(new_number[v]): count for v, count in self.demands.items()}
-        self.loops = {int(new_number[v]): d for v, d in self.loops.items()}
+        demands, self.demands, self._total_demand = self.demands, {}, 0
+        for v, count in demands.items():
+            self.demand(int(new_number[v]), count)
+        self.loops = {int(new_number[v]): d for v, d in sorted(self.loops.items(), key=lambda loop: loop[1])}
         is_loop = rows[:, 0] == rows[:, 1]
         if is_loop.any():
-            self.loops.update({v: d for v, _, d, _ in rows[is_loop].tolist()})
+            for v, _, d, _ in rows[is_loop].tolist():
+                self.loops[v] = max(d, self.loops.get(v, 0))
             self._rows = array("q", rows[~is_loop].tobytes())
 
     def build(self, name: str, labels: Sequence[Hashable] | None = None) -> Instance:
-        labels = tuple(self.numbers if labels is None else labels)
-        problem = self.reading.problem or self.problem or Problem.MINGEQ
+        labels, problem = tuple(self.numbers if labels is None else labels), self.posed
         try:
             edges = self._merged_edges(labels, problem)
             instance = Instance(labels, edges, problem, name, *self._demands(len(labels), problem))
         except InputError as error:
             raise error.locate(self.file) from None
-        return instance if self.reading.uniform is None else instance.with_uniform(self.reading.uniform)
+        return instance if self.posing.uniform is None else instance.with_uniform(self.posing.uniform)
 
     def notify(self, message: str) -> None:
         notify(f"{self.file}: {message}" if self.file else message)
+
+    def notify_once(self, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            self.notify(message)
 
     def _merged_edges(self, labels: Sequence[Hashable], problem: Problem) -> IntArray:
         rows = np.frombuffer(self._rows, np.int64).reshape(-1, 4)
@@ -141,7 +105,7 @@ class Builder:
         repeated = np.diff(pair[order]) == 0
         distances = rows[order, 2]
         clashes = np.flatnonzero(repeated & (np.diff(distances) != 0))
-        if len(clashes) and self.reading.uniform is None:
+        if len(clashes) and self.posing.uniform is None:
             (u, v, d, line), (_, _, other, later) = rows[order[clashes[0] : clashes[0] + 2]].tolist()
             clash = (
                 f"the pair {quoted(labels[u])}-{quoted(labels[v])} has distance {d} at {self._place} {line} "
@@ -158,11 +122,14 @@ class Builder:
         return np.column_stack([rows[order[starts], :2], np.maximum.reduceat(distances, starts)])
 
     def _demands(self, n: int, problem: Problem) -> tuple[tuple[int, ...] | None, tuple[int, ...] | None]:
-        wanted = self.reading.demands
+        wanted = self.posing.demands
         if wanted is None:
             wanted = bool(self.demands or self.loops) and not problem.is_equality
         elif wanted and not self.demands and n:
-            raise InputError("no demands found: they come from `n` lines or from a column headed `demand`")
+            raise InputError(
+                "no demands found: they come from `n` lines, or from a column headed demand, TRX or channels; "
+                "--demand-column names another"
+            )
         if not wanted:
             if self.demands or self.loops:
                 flag = "--demands" if self.file else "the `demands` argument"

@@ -1,0 +1,111 @@
+"""Know a text format by its content. What is known but not read is refused by name, and never taken for a table."""
+
+import re
+from enum import Enum, auto
+
+from cdgp.errors import InputError, OtherProblem
+
+DIMACS_SUFFIXES = {".col", ".dimacs", ".clq"}
+HEAD_CHARACTERS = 2**20
+_LINES_SEEN = 200
+
+
+class Format(Enum):
+    DIMACS = auto()
+    JSON = auto()
+    XML = auto()
+    GML = auto()
+    GRAPH6 = auto()
+    MATRIX_MARKET = auto()
+    EDGE_LIST = auto()
+    """NetworkX's, with a dict of attributes on each line."""
+    ADJACENCY = auto()
+    """With a colon after each vertex."""
+    TABLE = auto()
+
+
+_BY_SUFFIX = {
+    **dict.fromkeys([*DIMACS_SUFFIXES, ".b"], Format.DIMACS),
+    ".json": Format.JSON,
+    ".xml": Format.XML,
+    ".graphml": Format.XML,
+    ".gml": Format.GML,
+    ".g6": Format.GRAPH6,
+    ".s6": Format.GRAPH6,
+}
+# Each is matched at the first line that is no comment. Repeats are possessive, or a table could take them ages.
+_OPENINGS = {
+    Format.XML: r"<(\?xml|!DOCTYPE|!--|[A-Za-z][\w:.-]*(\s[^<>]*)?>\s*(<|$))",
+    Format.GML: r'((Creator\s+"[^"]*+"|Version\s+\S++)\s*+)*+graph\s*\[',
+    Format.GRAPH6: r">>(graph|sparse)6<<",
+    Format.JSON: r"""\{\s*["'}]|\[\s*([\[{(]|$)""",
+}
+_UNREAD = {
+    "Graphviz DOT": (r"(//.*+\s*+|/\*[^*]*+\*/\s*+)*+(strict\s+)?(di)?graph\b[^\[{\n,;]*+\s*\{", ".dot .gv"),
+    "MiniZinc data": (r"(/\*[^*]*\*/\s*)?(?!sep=)[A-Za-z_]\w*\s*=\s*([\[{(]|array|-?[0-9]+\s*;|$)", ".dzn"),
+    "AMPL data": (r"(data\s*;|(param|set)\b[^;]*:=)", ""),
+    "Pajek": (r"\*(vertices|network)\b", ".paj"),
+    "LEDA": (r"LEDA\.GRAPH", ""),
+    "UCINET DL": (r"dl\s+n\s*=", ""),
+    "TSPLIB": (r"NAME\s*:.*\s+(COMMENT|TYPE|DIMENSION)\s*:", ".tsp"),
+    "Trivial Graph Format": (r"1( .*+)?\n2( .*+)?\n([0-9]++( .*+)?\n)*+#\n[0-9]+ [0-9]", ".tgf"),
+    "YAML": (r"(---\s+)?(edges|nodes|vertices|graph):\s*\n\s*-", ".yaml .yml"),
+    "METIS": (r"(?!)", ".metis"),
+}
+_COMMENT = re.compile(r"\s*([#%]|$)")
+_DIMACS_COMMENT = re.compile(r"\s*c(\s|$)", re.IGNORECASE)
+_DIMACS_HEADER = re.compile(r"\s*p\s+(edges?|col|band|cnf|sp|max|min)\s+\S+\s+\S", re.IGNORECASE)
+_DIMACS_EDGE = re.compile(r"\s*e\s+[0-9]+\s+[0-9]+(\s+[0-9]+)?\s*$")
+_GRAPH6 = re.compile(r"[:&;]?[?-~]+")
+_ATTRIBUTES = re.compile(r"""[^{]+[ \t,;]\{(\}|\s*["'])""")
+_NEIGHBORS = re.compile(r"[^:]+:(\s[^:]*)?|[0-9]+:[0-9, ]*")
+
+
+def detect(head: str, suffix: str) -> Format:
+    """`head` is the start of the text. The suffix counts only where the content says nothing."""
+    if re.match(r"\s*%%?MatrixMarket\s", head, re.IGNORECASE):
+        return Format.MATRIX_MARKET
+    all_lines = head.splitlines()[: -1 if len(head) == HEAD_CHARACTERS and "\n" in head else None]
+    lines = [line.strip() for line in all_lines if not _COMMENT.match(line)]
+    uncommented = [line for line in lines if not _DIMACS_COMMENT.match(line)][:_LINES_SEEN]
+    if uncommented and _DIMACS_HEADER.match(uncommented[0]):
+        return Format.DIMACS
+    start = next((i for i, line in enumerate(all_lines) if not _COMMENT.match(line)), 0)
+    opening, lines = "\n".join(line.strip() for line in all_lines[start : start + _LINES_SEEN]), lines[:_LINES_SEEN]
+    for kind, pattern in _OPENINGS.items():
+        if re.match(pattern, opening, re.MULTILINE):
+            return kind
+    for name, (pattern, suffixes) in _UNREAD.items():
+        if re.match(pattern, opening, re.MULTILINE | re.IGNORECASE) or suffix in suffixes.split():
+            raise unread(name)
+    if any(re.match(r"%\s*bip\b", line) for line in all_lines[:1]):
+        raise OtherProblem("a bipartite KONECT file numbers its two sides apart; give each vertex a label of its own")
+    if lines and all(map(_GRAPH6.fullmatch, lines)) and all(map(_has_graph6_length, lines)):
+        return Format.GRAPH6
+    if any(map(_ATTRIBUTES.match, lines)) and all(line.endswith("}") for line in lines):
+        return Format.EDGE_LIST
+    if len(uncommented) > 1 and all(map(_DIMACS_EDGE.match, uncommented)):
+        return Format.DIMACS
+    listed = lines[1:] if lines and lines[0].replace(" ", "").isdigit() else lines
+    if len(listed) > 1 and all(map(_NEIGHBORS.fullmatch, listed)):
+        return Format.ADJACENCY
+    return _BY_SUFFIX.get(suffix, Format.TABLE)
+
+
+def unread(name: str) -> InputError:
+    return InputError(
+        f"this is {name}, which cdgp does not read; save the graph as a table of edges, GraphML or DIMACS"
+    )
+
+
+def graph6_size(text: str) -> tuple[int, int]:
+    """The number of vertices at the start of graph6 or sparse6 data, and the characters that it takes."""
+    first, end = (2, 8) if text.startswith("~~") else (1, 4) if text.startswith("~") else (0, 1)
+    return sum((ord(char) - 63) << 6 * place for place, char in enumerate(reversed(text[first:end]))), end
+
+
+def _has_graph6_length(line: str) -> bool:
+    if line[0] in ":&;":
+        return True
+    n, used = graph6_size(line)
+    return len(line) in (used + (n * (n - 1) // 2 + 5) // 6, HEAD_CHARACTERS)

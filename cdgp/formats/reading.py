@@ -1,0 +1,34 @@
+"""What a reader is asked, and what it answers."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cdgp.builder import Posing
+from cdgp.columns import Choice
+from cdgp.errors import InputError, quoted
+from cdgp.instance import Instance
+
+LAYOUTS = ("edges", "matrix", "adjacency")
+
+
+@dataclass(frozen=True)
+class Reading(Posing):
+    """Beside the problem to pose, the user's answers to what a file may leave open."""
+
+    layout: str | None = None
+    header: bool | None = None
+    diagonal: bool | None = None
+    columns: Choice = Choice()  # noqa: RUF009
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.layout not in (None, *LAYOUTS):
+            raise InputError(f"the layout must be edges, matrix or adjacency, not {quoted(self.layout)}")
+
+
+class Read(NamedTuple):
+    instance: Instance
+    account: str | None = None
+    """One line on how the file was understood, for the formats that leave anything to understand."""

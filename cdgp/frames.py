@@ -1,0 +1,128 @@
+"""Instances to and from pandas frames. A frame means what the same table means as a file."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from cdgp.columns import RENAMING, Choice, edge_columns
+from cdgp.errors import InputError, notify, quoted
+from cdgp.headings import Role, check_droppable, is_demand, role_of
+from cdgp.instance import Instance, PerVertex, Problem
+from cdgp.numerals import whole_label
+from cdgp.objects import from_edges, from_matrix, table_rows
+
+_SAMPLE = 40
+
+
+def from_frame(
+    frame: pd.DataFrame, problem: Problem, name: str, demands: PerVertex | None, separations: PerVertex | None
+) -> Instance:
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"from_frame takes a pandas DataFrame, not a {type(frame).__name__}")
+    if (order := _columns_by_row(frame)) is None:
+        return _from_edge_list(frame, problem, name, demands, separations)
+    if len(frame) in (2, 3) and isinstance(frame.index, pd.RangeIndex):
+        raise InputError("this frame could be an edge list or a matrix; name its columns, or use from_matrix")
+    if separations is not None:
+        raise InputError("in a matrix the diagonal gives the separations")
+    for column in sorted(set(range(frame.shape[1])) - set(order)):
+        if demands is None:
+            demands = {v: count for v, count in frame.iloc[:, column].items() if not _is_blank(count)}
+        else:
+            notify(f"not used: column {quoted(frame.columns[column])}, since `demands` is given")
+    return from_matrix(frame.iloc[:, order].to_numpy(), problem, list(frame.index), name, demands)
+
+
+def _spelling(label: Hashable) -> Hashable:
+    """The same for labels that a file could not tell apart."""
+    if isinstance(label, str):
+        text = label.strip()
+        return text if (number := whole_label(text)) is None else number
+    return label
+
+
+def _is_blank(value: Any) -> bool:
+    return pd.isna(value) is True or (isinstance(value, str) and not value.strip())
+
+
+def _text(value: Any) -> str:
+    return "" if _is_blank(value) else str(int(value) if type(value) is float and value.is_integer() else value).strip()
+
+
+def _columns_by_row(frame: pd.DataFrame) -> list[int] | None:
+    """If the frame is a matrix, perhaps with a column of demands: the column of each row."""
+    if not len(frame) or frame.shape[1] - len(frame) not in (0, 1):
+        return None
+    # `read_csv` leaves a header of numbers as text, beside an index of numbers.
+    for spelling in (lambda label: label, _spelling):
+        column_of = {spelling(label): column for column, label in enumerate(frame.columns)}
+        order = [column_of.get(spelling(label), -1) for label in frame.index]
+        others = set(range(frame.shape[1])) - set(order)
+        if -1 not in order and len(set(order)) == len(order) and all(is_demand(str(frame.columns[c])) for c in others):
+            return order
+    return None
+
+
+def _from_edge_list(
+    frame: pd.DataFrame, problem: Problem, name: str, demands: PerVertex | None, separations: PerVertex | None
+) -> Instance:
+    header = [str(column).strip() for column in frame.columns]
+    sample = [list(map(_text, row)) for row in frame.head(_SAMPLE).astype(object).to_numpy().tolist()]
+    columns = edge_columns(header, sample, Choice(), RENAMING, notify)
+    for column in columns.unused:
+        role = role_of(header[column])
+        if role in (Role.RELATION, Role.RESTRICTION) or frame.dtypes.iloc[column].kind not in "biuf":
+            for value in frame.iloc[:, column].tolist():
+                check_droppable(header[column], role, _text(value), problem)
+    firsts, seconds = (frame.iloc[:, column].tolist() for column in (columns.u, columns.v))
+    label_of = _merged_labels(label for pair in zip(firsts, seconds, strict=True) for label in pair)
+    distances = [1] * len(frame) if columns.distance is None else frame.iloc[:, columns.distance].tolist()
+    vertices, edges = [], []
+    for row, u, v, distance in zip(frame.index, firsts, seconds, distances, strict=True):
+        if _is_blank(u) or (_is_blank(v) and columns.distance is not None and not _is_blank(distance)):
+            raise InputError(f"row {quoted(row)} lacks a vertex")
+        if _is_blank(v):
+            vertices.append(label_of[u])
+        else:
+            edges.append((label_of[u], label_of[v], distance))
+    if columns.demand is not None:
+        if demands is None:
+            demands = _demands([label_of[u] for u in firsts], frame.iloc[:, columns.demand].tolist())
+        else:
+            notify(f"not used: column {quoted(header[columns.demand])}, since `demands` is given")
+    known = {_spelling(label): label for label in label_of.values()}
+    return from_edges(edges, problem, vertices, name, None, _respelled(demands, known), _respelled(separations, known))
+
+
+def _merged_labels(labels: Iterable[Any]) -> dict[Hashable, Hashable]:
+    """A label stays as it is, unless the frame has it in several spellings: 1 and "1", or "b" and " b"."""
+    try:
+        distinct = [label for label in dict.fromkeys(labels) if not _is_blank(label)]
+    except TypeError as error:
+        raise InputError(f"a label cannot be used: {error}") from None
+    groups: dict[Hashable, list[Hashable]] = {}
+    for label in distinct:
+        groups.setdefault(_spelling(label), []).append(label)
+    if merged := [group for group in groups.values() if len(group) > 1]:
+        notify(f"{quoted(merged[0][0])} and {quoted(merged[0][1])} are one vertex, as in a file ({len(merged)} in all)")
+    return {label: key if len(group) > 1 else label for key, group in groups.items() for label in group}
+
+
+def _demands(labels: list[Hashable], counts: list[Any]) -> dict[Hashable, Any] | None:
+    demands: dict[Hashable, Any] = {}
+    for label, count in zip(labels, counts, strict=True):
+        if not _is_blank(count) and demands.setdefault(label, count) != count:
+            raise InputError(f"{quoted(label)} has two demands, {demands[label]} and {count}")
+    return demands or None
+
+
+def _respelled(given: PerVertex | None, known: Mapping[Hashable, Hashable]) -> PerVertex | None:
+    if not isinstance(given, Mapping):
+        return given
+    return {known.get(_spelling(label), label): value for label, value in given.items()}
+
+
+def to_frame(instance: Instance) -> pd.DataFrame:
+    header, *rows = table_rows(instance)
+    return pd.DataFrame(rows, columns=header, dtype=object).astype(dict.fromkeys(header[2:], "Int64"))

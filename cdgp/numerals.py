@@ -1,0 +1,87 @@
+"""Numbers as people and their programs write them, in distances and in labels."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from numbers import Integral, Real
+
+from cdgp.errors import InputError, quoted
+
+_NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' \u00a0\u202f][0-9]{3})+")
+_PLAIN_LABEL = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0{1,2})?")
+# As R, numpy and spreadsheets print a number. The sign and two digits keep a name such as 1e3 apart.
+_SCIENTIFIC_LABEL = re.compile(r"-?[0-9]([.,][0-9]+)?[eE]\+(0[0-9]|1[0-7])")
+
+# A matrix cell that is no edge, and one that is an edge of distance 1.
+NO_EDGE = frozenset({"", "0", "-", "\u2013", "\u2014", "NA", "<NA>", "NaN", "nan", "FALSE", "False", "false"})
+UNIT_EDGE = frozenset({"TRUE", "True", "true"})
+
+
+class NotWhole(InputError):
+    """A value is no whole number of 0 or more."""
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def whole_number(value: object, what: str, limit: int) -> int:
+    """5, 5.0, "5", "5.0" and "5,0" are all 5; anything fractional, negative or doubtful is an error."""
+    if type(value) is str and value.isdigit() and value.isascii() and len(value) < 19:
+        value = int(value)
+    if type(value) is int and 0 <= value <= limit:
+        return value
+    number = _exact_value(value, what)
+    if number < 0:
+        raise NotWhole(f"{what} {quoted(value)} is negative")
+    if number > limit:
+        raise InputError(f"{what} is {quoted(value)}, over the limit of {limit:,}")
+    if number != int(number):
+        raise NotWhole(f"{what} {quoted(value)} is fractional; it must be a whole number")
+    return int(number)
+
+
+def _exact_value(value: object, what: str) -> Decimal:
+    try:
+        if isinstance(value, str):
+            text = value.strip().replace("\u2212", "-")
+            if _GROUPED.fullmatch(text):
+                raise InputError(f"{what} {quoted(value)} is ambiguous; write it without separators or decimals")
+            if _NUMBER.fullmatch(text):
+                return Decimal(text.replace(",", "."))
+        elif isinstance(value, Integral):
+            if not isinstance(value, bool):
+                return Decimal(int(value))
+        elif isinstance(value, Real | Decimal) and (number := Decimal(float(value))).is_finite():
+            return number
+    except (InvalidOperation, OverflowError):
+        pass
+    raise NotWhole(f"{what} {quoted(value)} is not a number")
+
+
+def whole_label(text: str) -> int | None:
+    """The integer that a label spells: 7, 7.0 and 7e+00, but not 007."""
+    if match := _PLAIN_LABEL.fullmatch(text):
+        return int(match[1])
+    if _SCIENTIFIC_LABEL.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
+        return int(number)
+    return None
+
+
+def whole_labels(texts: Sequence[str]) -> list[int] | None:
+    """Their integers, if all of the labels spell one."""
+    values = [value for value in map(whole_label, texts) if value is not None]
+    return values if len(values) == len(texts) else None
+
+
+def are_row_numbers(cells: Sequence[str]) -> bool:
+    """Whether the cells count up from 0 or 1."""
+    values = whole_labels(cells)
+    return bool(values and values[0] in (0, 1) and values == list(range(values[0], values[0] + len(values))))
+
+
+def folded(text: str) -> str:
+    """The same for spellings that differ only in case or in Unicode form."""
+    return unicodedata.normalize("NFKC", text).casefold()

@@ -1,0 +1,116 @@
+"""Instances from Python objects: the right one, or a message that names the cause."""
+
+import io
+import warnings
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from support import named_edges
+
+import cdgp
+from cdgp import Instance
+
+EDGES = [("a", "b", 4), ("b", "c", 2)]
+PATH = Instance.from_edges(EDGES)
+MATRIX = PATH.to_matrix()
+
+
+def test_networkx_edges_that_carry_another_attribute():
+    graph = PATH.to_networkx(weight="distance")
+    with pytest.warns(cdgp.Notice, match="'distance' is the distance"):
+        assert Instance.from_networkx(graph) == PATH
+    with warnings.catch_warnings(action="error"):
+        assert Instance.from_networkx(graph, weight="distance") == PATH
+        assert Instance.from_networkx(graph, weight=None) == PATH.with_uniform(1)
+        assert Instance.from_networkx(nx.empty_graph(2), weight="d").n == 2
+    with pytest.raises(cdgp.InputError, match="no edge has the attribute 'dist'; they have 'distance'"):
+        Instance.from_networkx(graph, weight="dist")
+    with pytest.warns(cdgp.Notice, match="not used: 'cost'"):
+        assert Instance.from_networkx(PATH.to_networkx(weight="cost")).max_distance == 1
+    graph.add_edge("a", "c")
+    with pytest.warns(cdgp.Notice, match="1 of 3 edges have no 'distance'"):
+        Instance.from_networkx(graph, weight="distance")
+
+
+def test_networkx_attributes_that_would_change_the_problem():
+    graph = PATH.to_networkx()
+    graph.nodes["a"]["fixed"] = 3
+    with pytest.warns(cdgp.Notice, match="'fixed' is not used"):
+        Instance.from_networkx(graph)
+    graph.edges["a", "b"]["relation"] = "="
+    with pytest.raises(cdgp.InputError, match="'relation'"):
+        Instance.from_networkx(graph)
+
+
+def test_mappings_and_views_of_edges():
+    mapping, multigraph = {(u, v): d for u, v, d in EDGES}, nx.MultiGraph(PATH.to_networkx())
+    views = [
+        multigraph.edges(data=True),
+        multigraph.edges(data="weight", keys=True),
+        multigraph.edges(keys=True, data=True),
+    ]
+    for edges in (mapping, mapping.items(), {pair: {"weight": d} for pair, d in mapping.items()}, *views):
+        assert Instance.from_edges(edges) == PATH
+    for edges in (dict.fromkeys(mapping), multigraph.edges(keys=True), nx.MultiGraph(list(mapping)).edges):
+        assert Instance.from_edges(edges) == PATH.with_uniform(1)
+    with pytest.warns(cdgp.Notice, match="leaves out 'weight'"):
+        assert Instance.from_edges(multigraph.edges) == PATH.with_uniform(1)
+    with pytest.warns(cdgp.Notice, match="as a dict"):
+        Instance.from_edges(list(mapping.items()))
+    for other in (nx.grid_2d_graph(2, 2), PATH.to_frame(), {"a": ["b"]}, {(0, 0): [(0, 1)]}):
+        with pytest.raises(cdgp.InputError):
+            Instance.from_edges(other)
+
+
+@pytest.mark.parametrize(
+    "rows", [[(1, 2, 3), ("1", 3, 1), (2.0, "3", 1)], [("a", "b", 3), (" b", "c", 1), ("c ", "a", 1)]]
+)
+def test_a_frame_reads_as_its_file_does(tmp_path, rows):
+    frame = pd.DataFrame(rows, columns=["u", "v", "distance"])
+    frame.to_csv(tmp_path / "g.csv")
+    with pytest.warns(cdgp.Notice, match="are one vertex"):
+        assert Instance.from_frame(frame) == cdgp.read(tmp_path / "g.csv")
+
+
+def test_frames_with_further_columns_or_odd_labels():
+    frame = pd.DataFrame({"source": [" a", "b"], "target": ["b", "c"], "key": [0, 0]})
+    with pytest.warns(cdgp.Notice, match="not used: column 'key'"):
+        instance = Instance.from_frame(frame)
+    assert instance.labels == (" a", "b", "c") and instance.max_distance == 1
+    numbered = pd.read_csv(io.StringIO(",1,2,3,TRX\n1,0,4,0,2\n2,4,0,2,1\n3,0,2,0,1\n"), index_col=0)
+    numbered.index = pd.Index([1, 2, 3], dtype=object)
+    instance = Instance.from_frame(numbered)
+    assert (instance.edge_list(), instance.demands) == (PATH.edge_list(), (2, 1, 1))
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        MATRIX.astype(str),
+        MATRIX.astype(float).astype(str),
+        [["0", "4", ""], [None, "-", 2], ["NA", " 2 ", pd.NA]],
+        np.ma.masked_equal(np.where(MATRIX, MATRIX, 99), 99),
+        pd.DataFrame(MATRIX, list("abc"), list("abc"))[["c", "a", "b"]],
+        scipy.sparse.csr_matrix(MATRIX),
+        scipy.sparse.coo_array(([4, 2, 0], ([0, 1, 0], [1, 2, 2])), shape=(3, 3)),
+    ],
+    ids=range(7),
+)
+def test_matrices(matrix):
+    assert Instance.from_matrix(matrix, "mineq", labels="abc") == PATH.with_problem("mineq")
+
+
+@pytest.mark.parametrize("dtype", [bool, "boolean", object])
+def test_boolean_frames(dtype):
+    frame = pd.DataFrame(MATRIX > 0, list("abc"), list("abc")).astype(dtype)
+    assert Instance.from_frame(frame) == Instance.from_matrix(frame, labels="abc") == PATH.with_uniform(1)
+
+
+def test_a_large_sparse_matrix_is_never_made_dense():
+    instance = Instance.from_matrix(scipy.sparse.coo_array(([7], ([0], [199_999])), shape=(200_000, 200_000)))
+    assert named_edges(instance) == {frozenset(("0", "199999")): 7}
+    with pytest.raises(cdgp.InputError, match="limit"):
+        Instance.from_matrix(scipy.sparse.coo_array((10**9, 10**9)))
