@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -51,6 +51,8 @@ class Instance:
     name: str = "instance"
     demands: tuple[int, ...] | None = None
     separations: tuple[int, ...] | None = None
+    derived_from: str | None = field(default=None, kw_only=True)
+    """The name of the instance that this one is a part or a uniform form of, whose published optimum it lacks."""
 
     def __post_init__(self) -> None:
         check_limit("the number of vertices", len(self.labels), MAX_VERTICES)
@@ -100,7 +102,7 @@ class Instance:
         """The uniform form: the same graph with this distance on every edge."""
         edges = self.edges.copy()
         edges[:, 2] = whole_number(distance, "the uniform distance", MAX_DISTANCE)
-        return replace(self, edges=edges)
+        return self if (edges == self.edges).all() else replace(self, edges=edges, derived_from=self.name)
 
     def subgraph(self, labels: Iterable[Hashable]) -> Instance:
         """The instance induced by these vertices."""
@@ -112,7 +114,9 @@ class Instance:
             None if values is None else tuple(values[v] for v in kept) for values in (self.demands, self.separations)
         )
         edges = induced_edges(self.edges, self.n, kept)
-        return Instance(tuple(self.labels[v] for v in kept), edges, self.problem, self.name, demands, separations)
+        origin = self.derived_from if len(kept) == self.n else self.name
+        names = tuple(self.labels[v] for v in kept)
+        return Instance(names, edges, self.problem, self.name, demands, separations, derived_from=origin)
 
     @staticmethod
     def from_edges(

@@ -10,7 +10,8 @@ import numpy as np
 
 from cdgp.graphs.adjacency import adjacency
 from cdgp.instance import IntArray
-from cdgp.jit import Bytes, Int32s, Ints, helper, kernel, lowest_bit, stopped, unchecked
+from cdgp.native.jit import Bytes, Int32s, Ints, helper, kernel, lowest_bit, stopped
+from cdgp.native.pointers import unchecked
 
 NO_COLORING = 2**62
 _NODES, _PRUNES, _BOUNDS, _SOLUTIONS, _COMPONENT = range(5)

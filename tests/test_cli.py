@@ -1,5 +1,6 @@
 import json
 import os
+import pty
 import subprocess
 import sys
 
@@ -76,6 +77,18 @@ def test_compare(cli):
     assert [run["instance"] for run in caught.json["runs"]] == [PATH.name] * 2
 
 
+def test_a_dumb_terminal_gets_the_whole_table():
+    ours, theirs = pty.openpty()
+    labels = [f"a-backend-with-a-long-name-{i}.py" for i in range(4)]
+    script = f"from cdgp.cli.display import show_table; show_table(['instance', *{labels}], [range(5)])"
+    for columns in ("200", "60"):
+        subprocess.run(
+            [sys.executable, "-c", script], stdout=theirs, env=os.environ | {"TERM": "dumb", "COLUMNS": columns}
+        )
+        shown = os.read(ours, 10**5).decode()
+        assert all(label in shown for label in labels) and max(map(len, shown.splitlines())) <= int(columns)
+
+
 def test_solvers(cli):
     listed = cli("solvers", "--json").json["solvers"]
     assert {solver["name"] for solver in listed} == set(ALL) and not any(solver["failure"] for solver in listed)
@@ -121,6 +134,17 @@ def test_recheck(cli, tmp_path):
     cli("solve", SMALL / "square.col", "--problem", "eq", "--out", "no.json")
     assert "proves infeasibility" in cli("verify", SMALL / "square.col", "no.json", "--recheck", "sat").out
     assert "undecided" in cli("verify", SMALL / "square.col", "no.json", "--recheck", "bpb-select").out
+
+
+def test_an_error_of_the_recheck_names_the_file_at_fault(cli, tmp_path):
+    colors = {"1": 1, "2": 6, "3": 1, "4": 6}
+    evidence = {"kind": "core", "vertices": ["solver"]}
+    (tmp_path / "s.json").write_text(json.dumps({"status": "optimal", "colors": colors, "evidence": evidence}))
+    assert "s.json: in the evidence, 'solver' is not" in cli("verify", PATH, "s.json", "--recheck", "sat").err
+    (tmp_path / "s.json").write_text(json.dumps({"status": "optimal", "colors": colors}))
+    for arguments in (["sat[a=1]"], ["sat", "--time-limit", -1]):
+        outcome = cli("verify", PATH, "s.json", "--recheck", *arguments)
+        assert outcome.code == 2 and "s.json" not in outcome.err
 
 
 def test_generate_info_and_convert(cli, tmp_path):

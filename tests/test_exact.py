@@ -12,7 +12,7 @@ from support import ROOT, by_orders, hard_instance, instances, optimum
 
 import cdgp
 from cdgp import generate
-from cdgp.jit import random_state
+from cdgp.native.jit import random_state
 from cdgp.solvers.bandwidth import heuristics, learning, order_kernel, orders
 from cdgp.solvers.bandwidth.nogoods import state
 from cdgp.solvers.bandwidth.reduced import graph_of

@@ -1,5 +1,7 @@
 import shutil
 import subprocess
+import sys
+import tarfile
 import tomllib
 
 from support import COMMAND, ROOT, SMALL
@@ -22,3 +24,14 @@ def test_the_users_own_models_and_solvers_are_left_alone(tmp_path):
     command = [part for part in COMMAND if part != "-P"]
     output = subprocess.check_output([*command, "compare", ".", "--solvers", "sat,milp"], cwd=tmp_path, text=True)
     assert "optimal span 20, proven by sat, milp" in output
+
+
+def test_the_sdist_holds_all_that_the_tests_need(tmp_path):
+    leftovers = shutil.ignore_patterns(".*", "build", "dist", "results", "__pycache__", "*.egg-info")
+    shutil.copytree(ROOT, source := tmp_path / "source", ignore=leftovers)
+    folders = ("cdgp", "docs", "experiments", "models", "solvers", "tests")
+    needed = {str(f.relative_to(source)) for top in folders for f in (source / top).rglob("*") if f.is_file()}
+    command = [sys.executable, "-m", "build", "--sdist", "--no-isolation", "--outdir", tmp_path, source]
+    subprocess.run(command, check=True, capture_output=True)
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
+        assert needed | {"Makefile", "README.md"} <= {name.partition("/")[2] for name in archive.getnames()}

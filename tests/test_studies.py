@@ -4,8 +4,10 @@ import socket
 import sqlite3
 import subprocess
 import sys
+import tempfile
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from pathlib import Path
 
 import psutil
 import pytest
@@ -104,8 +106,32 @@ def test_after_kill_9_only_the_missing_runs_run(cli, tmp_path):
         second = cli(*arguments)
         process.kill()
     assert second.code == 2 and "another cdgp is writing" in second.err
+    shutil.copy("s/study.sqlite", "mailed.sqlite")
     before = stored("s")
+    assert stored("mailed.sqlite") == before
     assert cli(*arguments).json["reused"] == before < 15 == stored("s")
+
+
+@pytest.mark.parametrize("journal", ["DELETE", "WAL"])
+def test_a_study_opens_in_a_read_only_folder(journal):
+    """WAL is how the first release left a study when it was killed."""
+    crash = (
+        "import os, sqlite3, sys; db = sqlite3.connect(sys.argv[1])\n"
+        f"db.executescript('PRAGMA journal_mode = {journal}; UPDATE runs SET seed = 7;'); os._exit(0)"
+    )
+    # Permissions do not bind root, so the reader gives root up once it has loaded its modules.
+    read = (
+        "import cdgp, os, sys; load = cdgp.load_study\n"
+        "if os.geteuid() == 0: os.setuid(65534)\n"
+        "print([run.settings.seed for run in load(sys.argv[1]).runs])"
+    )
+    with tempfile.TemporaryDirectory() as name:
+        cdgp.compare([PATH], [HONEST], out=(folder := Path(name)))
+        subprocess.run([sys.executable, "-c", crash, folder / "study.sqlite"], check=True)
+        (folder / "study.sqlite-shm").unlink(missing_ok=True)
+        for path in [*folder.iterdir(), folder]:
+            path.chmod(0o555)
+        assert subprocess.check_output([sys.executable, "-c", read, folder], text=True) == "[7]\n"
 
 
 def test_a_full_disk_loses_nothing(cli):
@@ -122,7 +148,7 @@ def test_a_full_disk_loses_nothing(cli):
     ]
     limited = subprocess.run(
         [*COMMAND, *arguments],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (80_000, 80_000)),
         capture_output=True,
         text=True,
     )

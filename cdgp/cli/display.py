@@ -1,6 +1,7 @@
 """Terminal output. Users' text is never taken for markup."""
 
 import json
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -31,7 +32,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """No cell is ever cut. On a narrow terminal the columns continue in a further table."""
     cells = [[cell if isinstance(cell, Text) else Text(printable(cell)) for cell in row] for row in [header, *rows]]
     widths = [3 + max(line.cell_len for row in cells for line in row[i].split()) for i in range(len(header))]
-    room = Console().width if sys.stdout.isatty() else sum(widths)
+    room = shutil.get_terminal_size().columns if sys.stdout.isatty() else sum(widths)
     groups: list[list[int]] = [[0]]
     for column in range(1, len(header)):
         if len(groups[-1]) > 1 and sum(widths[i] for i in [*groups[-1], column]) - 3 > room:
@@ -43,7 +44,8 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
             table.add_column(cells[0][column], no_wrap=True)
         for row in cells[1:]:
             table.add_row(*(row[column] for column in group))
-        Console(width=sum(widths[column] for column in group), highlight=False).print(table)
+        # Unless it is given both, rich takes a dumb terminal to be 80 by 25.
+        Console(width=sum(widths[column] for column in group), height=len(cells), highlight=False).print(table)
         print()
 
 

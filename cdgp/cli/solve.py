@@ -102,6 +102,7 @@ def _show_result(result: Result) -> None:
     reason = "" if result.proven else f" ({result.stop.replace('_', ' ')})"
     lines = {
         "status": f"{result.status}{reason}",
+        "message": None if result.status is Status.ERROR or result.stop is Stop.REFUSED else result.message,
         "span": result.span,
         "lower bound": result.lower_bound,
         "seconds": f"{result.seconds:.3f}, after {result.setup_seconds:.2f} of imports and compilation",

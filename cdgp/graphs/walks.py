@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdgp.jit import Ints, IntTable, Words, allocating_kernel, helper, kernel, random_below
+from cdgp.native.jit import Ints, IntTable, Words, allocating_kernel, helper, kernel, random_below
 
 
 @helper

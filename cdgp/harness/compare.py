@@ -106,7 +106,7 @@ def compare(
         stack.enter_context(executors.catching_interrupt(supervisor.interrupted))
         entrants = enter(chosen, supervisor)
         store = None if out is None else stack.enter_context(Store(out, write=True))
-        keys = [""] * len(named) if store is None else _store_instances(store, named, optima)
+        keys = [""] * len(named) if store is None else _store_instances(store, named, None if known is None else optima)
 
         def slots() -> Iterator[_Slot]:
             for (instance, key), entrant, settings in product(zip(named, keys, strict=True), entrants, all_settings):
@@ -194,7 +194,7 @@ def _numbered(names: list[str]) -> list[str]:
     return unique
 
 
-def _store_instances(store: Store, instances: list[Instance], optima: dict[str, Any]) -> list[str]:
+def _store_instances(store: Store, instances: list[Instance], optima: dict[str, Any] | None) -> list[str]:
     keys = []
 
     def rows() -> Iterator[tuple[str, Instance, bytes, Any]]:
@@ -202,7 +202,7 @@ def _store_instances(store: Store, instances: list[Instance], optima: dict[str, 
             labels_by_text(instance.labels)
             content = json_instance.write(instance)
             keys.append(hashlib.sha256(instance.name.encode() + b"\0" + content).hexdigest())
-            yield keys[-1], instance, content, optima.get(instance.name)
+            yield keys[-1], instance, content, (optima or {}).get(instance.name)
 
-    store.add_instances(rows())
+    store.add_instances(rows(), optima is not None)
     return keys

@@ -1,47 +1,100 @@
 """Published optima, to check claims against. No backend ever sees them."""
 
 import os
-from collections.abc import Iterable, Mapping
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from cdgp.errors import InputError, notify
+from cdgp.errors import InputError, notify, quoted
 from cdgp.formats import files, sheets
 from cdgp.formats.files import PathLike
 from cdgp.formats.labels import unguard_cell
 from cdgp.instance import Instance, Problem
+from cdgp.limits import MAX_DISTANCE
 from cdgp.numerals import whole_number
 from cdgp.result import Status
 
 Known = PathLike | Mapping[str, int]
-_Table = dict[tuple[str, Problem | None], int | Status]
+
+# What the commands add to a name, and what tells repeated names apart.
+_ADDITIONS = re.compile(r"( \(uniform [0-9]+\))?( \(demands\))?( #[0-9]+)?$")
+_PACKING = re.compile(r"(\.b)?(\.gz)?$")
+_SUFFIX = re.compile(r"\.[a-z][a-z0-9]*$")
+_YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
+_NAMES_SHOWN = 5
 
 
-def match_known(known: Known | None, instances: Iterable[Instance]) -> dict[str, int | Status]:
-    """The optimum of each instance that the table names, with or without its suffix."""
+class _Key(NamedTuple):
+    """A value holds for one problem on one form of an instance."""
+
+    name: str
+    problem: Problem
+    uniform: int | None = None
+    demands: bool = False
+
+
+def match_known(known: Known | None, instances: Sequence[Instance]) -> dict[str, int | Status]:
+    """The optimum of each instance that the table names, with or without its folder and suffix."""
     if known is None:
         return {}
-    table: _Table = (
-        {(name, None): value for name, value in known.items()} if isinstance(known, Mapping) else _read(known)
-    )
-    matched: dict[str, int | Status] = {}
+    if isinstance(known, Mapping):
+        table: dict[_Key, int | Status] = {
+            _Key(_plain(name), problem): value for name, value in known.items() for problem in Problem
+        }
+        # Whoever gives an instance's very name means that instance, in whatever form it is.
+        matched: dict[str, int | Status] = {item.name: known[item.name] for item in instances if item.name in known}
+    else:
+        table, matched = _read(known), {}
+    claimants = defaultdict(list)
     for instance in instances:
-        # A file's values are for one color a vertex.
-        if instance.demands is not None and not isinstance(known, Mapping):
-            continue
-        base = Path(instance.name).name
-        for name in (instance.name, base, base.removesuffix(".gz"), Path(base).stem):
-            value = table.get((name, instance.problem), table.get((name, None)))
-            if value is not None and (instance.problem is not Problem.EQ or value is Status.INFEASIBLE):
-                matched.setdefault(instance.name, value)
-    if not matched:
-        notify("the known optima name none of these instances under their problem")
+        if instance.name not in matched and (key := next((k for k in _keys(instance) if k in table), None)):
+            claimants[key].append(instance)
+    for key, group in claimants.items():
+        if len({(item.n, item.edges.tobytes(), item.demands, item.separations) for item in group}) == 1:
+            matched |= {item.name: table[key] for item in group}
+        else:
+            notify(f"the known value of {quoted(key.name)} fits {len(group)} different instances; give it a folder")
+    # Under eq a span is no claim.
+    decided = {item.name for item in instances if item.problem is Problem.EQ}
+    matched = {name: value for name, value in matched.items() if name not in decided or value is Status.INFEASIBLE}
+    _name_the_rest([item.name for item in instances if item.name not in matched], len(instances))
     return matched
 
 
-def _read(path: PathLike) -> _Table:
+def _plain(name: str) -> str:
+    return _PACKING.sub("", name.lower(), count=1)
+
+
+def _keys(instance: Instance) -> Iterator[_Key]:
+    """The most exact name first."""
+    name = _ADDITIONS.sub("", instance.name, count=1)
+    distances = set(instance.edges[:, 2].tolist())
+    forms: list[int | None] = [*distances] if len(distances) == 1 else []
+    if instance.derived_from is None or Path(instance.derived_from).name != Path(name).name:
+        forms.append(None)
+    for spelling in map(_plain, (name, Path(name).name)):
+        for text in (spelling, _SUFFIX.sub("", spelling)):
+            yield from (_Key(text, instance.problem, form, instance.demands is not None) for form in forms)
+
+
+def _name_the_rest(names: list[str], total: int) -> None:
+    if names:
+        which = (
+            "name none of these instances" if len(names) == total else f"leave out {len(names)} of {total} instances"
+        )
+        more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+        notify(
+            f"the known optima {which}: {', '.join(names[:_NAMES_SHOWN])}{more}; a value is for mingeq on the file as "
+            "it stands, unless a column `problem`, `uniform` or `demands` says otherwise"
+        )
+
+
+def _read(path: PathLike) -> dict[_Key, int | Status]:
     file, line = os.fspath(path), 1
     data = files.read_bytes(file)
-    table: _Table = {}
+    table: dict[_Key, int | Status] = {}
     header: list[str] = []
     try:
         for line, cells in sheets.text_grid(data, files.detect_encoding(data, file, None), file, None).rows():  # noqa: B007
@@ -51,11 +104,24 @@ def _read(path: PathLike) -> _Table:
             row = dict(zip(header, cells, strict=False))
             if text := row.get("optimum", "").lower():
                 value = Status.INFEASIBLE if text == "infeasible" else whole_number(text, "the optimum", 2**63)
-                key = unguard_cell(row.get("instance", "")), Problem(row.get("problem") or "mingeq")
-                if table.setdefault(key, value) != value:
-                    raise InputError(f"a second, different optimum for {key[0]}")
+                if table.setdefault(_key(row), value) != value:
+                    raise InputError(f"a second, different optimum for {row.get('instance')}")
     except InputError as error:
         raise error.locate(file, line) from None
     if not {"instance", "optimum"} <= set(header):
         raise InputError("needs a header with the columns `instance` and `optimum`", file)
     return table
+
+
+def _key(row: dict[str, str]) -> _Key:
+    if (demands := row.get("demands", "").lower()) not in (*_YES, *_NO):
+        raise InputError(f"`demands` must be yes or no, not {quoted(demands)}")
+    uniform = whole_number(row["uniform"], "the uniform distance", MAX_DISTANCE) if row.get("uniform") else None
+    name = unguard_cell(row.get("instance", ""))
+    # The row may give the name that a command shows, such as "GEOM20.col (uniform 1)".
+    if stated := re.search(r" \(uniform ([0-9]{1,13})\)", name):
+        uniform = int(stated[1])
+    has_demands = demands in _YES or name.endswith(" (demands)")
+    return _Key(
+        _plain(_ADDITIONS.sub("", name, count=1)), Problem(row.get("problem") or "mingeq"), uniform, has_demands
+    )

@@ -3,7 +3,9 @@
 import fcntl
 import json
 import os
+import shutil
 import sqlite3
+import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -24,6 +26,7 @@ from cdgp.run import Settings
 
 FILE_NAME = "study.sqlite"
 VERSION = 1
+_SECONDS_TO_WAIT = 60
 _APPLICATION_ID = int.from_bytes(b"cdgp")
 _SCHEMA = f"""
 BEGIN;
@@ -53,6 +56,7 @@ class Store:
         given = Path(folder)
         self._path = given if given.is_file() and not write else given / FILE_NAME
         self._lock: int | None = None
+        self._copy: tempfile.TemporaryDirectory[str] | None = None
         self._environments: dict[int, Mapping[str, Any]] = {}
         if write:
             self._take_lock(make_folder(folder))
@@ -60,13 +64,27 @@ class Store:
             raise StudyError(f"{folder}: no study here; `cdgp compare --out` makes one")
         try:
             with self._explained():
-                self._db = sqlite3.connect(self._path, timeout=30)
-                self._check_format(write)
+                self._connect(write)
                 latest = self._db.execute("SELECT max(requested) FROM instances").fetchone()[0]
                 self._request = (latest or 0) + 1
         except BaseException:
-            self._release(checkpoint=False)
+            self._release(tidy=False)
             raise
+
+    def _connect(self, write: bool) -> None:
+        try:
+            self._db = sqlite3.connect(self._path, timeout=_SECONDS_TO_WAIT)
+            self._check_format(write)
+        except sqlite3.OperationalError as error:
+            if write or not error.sqlite_errorname.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
+                raise
+            # After a crash SQLite must write in order to recover, which a read-only folder allows only on a copy.
+            self._copy = tempfile.TemporaryDirectory(prefix="cdgp-")
+            for ending in ("", "-journal", "-wal"):
+                if ending == "" or os.path.exists(f"{self._path}{ending}"):
+                    shutil.copyfile(f"{self._path}{ending}", f"{self._copy.name}/{FILE_NAME}{ending}")
+            self._db = sqlite3.connect(Path(self._copy.name, FILE_NAME))
+            self._check_format(write)
 
     def _take_lock(self, folder: Path) -> None:
         # The kernel drops this lock with the process, so `kill -9` leaves nothing stale.
@@ -74,7 +92,7 @@ class Store:
             self._lock = os.open(folder, os.O_RDONLY)
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
-            self._release(checkpoint=False)
+            self._release(tidy=False)
             if isinstance(error, BlockingIOError):
                 raise StudyError(
                     f"{folder}: another cdgp is writing to this study; wait, or use another --out"
@@ -91,9 +109,11 @@ class Store:
                 f"{VERSION}); upgrade cdgp to open it"
             )
         if application != _APPLICATION_ID and (tables or not write):
-            raise StudyError(f"{self._path}: not a cdgp study")
+            hint = "" if tables else f"; if {self._path.name}-wal lay beside the original, copy that too"
+            raise StudyError(f"{self._path}: not a cdgp study{hint}")
         if write:
-            self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;")
+            # Not a write-ahead log: with one, finished runs would lie outside the file that people copy.
+            self._db.executescript("PRAGMA journal_mode = PERSIST; PRAGMA synchronous = NORMAL;")
             if not tables:
                 self._db.executescript(_SCHEMA)
 
@@ -108,16 +128,22 @@ class Store:
                     "safe: free some space and repeat the command"
                 ) from None
             raise StudyError(f"{self._path}: cannot be used as a study: {error}") from None
+        except OSError as error:
+            raise StudyError(f"{self._path}: cannot be read: {error.strerror}") from None
         except InputError:
             raise
         except (ValueError, KeyError, TypeError) as error:
             raise StudyError(f"{self._path}: the study is damaged: {error}") from None
 
-    def add_instances(self, instances: Iterable[tuple[str, Instance, bytes, int | Status | None]]) -> None:
+    def add_instances(
+        self, instances: Iterable[tuple[str, Instance, bytes, int | Status | None]], has_known: bool
+    ) -> None:
+        """Known values replace the stored ones, or else leave them."""
+        known_now = "excluded.known" if has_known else "known"
         with self._explained(), self._db:
             self._db.executemany(
                 "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE "
-                "SET requested = excluded.requested, known = coalesce(excluded.known, known)",
+                f"SET requested = excluded.requested, known = {known_now}",
                 (
                     (key, item.name, item.problem, content.decode(), known and str(known), self._request)
                     for key, item, content, known in instances
@@ -165,13 +191,18 @@ class Store:
 
     def load(self, superseded: bool) -> Comparison:
         """The latest instance of each name and problem, and on it the latest run of each solver and seed."""
-        with self._explained(), self._db:
-            self._db.execute("BEGIN")
-            instances, known = self._load_instances(superseded)
+        with self._explained():
+            # A writer has to wait for this, so the rows are taken first and understood afterwards.
+            with self._db:
+                self._db.execute("BEGIN")
+                query = "SELECT key, name, problem, content, known FROM instances ORDER BY requested DESC, rowid"
+                instance_rows = self._db.execute(query).fetchall()
+                query = f"SELECT instance, {_RUN_COLUMNS} FROM runs ORDER BY requested DESC, position"
+                run_rows = self._db.execute(query).fetchall()
+            instances, known = self._load_instances(instance_rows, superseded)
             runs: list[RunRecord] = []
             seen: Counter[tuple[str, str, int]] = Counter()
-            query = f"SELECT instance, {_RUN_COLUMNS} FROM runs ORDER BY requested DESC, position"
-            for key, *row in self._db.execute(query).fetchall():
+            for key, *row in run_rows:
                 if key in instances:
                     run = self._record(row, instances[key])
                     slot = key, run.result.solver, run.settings.seed
@@ -181,9 +212,7 @@ class Store:
                     seen[slot] += 1
         return Comparison({item.name: item for item in instances.values()}, tuple(runs), known, len(runs))
 
-    def _load_instances(self, superseded: bool) -> tuple[dict[str, Instance], dict[str, int | Status]]:
-        query = "SELECT key, name, problem, content, known FROM instances ORDER BY requested DESC, rowid"
-        rows = self._db.execute(query).fetchall()
+    def _load_instances(self, rows: list[Any], superseded: bool) -> tuple[dict[str, Instance], dict[str, int | Status]]:
         problems = Counter(name for name, _ in {(row[1], row[2]) for row in rows})
         instances: dict[str, Instance] = {}
         known: dict[str, int | Status] = {}
@@ -202,13 +231,15 @@ class Store:
             seen[name, problem] += 1
         return instances, known
 
-    def _release(self, checkpoint: bool) -> None:
+    def _release(self, tidy: bool) -> None:
         if hasattr(self, "_db"):
-            if checkpoint and self._lock is not None:
-                # Leave one plain file, which opens on read-only media too.
+            if tidy and self._lock is not None:
+                # This removes the journal, and leaves one plain file.
                 with suppress(sqlite3.Error):
                     self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
             self._db.close()
+        if self._copy is not None:
+            self._copy.cleanup()
         if self._lock is not None:
             os.close(self._lock)
 
@@ -216,7 +247,7 @@ class Store:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._release(checkpoint=True)
+        self._release(tidy=True)
 
 
 def _marked_earlier(name: str, age: int) -> str:

@@ -29,6 +29,8 @@ _SECONDS_AFTER_INTERRUPT = 3
 _POLL_SECONDS = 0.05
 _SPARE_WORKERS = 10
 _RETIRING_SIZE = 2**29
+# Several times what compiling all of our kernels takes.
+_COMPILER_ALLOWANCE = 2**31
 
 
 class _Lost(Exception):
@@ -157,7 +159,7 @@ class _Watch:
         self._job, self._interrupted, self._on_progress = job, interrupted, on_progress
         self._findings = Findings()
         self._started: float | None = None
-        self._peak = 0
+        self._peak = self._compiler_bytes = 0
 
     def follow(self, worker: _Worker) -> Outcome:
         job = self._job
@@ -173,11 +175,11 @@ class _Watch:
             if kind == "done":
                 outcome: Outcome = content[0]
                 self._note_memory(outcome.peak_memory or worker.memory())
-                return replace(outcome, peak_memory=self._peak)
+                return replace(outcome, peak_memory=self._peak or None)
             if kind == "failed":
                 raise _Lost(Stop.CRASHED, str(content[0]))
             if kind == "started":
-                self._started, allowed = now, content[0]
+                self._started, (allowed, self._compiler_bytes) = now, content
                 deadline, overdue = now + allowed + 0.5, _Lost(Stop.HUNG, hang_message(job.settings, allowed))
             elif kind == "progress":
                 self._note_progress(*content)
@@ -199,9 +201,11 @@ class _Watch:
             self._on_progress(point)
 
     def _note_memory(self, size: int) -> None:
-        self._peak = max(self._peak, size)
-        limit = self._job.memory_limit
-        if limit is not None and size > limit:
+        """What the compiler uses is not the run's. Until the run starts, that is only known roughly."""
+        limit, allowance = self._job.memory_limit, _COMPILER_ALLOWANCE if self._started is None else 0
+        size -= self._compiler_bytes
+        self._peak = self._peak if allowance else max(self._peak, size)
+        if limit is not None and size > limit + allowance:
             raise _Lost(Stop.MEMORY_LIMIT, f"used {size >> 20} MiB, over the memory limit of {limit >> 20} MiB")
 
     def salvage(self, lost: _Lost) -> Outcome:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from cdgp.errors import InputError, PluginError
+from cdgp.footprint import compiler_bytes
 from cdgp.harness.fingerprint import fingerprint
 from cdgp.harness.jobs import Description, Outcome, Package, environment
 from cdgp.result import Stop
@@ -59,7 +60,8 @@ def serve(connection: Connection) -> None:
 
     def started(run: Run, hang_limit: float) -> None:
         current[:] = [run]
-        send("started", hang_limit)
+        _reset_peak_memory()
+        send("started", hang_limit, compiler_bytes())
 
     def interrupt(*_: object) -> None:
         for run in current:
@@ -79,7 +81,6 @@ def serve(connection: Connection) -> None:
             send("failed", error)
             continue
         title, instance, settings = request
-        _reset_peak_memory()
         result = execute(instance, solver, title, settings, lambda *news: send("progress", *news), started)
         send("done", Outcome(result, _peak_memory(), environment(tuple(solver.libraries))))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cdgp.graphs.adjacency import adjacency
-from cdgp.jit import random_state
+from cdgp.native.jit import random_state
 from cdgp.solvers.bandwidth import heuristics
 from cdgp.solvers.bandwidth.reduced import Reduced
 

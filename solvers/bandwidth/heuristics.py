@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.jit import Bytes, Ints, Words, allocating_kernel, helper, kernel, random_below, stopped, unchecked
+from cdgp.native.jit import Bytes, Ints, Words, allocating_kernel, helper, kernel, random_below, stopped
+from cdgp.native.pointers import unchecked
 
 
 class Graph(NamedTuple):

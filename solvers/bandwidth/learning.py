@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdgp.instance import IntArray
-from cdgp.jit import Bytes
+from cdgp.native.jit import Bytes
 from cdgp.solvers.bandwidth.heuristics import Graph
 from cdgp.solvers.bandwidth.nogoods import state
 from cdgp.solvers.bandwidth.nogoods.search import restrict, search

@@ -10,7 +10,8 @@ from typing import Annotated, Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from cdgp.jit import Bytes, Int32s, Ints, Words, as_int, helper, lowest_bit, random_below, stopped, unchecked
+from cdgp.native.jit import Bytes, Int32s, Ints, Words, as_int, helper, lowest_bit, random_below, stopped
+from cdgp.native.pointers import unchecked
 from cdgp.solvers.bandwidth.vectors import (
     LANES,
     add,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdgp.instance import IntArray
-from cdgp.jit import Bytes, compile_kernel, random_state
+from cdgp.native.jit import Bytes, compile_kernel, random_state
 from cdgp.solvers.bandwidth import order_kernel as kernel
 from cdgp.solvers.bandwidth.vectors import LANES
 

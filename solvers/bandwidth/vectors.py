@@ -8,6 +8,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from cdgp.native.pointers import address
+
 LANES = 32
 
 
@@ -27,12 +29,9 @@ def _llvm_vector(lane: Any) -> Any:
     return ir.VectorType(ir.IntType(lane.bitwidth), LANES)
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = arguments[0]
-    if isinstance(signature.args[0], types.Array):
-        data = context.make_array(signature.args[0])(context, builder, data).data
-    offset = context.cast(builder, arguments[1], signature.args[1], types.int64)
-    return builder.bitcast(builder.gep(data, [offset]), _llvm_vector(signature.args[0].dtype).as_pointer())
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, extent: int = LANES) -> Any:
+    first = address(context, builder, signature.args, arguments, extent)
+    return builder.bitcast(first, _llvm_vector(signature.args[0].dtype).as_pointer())
 
 
 def _load(context: Any, array: Any, offset: Any) -> Any:
@@ -52,10 +51,11 @@ def _store(context: Any, array: Any, offset: Any, vector: Any) -> Any:
 
 def _prefetch(context: Any, array: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = builder.bitcast(_address(context, builder, signature, arguments), cgutils.voidptr_t)
-        kind = ir.FunctionType(ir.VoidType(), [address.type, *[ir.IntType(32)] * 3])
+        # A prefetch reads nothing, so it may point anywhere.
+        target = builder.bitcast(_address(context, builder, signature, arguments, extent=0), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [target.type, *[ir.IntType(32)] * 3])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, *map(ir.IntType(32), (0, 3, 1))])
+        builder.call(function, [target, *map(ir.IntType(32), (0, 3, 1))])
         return context.get_dummy_value()
 
     return types.none(array, offset), generate

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.jit import (
+from cdgp.native.jit import (
     Bytes,
     Ints,
     Words,
@@ -19,8 +19,8 @@ from cdgp.jit import (
     random_below,
     routine,
     stopped,
-    unchecked,
 )
+from cdgp.native.pointers import unchecked
 from cdgp.solvers.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
 
 _TRAIL, _WORK = range(2)

@@ -6,7 +6,7 @@ vertex, with the trees that hang from it, fits in the span.
 
 import numpy as np
 
-from cdgp.jit import Bytes, Ints, allocating_kernel, helper, routine, stopped
+from cdgp.native.jit import Bytes, Ints, allocating_kernel, helper, routine, stopped
 from cdgp.solvers.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
 
 # A list is pool[begin:end]: the first and last color of each interval, in ascending order.

@@ -8,7 +8,7 @@ import numpy as np
 
 from cdgp.graphs.adjacency import adjacency
 from cdgp.instance import IntArray
-from cdgp.jit import Ints, allocating_kernel
+from cdgp.native.jit import Ints, allocating_kernel
 
 COLORED, REFUTED, UNDECIDED = range(3)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from cdgp.errors import Refusal
 from cdgp.instance import IntArray
-from cdgp.jit import random_state
+from cdgp.native.jit import random_state
 from cdgp.run import Run
 from cdgp.solvers.equality import bitsets, intervals
 from cdgp.solvers.equality.shape import COLORED, REFUTED, UNDECIDED, ear_order, shape_of, with_hanging_trees

@@ -1,6 +1,6 @@
 """Learn a nogood from a conflict, and keep the store of nogoods small."""
 
-from cdgp.jit import Int32s, helper, routine
+from cdgp.native.jit import Int32s, helper, routine
 from cdgp.solvers.bandwidth.nogoods.state import (
     ARENA,
     BLOCKER,

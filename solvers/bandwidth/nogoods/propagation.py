@@ -1,6 +1,6 @@
 """Raise bounds by the edges and the learned nogoods until nothing changes, or a conflict arises."""
 
-from cdgp.jit import helper, routine
+from cdgp.native.jit import helper, routine
 from cdgp.solvers.bandwidth.nogoods.state import (
     BLOCKER,
     BY_EDGE,

@@ -1,6 +1,7 @@
 """The main loop: decide, propagate, learn and restart."""
 
-from cdgp.jit import Bytes, Ints, helper, kernel, stopped, unchecked
+from cdgp.native.jit import Bytes, Ints, helper, kernel, stopped
+from cdgp.native.pointers import unchecked
 from cdgp.solvers.bandwidth.nogoods.analysis import analyze, blame_assumptions, learn, reduce_nogoods
 from cdgp.solvers.bandwidth.nogoods.propagation import propagate
 from cdgp.solvers.bandwidth.nogoods.state import (

@@ -7,7 +7,7 @@ cannot all hold.
 
 from typing import NamedTuple
 
-from cdgp.jit import Floats, Int32s, Ints, helper, routine
+from cdgp.native.jit import Floats, Int32s, Ints, helper, routine
 
 COLORED, REFUTED, UNDECIDED, ASSUMPTIONS_FAILED = range(4)
 TRAIL, HEAD, LEVEL, ARENA, HEAP, CONFLICTS, CONFLICT_SIZE, REMOVED, MOST_REMOVED, NEXT_REDUCE, DEAD, WORK = range(12)

@@ -1,9 +1,7 @@
-"""Compile functions with numba from their type annotations, and cache them safely."""
+"""Compile functions with numba from their type annotations."""
 
-import hashlib
 import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numba
@@ -12,7 +10,10 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-State = TypeVar("State")
+from cdgp.footprint import compiling
+from cdgp.native.cache import KernelCache, Loaded
+from cdgp.native.pointers import CHECKS_BOUNDS
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 Ints = Annotated[NDArray[np.int64], types.int64[::1]]
@@ -23,6 +24,7 @@ WordTable = Annotated[NDArray[np.uint64], types.uint64[:, ::1]]
 Bytes = Annotated[NDArray[np.uint8], types.uint8[::1]]
 Floats = Annotated[NDArray[np.float64], types.float64[::1]]
 
+_OPTIONS = {"error_model": "numpy", "boundscheck": CHECKS_BOUNDS}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 
@@ -37,29 +39,28 @@ def _numba_type(annotation: Any, chosen: dict[Any, Any]) -> Any:
     return types.BaseTuple.from_types([_numba_type(member, chosen) for member in members], annotation)
 
 
-def _digest(function: Callable[..., Any]) -> str:
-    """numba only notices edits to a function's own file, so the cache name covers the files it calls into."""
-    files = {__file__}
-    for value in function.__globals__.values():
-        callee = getattr(value, "py_func", None) or getattr(value, "_defn", None)
-        if inspect.isfunction(callee):
-            files.add(callee.__code__.co_filename)
-    return hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(files))).hexdigest()[:8]
+def _spelled_out(kind: Any) -> str:
+    """The name of a named tuple's type leaves out its fields."""
+    return f"{kind} {getattr(kind, 'fields', '')}"
 
 
 def compile_kernel(function: Function, chosen: dict[Any, Any] | None = None, *, allocates: bool = False) -> Function:
     """Compile now, for the annotated types alone. `chosen` gives a numba type to annotations that lack one."""
     hints = get_type_hints(function, include_extras=True)
     signature = tuple(_numba_type(hints[name], chosen or {}) for name in inspect.signature(function).parameters)
-    function.__qualname__ = f"{function.__name__}_{_digest(function)}"
     # Without the runtime there is no reference counting, which would dominate short inner calls.
-    options = {"nogil": True, "error_model": "numpy", "_nrt": allocates}
-    try:
-        return cast(Function, numba.njit([signature], cache=True, **options)(function))
-    except RuntimeError as error:
-        if "cannot cache" not in str(error):
-            raise
-        return cast(Function, numba.njit([signature], **options)(function))
+    options = {**_OPTIONS, "nogil": True, "_nrt": allocates}
+    dispatcher = numba.njit(**options)(function)
+    cache = KernelCache(function, (list(map(_spelled_out, signature)), options))
+    if (cached := cache.load(dispatcher.targetctx)) is not None:
+        dispatcher._cache = Loaded(cached)
+        dispatcher.compile(signature)
+    else:
+        with compiling():
+            dispatcher.compile(signature)
+            cache.save(dispatcher.overloads[signature])
+    dispatcher.disable_compile()
+    return cast(Function, dispatcher)
 
 
 def kernel(function: Function) -> Function:
@@ -74,13 +75,13 @@ def allocating_kernel(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """A function that only kernels call. It creates no arrays."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+    return cast(Function, numba.njit(**_OPTIONS, _nrt=False, **options)(function))
 
 
 def routine(function: Function) -> Function:
     """A helper too large to copy into each caller."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+    return cast(Function, numba.njit(**_OPTIONS, _nrt=False, **options)(function))
 
 
 def _stopped(context: Any, flag: Any) -> Any:
@@ -90,20 +91,6 @@ def _stopped(context: Any, flag: Any) -> Any:
         return builder.icmp_unsigned("!=", value, value.type(0))
 
     return types.boolean(flag), generate
-
-
-def _unchecked(context: Any, state: Any) -> Any:
-    flat = [isinstance(member, types.Array) and member.ndim == 1 for member in state]
-    members = [types.CPointer(member.dtype) if bare else member for member, bare in zip(state, flat, strict=True)]
-    result = types.BaseTuple.from_types(members, state.instance_class)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = [builder.extract_value(arguments[0], place) for place in range(len(state))]
-        for place in np.flatnonzero(flat).tolist():
-            values[place] = context.make_array(state[place])(context, builder, values[place]).data
-        return context.make_tuple(builder, result, values)
-
-    return result(state), generate
 
 
 def _lowest_bit(context: Any, word: Any) -> Any:
@@ -127,8 +114,6 @@ def _count_bits(context: Any, word: Any) -> Any:
 
 stopped: Callable[[Any], bool] = intrinsic(_stopped)
 """Read a run's stop flag. The load is atomic, so the compiler cannot move it out of a loop."""
-unchecked: Callable[[State], State] = intrinsic(_unchecked)
-"""The same named tuple with bare pointers for its flat arrays: no test for negative indices, and no `len`."""
 lowest_bit: Callable[[Any], int] = intrinsic(_lowest_bit)
 highest_bit: Callable[[Any], int] = intrinsic(_highest_bit)
 count_bits: Callable[[Any], int] = intrinsic(_count_bits)
