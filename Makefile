@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: install demo test lint
+.PHONY: install demo test mutants lint
 
 install: $(VENV)/.installed
 
@@ -20,6 +20,9 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.developing
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+mutants: $(VENV)/.developing
+	$(BIN)/python tests/mutants.py
 
 # mypy does not follow the mapping of models/ and solvers/ into the package, so it reads a copy laid out as installed.
 lint: $(VENV)/.developing

@@ -96,12 +96,14 @@ def test_a_long_path_overflows_nothing(solver):
 
 
 @pytest.mark.parametrize(("solver", "counts"), list(zip(PAPER, [(32, 20), (32, 20), (28, 8)], strict=True)))
+@pytest.mark.kernels
 def test_the_papers_counts_on_the_square(solver, counts):
     stats = cdgp.solve(cdgp.read(SMALL / "square.col", "eq"), solver).stats
     assert (stats["nodes"], stats["prunes"], stats["exhausted"]) == (*counts, True)
 
 
 @pytest.mark.parametrize("solver", PAPER)
+@pytest.mark.kernels
 def test_components_are_searched_one_by_one(solver):
     parts = [cdgp.generate.random_graph(n, "tree", problem="mineq", seed=n) for n in (5, 7, 6)]
     edges = [((i, u), (i, v), d) for i, part in enumerate(parts) for u, v, d in part.edge_list()]

@@ -36,17 +36,20 @@ def assert_order_search_finds(instance, best):
 
 @settings(max_examples=150)
 @given(st.sampled_from([1, 2, 9, 127, 254, 32767, 65534, 10**12]).flatmap(lambda d: instances("mingeq", 6, d)))
+@pytest.mark.kernels
 def test_order_search_in_every_lane_width(instance):
     assert_order_search_finds(instance, optimum(instance))
 
 
 @pytest.mark.parametrize("span", [253, 254, 255, 256, 65534, 65535, 65536])
+@pytest.mark.kernels
 def test_order_search_at_the_edge_of_a_lane(span):
     edges = [(0, 1, span // 2), (1, 2, span - 1 - span // 2), (0, 2, span - 2), (2, 3, span - 1)]
     assert_order_search_finds(cdgp.Instance.from_edges(edges), by_orders(4, edges))
 
 
 @pytest.mark.parametrize("n", [31, 32, 33, 64, 65, 100])
+@pytest.mark.kernels
 def test_order_search_over_several_vectors(n):
     for seed in range(8):
         hard = generate.random_graph(6, max_distance=9, seed=seed)
@@ -57,6 +60,7 @@ def test_order_search_over_several_vectors(n):
 
 
 @pytest.mark.parametrize("memory", [2**12, 2**24])
+@pytest.mark.kernels
 def test_order_search_against_cpsat_while_it_grows_and_its_memo_overflows(memory):
     for seed in range(25):
         instance = generate.random_graph(9 + seed % 3, max_distance=[2, 9, 30][seed % 3], seed=seed)
@@ -80,6 +84,7 @@ def test_the_state_update_is_vectorized():
 
 
 @pytest.mark.parametrize("arena", [2**11, learning._ARENA])
+@pytest.mark.kernels
 def test_clause_learning_against_sat(monkeypatch, arena):
     monkeypatch.setattr(learning, "_ARENA", arena)
     for seed in range(40):
@@ -99,6 +104,7 @@ def test_clause_learning_against_sat(monkeypatch, arena):
 
 @settings(max_examples=100)
 @given(instances("mingeq", 6, 9), st.integers(1, 40))
+@pytest.mark.kernels
 def test_clique_bounds_and_peeling_are_valid(instance, span):
     graph = graph_of(instance.n, instance.edges[instance.edges[:, 2] > 0])
     bound, clique = heuristics.best_clique(graph, np.arange(instance.n), 1 + span % 4, 10**6, GO)
@@ -112,6 +118,7 @@ def test_clique_bounds_and_peeling_are_valid(instance, span):
 
 @settings(max_examples=300)
 @given(st.sampled_from([3, 9, 63, 64, 65, 200]).flatmap(lambda d: instances("mineq", 8, d)))
+@pytest.mark.kernels
 def test_both_equality_searches(instance):
     best, parts = optimum(instance), shape.shape_of(instance.n, instance.edges)
     order, colors = shape.ear_order(parts, lambda: None), np.zeros(instance.n, np.int64)
@@ -154,12 +161,14 @@ def test_large_trees_and_uniform_graphs(problem):
     )
 
 
+@pytest.mark.kernels
 def test_planted_instances_are_proven():
     for longest in (30, 10**6):
         assert cdgp.solve(generate.planted(300, max_distance=longest)).status == "optimal"
 
 
 @pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.kernels
 def test_a_geometric_instance_is_proven_by_a_small_core(threads):
     instance = generate.geometric(60, seed=3)
     result = cdgp.solve(instance, threads=threads)

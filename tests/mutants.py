@@ -1,0 +1,74 @@
+"""Plant the obvious mistake in each rule that prunes, proves or scales, and see a test fail: `make mutants`.
+
+Each mistake goes into a copy of the package, and the public instances are out of reach. Give parts of
+names to run only some.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from pathlib import Path
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+MUTANTS = tomllib.loads((TESTS / "mutants.toml").read_text())
+SECONDS_A_MUTANT = 300
+
+
+def copy_package(folder):
+    """Laid out as installed, with the compiled kernels, so that only the mutated ones compile again."""
+    shutil.copytree(ROOT / "cdgp", folder / "cdgp")
+    for name in ("models", "solvers"):
+        shutil.copytree(ROOT / name, folder / "cdgp" / name)
+    for name in ("tests", "experiments"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "pyproject.toml", folder)
+
+
+def run_tests(folder, selection):
+    """pytest's exit code, or None after a time-out."""
+    environment = os.environ | {"PYTHONPATH": str(folder), "CDGP_INSTANCES": os.devnull, "PYTHONDONTWRITEBYTECODE": "1"}
+    command = [sys.executable, "-m", "pytest", "-x", "-q", "--hypothesis-profile=unshrunk", "-k", selection]
+    try:
+        return subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, timeout=SECONDS_A_MUTANT
+        ).returncode
+    except subprocess.TimeoutExpired:
+        return None
+
+
+def outcome_of(mutant, folder):
+    file = folder / ("" if mutant["file"].startswith("cdgp/") else "cdgp") / mutant["file"]
+    original = file.read_text()
+    file.write_text(original.replace(mutant["rule"], mutant["mistake"]))
+    for stale in (file.parent / "__pycache__").glob(f"{file.stem}.*.pyc"):
+        stale.unlink()
+    try:
+        code = run_tests(folder, mutant["tests"])
+    finally:
+        file.write_text(original)
+    return {0: "SURVIVED", 1: "caught", None: "TIMED OUT"}.get(code, f"PYTEST ENDED WITH {code}")
+
+
+def main(patterns):
+    chosen = {name: mutant for name, mutant in MUTANTS.items() if not patterns or any(p in name for p in patterns)}
+    with tempfile.TemporaryDirectory() as name:
+        copy_package(folder := Path(name))
+        if run_tests(folder, " or ".join({f"({mutant['tests']})" for mutant in chosen.values()})) != 0:
+            sys.exit("the tests fail without any mistake")
+        missed = 0
+        for title, mutant in chosen.items():
+            began = time.monotonic()
+            outcome = outcome_of(mutant, folder)
+            missed += outcome != "caught"
+            print(f"{outcome:9} {title} ({time.monotonic() - began:.0f} s)", flush=True)
+    print(f"{len(chosen) - missed} of {len(chosen)} mistakes caught")
+    sys.exit(bool(missed))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
