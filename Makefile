@@ -24,10 +24,13 @@ test: $(VENV)/.developing
 mutants: $(VENV)/.developing
 	$(BIN)/python tests/mutants.py
 
-# mypy does not follow the mapping of models/ and solvers/ into the package, so it reads a copy laid out as installed.
+# Neither mypy nor import-linter follows the mapping of models/ and solvers/ into the package, so they read a copy laid
+# out as installed.
 lint: $(VENV)/.developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
 	cp -R cdgp build/typed/ && cp -R models solvers build/typed/cdgp/
+	cp -R experiments build/typed/ && touch build/typed/experiments/__init__.py
+	cd build/typed && "$(abspath $(BIN))/lint-imports" ../../.importlinter --no-cache
 	cd build/typed && "$(abspath $(BIN))/mypy" --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p cdgp

@@ -6,15 +6,13 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from cdgp.checks.contract import check_solver
+    from cdgp.checks.hunt import hunt
     from cdgp.errors import CdgpError, InputError, Notice, Refusal, StudyError
     from cdgp.formats import read, write
     from cdgp.formats.solutions import read_solution, write_solution
     from cdgp.graphs import generate
     from cdgp.graphs.theorems import info
-    from cdgp.harness.compare import compare, load_study
-    from cdgp.harness.comparison import Comparison
-    from cdgp.harness.contract import check_solver
-    from cdgp.harness.hunt import hunt
     from cdgp.instance import Instance, Problem
     from cdgp.registry import Backend, solver_names
     from cdgp.report import write_report
@@ -22,6 +20,8 @@ if TYPE_CHECKING:
     from cdgp.run import Run
     from cdgp.solver import Solver
     from cdgp.solving import solve
+    from cdgp.studies.compare import compare, load_study
+    from cdgp.studies.comparison import Comparison
     from cdgp.verifier import verify
 
 # Names load on first use, so that `cdgp --help` imports neither numpy nor a solver.
@@ -30,10 +30,10 @@ _MODULES = {
     "formats": ["read", "write"],
     "formats.solutions": ["read_solution", "write_solution"],
     "graphs.theorems": ["info"],
-    "harness.compare": ["compare", "load_study"],
-    "harness.comparison": ["Comparison"],
-    "harness.contract": ["check_solver"],
-    "harness.hunt": ["hunt"],
+    "studies.compare": ["compare", "load_study"],
+    "studies.comparison": ["Comparison"],
+    "checks.contract": ["check_solver"],
+    "checks.hunt": ["hunt"],
     "instance": ["Instance", "Problem"],
     "registry": ["Backend", "solver_names"],
     "report": ["write_report"],

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.graphs.adjacency import adjacency, breadth_first_forest
-from cdgp.graphs.theorems import fold_forest
+from cdgp.graphs.adjacency import adjacency
+from cdgp.graphs.forest import folded_forest
 from cdgp.instance import Instance
 from cdgp.verifier import verify_in_order
 
@@ -20,7 +20,7 @@ class ColorRange(NamedTuple):
 def color_range(instance: Instance, check: Callable[[], None] = lambda: None) -> ColorRange:
     """If any coloring exists, an optimal one lies in 1..max_color. `check` may raise to end the work."""
     if instance.problem.is_equality:
-        greedy = fold_forest(breadth_first_forest(instance.n, instance.edges))
+        greedy = folded_forest(instance.n, instance.edges).colors.tolist()
     else:
         greedy = _first_fit(instance, check)
     if verify_in_order(instance, greedy) is None:

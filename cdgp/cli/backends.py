@@ -6,6 +6,8 @@ from itertools import count
 from pathlib import Path
 
 from cdgp import formats, registry
+from cdgp.checks import hunt as hunter
+from cdgp.checks.contract import run_contract
 from cdgp.cli import DONE, FAILED, say
 from cdgp.cli.display import progress_bar, show, show_json, show_table
 from cdgp.cli.inputs import check_writable, given, read_solvable
@@ -13,12 +15,10 @@ from cdgp.demands import expand
 from cdgp.errors import CdgpError, InputError, PluginError
 from cdgp.formats.files import atomic
 from cdgp.formats.solutions import result_to_json
-from cdgp.harness import hunt as hunter
-from cdgp.harness.contract import run_contract
-from cdgp.harness.jobs import Description, Package
-from cdgp.harness.supervisor import Supervisor
 from cdgp.report.wording import coloring_text
 from cdgp.run import integer_in
+from cdgp.workers.jobs import Description, Package
+from cdgp.workers.supervisor import Supervisor
 
 _EXPORTERS = {".lp": "milp", ".mps": "milp", ".cnf": "sat", ".pb": "cpsat", ".pbtxt": "cpsat"}
 

@@ -6,16 +6,16 @@ from statistics import median
 
 from rich.text import Text
 
+from cdgp.checks.crosscheck import RunRecord
 from cdgp.cli import DONE, FAILED, INTERRUPTED, say
 from cdgp.cli.display import progress_bar, show, show_json, show_table, styled
 from cdgp.cli.inputs import given, read_instances, settings_of, split_solvers
 from cdgp.errors import InputError
-from cdgp.harness import compare as harness
-from cdgp.harness.comparison import Comparison
-from cdgp.harness.crosscheck import RunRecord
-from cdgp.harness.study_file import read_study_file
 from cdgp.report.wording import coloring_text, machine_warning, seconds_text
 from cdgp.result import Status, Stop
+from cdgp.studies import compare as harness
+from cdgp.studies.comparison import Comparison
+from cdgp.studies.study_file import read_study_file
 
 _LONGEST_LISTING = 500
 _FINDINGS_SHOWN = 50

@@ -10,12 +10,12 @@ from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import check_writable, read_solvable, settings_of
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import check_solution_suffix, result_to_json, write_solution
-from cdgp.harness.compare import Entrant, memory_bytes
-from cdgp.harness.executors import run_one
-from cdgp.harness.supervisor import Supervisor
 from cdgp.instance import Instance
 from cdgp.report.wording import coloring_text
 from cdgp.result import Progress, Result, Status, Stop
+from cdgp.workers.entrant import Entrant, memory_bytes
+from cdgp.workers.executors import run_one
+from cdgp.workers.supervisor import Supervisor
 
 _COLORS_SHOWN = 200
 

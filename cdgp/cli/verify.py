@@ -2,12 +2,12 @@
 
 from argparse import Namespace
 
+from cdgp.checks.recheck import Confirmation, UncheckableClaim, claimed_bound, fault_in, recheck
 from cdgp.cli import DONE, FAILED, INTERRUPTED
 from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import read_instance, settings_of
 from cdgp.errors import InputError, notify
 from cdgp.formats.solutions import Solution, read_solution
-from cdgp.harness.recheck import Confirmation, UncheckableClaim, claimed_bound, fault_in, recheck
 from cdgp.instance import Instance, Problem
 from cdgp.result import Status, Stop
 from cdgp.verifier import span_of

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cdgp.native.jit import Ints, IntTable, Words, allocating_kernel, helper, kernel, random_below
+from cdgp.native.arrays import Ints, IntTable, Words
+from cdgp.native.jit import allocating_kernel, helper, kernel, random_below
 
 
 @helper

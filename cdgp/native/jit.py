@@ -8,21 +8,13 @@ import numba
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-from numpy.typing import NDArray
 
 from cdgp.footprint import compiling
+from cdgp.native.arrays import Words
 from cdgp.native.cache import KernelCache, Loaded
 from cdgp.native.pointers import CHECKS_BOUNDS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-Ints = Annotated[NDArray[np.int64], types.int64[::1]]
-IntTable = Annotated[NDArray[np.int64], types.int64[:, ::1]]
-Int32s = Annotated[NDArray[np.int32], types.int32[::1]]
-Words = Annotated[NDArray[np.uint64], types.uint64[::1]]
-WordTable = Annotated[NDArray[np.uint64], types.uint64[:, ::1]]
-Bytes = Annotated[NDArray[np.uint8], types.uint8[::1]]
-Floats = Annotated[NDArray[np.float64], types.float64[::1]]
 
 _OPTIONS = {"error_model": "numpy", "boundscheck": CHECKS_BOUNDS}
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
@@ -32,7 +24,8 @@ def _numba_type(annotation: Any, chosen: dict[Any, Any]) -> Any:
     if annotation in chosen:
         return chosen[annotation]
     if get_origin(annotation) is Annotated:
-        return get_args(annotation)[1]
+        dtype, dimensions = get_args(annotation)[1]
+        return types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
     if annotation in _SCALARS:
         return _SCALARS[annotation]
     members = get_type_hints(annotation, include_extras=True).values()

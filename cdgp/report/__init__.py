@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cdgp.formats.files import PathLike
-    from cdgp.harness.comparison import Comparison
+    from cdgp.studies.comparison import Comparison
 
 
 def write_report(

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import jinja2
 
 from cdgp.errors import printable
-from cdgp.harness.comparison import Comparison
-from cdgp.harness.scores import SHIFT_SECONDS
 from cdgp.report.tables import Table
 from cdgp.report.wording import coloring_text, machine_warning, machines_of, seconds_text
+from cdgp.studies.comparison import Comparison
+from cdgp.studies.scores import SHIFT_SECONDS
 
 _RUN_COLUMNS = ["instance", "solver", "seed", "status", "stop", "finding", "span", "lower_bound", "seconds"]
 _RUN_COLUMNS += ["peak_memory", "message"]

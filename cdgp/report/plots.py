@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from cdgp.checks.crosscheck import RunRecord
 from cdgp.errors import InputError, quoted
-from cdgp.harness.comparison import Comparison
-from cdgp.harness.crosscheck import RunRecord
 from cdgp.report.figures import line_style, plain_numbers, short, styled
+from cdgp.studies.comparison import Comparison
 
 _SHORTEST_TIME = 1e-4
 _PANELS = 6

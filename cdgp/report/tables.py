@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from cdgp.errors import printable
 from cdgp.formats import sheets
 from cdgp.formats.files import write_bytes
-from cdgp.harness.comparison import Comparison
-from cdgp.harness.scores import Score
 from cdgp.report.wording import coloring_text
+from cdgp.studies.comparison import Comparison
+from cdgp.studies.scores import Score
 
 _LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
-from cdgp.harness.comparison import Comparison
+from cdgp.studies.comparison import Comparison
 
 
 def seconds_text(seconds: float) -> str:

@@ -1,0 +1,1 @@
+"""Judging claims: the cross-check, the recheck, the hunter and the backend contract."""

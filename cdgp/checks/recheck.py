@@ -1,0 +1,84 @@
+"""Check a solution file: its coloring by the verifier, and its proof by another backend."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from cdgp.errors import InputError, notify
+from cdgp.formats.solutions import Solution
+from cdgp.instance import Instance, Problem
+from cdgp.registry import SolverLike
+from cdgp.result import Result, Status
+from cdgp.run import Settings
+from cdgp.verifier import span_of, verify
+from cdgp.workers.entrant import Entrant
+from cdgp.workers.executors import run_one
+from cdgp.workers.supervisor import Supervisor
+
+_SAME_CODE = {"auto", "bpb-exact"}
+
+
+class UncheckableClaim(InputError):
+    """The fault lies with the solution, and not with the backend or the settings."""
+
+
+class Confirmation(StrEnum):
+    CONFIRMED = "confirmed"
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True)
+class Recheck:
+    outcome: Confirmation
+    message: str
+    result: Result
+
+
+def fault_in(instance: Instance, solution: Solution) -> str | None:
+    """What is wrong with the coloring, or with what the file says about it."""
+    if solution.colors is None:
+        has_to = solution.status in (Status.OPTIMAL, Status.FEASIBLE)
+        return f"the status is {solution.status}, but there is no coloring" if has_to else None
+    if (fault := verify(instance, solution.colors)) is not None:
+        return fault
+    span = span_of(solution.colors)
+    if solution.span not in (None, span):
+        return f"the file gives the span as {solution.span}, but its coloring has span {span}"
+    if solution.status is Status.INFEASIBLE or (solution.lower_bound or 0) > span:
+        return f"the file's own coloring, of span {span}, contradicts its claim"
+    if solution.status is Status.OPTIMAL and solution.lower_bound not in (None, span):
+        return f"the status is optimal, but the lower bound {solution.lower_bound} is below the span {span}"
+    return None
+
+
+def claimed_bound(solution: Solution) -> int | None:
+    is_optimal = solution.status is Status.OPTIMAL and solution.colors is not None
+    return span_of(solution.colors or {}) if is_optimal else solution.lower_bound
+
+
+def recheck(instance: Instance, solution: Solution, solver: SolverLike, settings: Settings) -> Recheck:
+    """Solve the subgraph that the evidence names, or else the whole graph. Its bound holds for the whole."""
+    infeasible, bound = solution.status is Status.INFEASIBLE, claimed_bound(solution)
+    if not infeasible and (bound is None or instance.problem is Problem.EQ):
+        raise UncheckableClaim("claims no lower bound and no infeasibility, so there is nothing to recheck")
+    try:
+        part = instance if solution.evidence is None else instance.subgraph(solution.evidence.vertices)
+    except InputError as error:
+        raise UncheckableClaim(f"in the evidence, {error.cause}") from None
+    with Supervisor() as supervisor:
+        entrant = Entrant.of(solver, supervisor)
+        if entrant.title == solution.solver or {entrant.title, solution.solver} <= _SAME_CODE:
+            notify(f"{entrant.title} is not independent of {solution.solver}, which made this claim")
+        result = run_one(supervisor, entrant.job(part, settings)).result
+    where = f"the {solution.evidence.kind} of {part.n} vertices" if solution.evidence else "the whole graph"
+    claim = "infeasibility" if infeasible else f"the lower bound {bound}"
+    if result.span is not None and (infeasible or result.span < (bound or 0)):
+        return Recheck(
+            Confirmation.REFUTED,
+            f"{result.solver} colors {where} with span {result.span}, against {claim}",
+            result,
+        )
+    if result.status is Status.INFEASIBLE or (not infeasible and (result.lower_bound or 0) >= (bound or 0)):
+        return Recheck(Confirmation.CONFIRMED, f"{result.solver} proves {claim} on {where}", result)
+    why = result.message or str(result.stop).replace("_", " ")
+    return Recheck(Confirmation.UNDECIDED, f"{result.solver} did not settle {claim} on {where} ({why})", result)

@@ -1,1 +1,0 @@
-"""Run backends under supervision, cross-check their results and keep them."""

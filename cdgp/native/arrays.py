@@ -1,0 +1,19 @@
+"""The array types of kernels. Naming one loads no numba, so a function can serve both compiled and as it stands."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Contiguous(NamedTuple):
+    dtype: str
+    dimensions: int = 1
+
+
+Ints = Annotated[NDArray[np.int64], Contiguous("int64")]
+IntTable = Annotated[NDArray[np.int64], Contiguous("int64", 2)]
+Int32s = Annotated[NDArray[np.int32], Contiguous("int32")]
+Words = Annotated[NDArray[np.uint64], Contiguous("uint64")]
+Bytes = Annotated[NDArray[np.uint8], Contiguous("uint8")]
+Floats = Annotated[NDArray[np.float64], Contiguous("float64")]

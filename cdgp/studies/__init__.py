@@ -1,0 +1,1 @@
+"""Many runs: comparing, storing and scoring them."""

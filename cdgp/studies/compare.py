@@ -1,0 +1,154 @@
+"""Run every backend on every instance, skipping what a study already holds."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from itertools import product
+from typing import Any, NamedTuple
+
+from cdgp import demands
+from cdgp.checks.crosscheck import RunRecord
+from cdgp.errors import InputError, notify, quoted
+from cdgp.formats import json_instance
+from cdgp.formats.files import PathLike
+from cdgp.formats.labels import labels_by_text
+from cdgp.instance import Instance
+from cdgp.limits import DEFAULT_TIME_LIMIT
+from cdgp.registry import SolverLike, entry_points
+from cdgp.result import Stop
+from cdgp.run import Findings, Settings, integer_in
+from cdgp.solving import conclude
+from cdgp.studies.comparison import Comparison
+from cdgp.studies.known import Known, match_known
+from cdgp.studies.store import Store
+from cdgp.workers import executors
+from cdgp.workers.entrant import Entrant, enter, memory_bytes, numbered
+from cdgp.workers.jobs import Job, Outcome, environment, usable_cores
+from cdgp.workers.supervisor import Supervisor
+
+
+class _Slot(NamedTuple):
+    instance: Instance
+    instance_key: str
+    entrant: Entrant
+    settings: Settings
+
+    def key(self, memory_limit: int | None) -> str:
+        """Everything that could change the run's answer."""
+        described, settings = self.entrant.description, self.settings
+        backend = self.entrant.title, self.entrant.options, described.fingerprint, described.libraries
+        parts = self.instance_key, backend, settings.time_limit, settings.threads, settings.seed, memory_limit
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def compare(
+    instances: Iterable[Instance],
+    solvers: Iterable[SolverLike] | None = None,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    threads: int = 1,
+    seed: int = 0,
+    seeds: Sequence[int] | None = None,
+    jobs: int = 1,
+    memory_limit: int | str | None = None,
+    out: PathLike | None = None,
+    known: Known | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[int, int], object] | None = None,
+) -> Comparison:
+    """Run in supervised workers and cross-check. By default every built-in backend takes part.
+
+    `memory_limit` is in MiB, or text such as "2G". With `out`, each run is stored as it finishes and a
+    later call runs only what is missing. `on_progress` gets the runs done and their total. After Ctrl-C
+    the comparison so far comes back, marked `interrupted`.
+    """
+    named = _with_unique_names([instances] if isinstance(instances, Instance) else list(instances))
+    all_settings = [Settings(time_limit, threads, s) for s in dict.fromkeys([seed] if seeds is None else seeds)]
+    limit = memory_bytes(memory_limit)
+    if solvers is None:
+        solvers = [name for name, point in entry_points().items() if point.module.startswith("cdgp.")]
+    chosen = [solvers] if isinstance(solvers, str) else list(solvers)
+    if not (named and chosen and all_settings):
+        raise InputError("a comparison needs an instance, a solver and a seed")
+    if integer_in("jobs", jobs, 1, 4096) * threads > usable_cores() and scheduler is None:
+        notify(f"{jobs} jobs of {threads} threads exceed the {usable_cores()} cores, so run times will be inflated")
+    optima = match_known(known, named)
+    with ExitStack() as stack:
+        supervisor = stack.enter_context(Supervisor(jobs))
+        stack.enter_context(executors.catching_interrupt(supervisor.interrupted))
+        entrants = enter(chosen, supervisor)
+        store = None if out is None else stack.enter_context(Store(out, write=True))
+        keys = [""] * len(named) if store is None else _store_instances(store, named, None if known is None else optima)
+
+        def slots() -> Iterator[_Slot]:
+            for (instance, key), entrant, settings in product(zip(named, keys, strict=True), entrants, all_settings):
+                yield _Slot(instance, key, entrant, settings)
+
+        records = {} if store is None else store.reuse((slot.key(limit), slot.instance) for slot in slots())
+        reused, total = len(records), len(named) * len(entrants) * len(all_settings)
+        environments: dict[str, Any] = {}
+
+        def keep(position: int, slot: _Slot, outcome: Outcome, stored: bool) -> None:
+            settings = replace(slot.settings, options=slot.entrant.options)
+            shared = environments.setdefault(repr(outcome.environment), outcome.environment)
+            records[position] = RunRecord(
+                slot.instance.name, outcome.result, settings, outcome.peak_memory, shared, limit
+            )
+            if store is not None and stored:
+                store.add_run(slot.key(limit), slot.instance_key, position, records[position])
+            if on_progress is not None:
+                on_progress(len(records), total)
+
+        def missing() -> Iterator[tuple[tuple[int, _Slot], Job]]:
+            for position, slot in enumerate(slots()):
+                if position in records:
+                    continue
+                if (failure := slot.entrant.description.failure) is None:
+                    yield (position, slot), slot.entrant.job(slot.instance, slot.settings, limit)
+                else:
+                    result = conclude(slot.instance, slot.entrant.title, Findings(stop=Stop.CRASHED, message=failure))
+                    keep(position, slot, Outcome(result, None, environment()), stored=True)
+
+        if on_progress is not None:
+            on_progress(reused, total)
+        if scheduler is None:
+            outcomes = executors.run_locally(supervisor, missing(), jobs)
+        else:
+            outcomes = executors.run_on_cluster(scheduler, missing(), supervisor.interrupted)
+        for (position, slot), outcome in stack.enter_context(closing(outcomes)):
+            keep(position, slot, outcome, stored=outcome.result.stop is not Stop.INTERRUPTED)
+    runs = tuple(records[position] for position in sorted(records))
+    return Comparison({item.name: item for item in named}, runs, optima, reused, supervisor.interrupted.is_set())
+
+
+def load_study(folder: PathLike, *, superseded: bool = False) -> Comparison:
+    """The comparison in a study. `superseded` adds the runs that later commands replaced."""
+    with Store(folder, write=False) as store:
+        return store.load(superseded)
+
+
+def _with_unique_names(instances: list[Instance]) -> list[Instance]:
+    for instance in instances:
+        if not isinstance(instance, Instance):
+            raise InputError(f"compare takes instances, not {quoted(instance)}; open a file with cdgp.read")
+        demands.check_expansion(instance)
+    names = numbered([item.name.encode(errors="backslashreplace").decode() for item in instances])
+    return [
+        item if item.name == name else replace(item, name=name) for item, name in zip(instances, names, strict=True)
+    ]
+
+
+def _store_instances(store: Store, instances: list[Instance], optima: dict[str, Any] | None) -> list[str]:
+    keys = []
+
+    def rows() -> Iterator[tuple[str, Instance, bytes, Any]]:
+        for instance in instances:
+            labels_by_text(instance.labels)
+            content = json_instance.write(instance)
+            keys.append(hashlib.sha256(instance.name.encode() + b"\0" + content).hexdigest())
+            yield keys[-1], instance, content, (optima or {}).get(instance.name)
+
+    store.add_instances(rows(), optima is not None)
+    return keys

@@ -1,0 +1,115 @@
+"""A whole study described in one TOML file. Paths in it are relative to the file."""
+
+import glob
+import re
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from cdgp.errors import InputError, quoted
+from cdgp.formats import files
+from cdgp.formats.versions import check_version
+from cdgp.instance import Problem
+from cdgp.registry import Backend, check_exists, split_file_name
+from cdgp.run import Settings, integer_in
+from cdgp.workers.entrant import memory_bytes
+
+VERSION = 1
+_TYPES: dict[str, tuple[type, ...]] = {
+    "version": (int,),
+    "instances": (list,),
+    "solvers": (list,),
+    "problem": (str,),
+    "uniform": (int,),
+    "demands": (bool,),
+    "time_limit": (int, float),
+    "threads": (int,),
+    "seeds": (list,),
+    "jobs": (int,),
+    "memory_limit": (int, str),
+    "out": (str,),
+    "known": (str,),
+    "scheduler": (str,),
+}
+
+
+def read_study_file(file: str) -> dict[str, Any]:
+    """The settings under the names of the command's flags."""
+    data = files.read_bytes(file)
+    text = data.decode(files.detect_encoding(data, file, None))
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not valid TOML: {error}", file) from None
+    settings = {}
+    for key, value in document.items():
+        try:
+            settings[key] = _setting(key, value, Path(file).parent)
+        except InputError as error:
+            place = re.search(rf"^[ \t\[]*{re.escape(key)}\b", text, re.MULTILINE)
+            raise error.locate(
+                file, None if error.file or not place else text.count("\n", 0, place.start()) + 1
+            ) from None
+    if not settings.get("instances"):
+        raise InputError("`instances` must list files, folders or patterns", file)
+    return settings
+
+
+def _setting(key: str, value: Any, folder: Path) -> Any:
+    if key not in _TYPES:
+        raise InputError(f"unknown key {quoted(key)}; the keys are {', '.join(_TYPES)}")
+    if type(value) not in _TYPES[key]:
+        raise InputError(f"`{key}` must be of type {_TYPES[key][-1].__name__}, not {quoted(value)}")
+    match key:
+        case "version":
+            check_version("study file", value, VERSION)
+        case "instances":
+            return [path for pattern in value for path in _paths(pattern, folder)]
+        case "solvers":
+            return [_backend(entry, folder) for entry in value]
+        case "out" | "known":
+            return str(folder / Path(value).expanduser())
+        case "problem":
+            Problem(value)
+        case "time_limit" | "threads":
+            Settings(**{key: value})
+        case "seeds":
+            return [Settings(seed=seed).seed for seed in value]
+        case "jobs":
+            integer_in("jobs", value, 1, 4096)
+        case "memory_limit":
+            memory_bytes(value)
+    return value
+
+
+def _paths(pattern: object, folder: Path) -> list[str]:
+    if not isinstance(pattern, str):
+        raise InputError(f"{quoted(pattern)} is not a path")
+    given = Path(pattern).expanduser()
+    matches = (
+        [given]
+        if (folder / given).exists()
+        else sorted(map(Path, glob.glob(str(given), root_dir=folder, recursive=True)))
+    )
+    if not matches:
+        raise InputError(f"no file matches {quoted(pattern)}")
+    return [str(folder / match) for match in matches]
+
+
+def _backend(entry: object, folder: Path) -> Backend:
+    table = {"name": entry} if isinstance(entry, str) else entry
+    kinds = {"name": str, "label": str, "options": dict}
+    if not isinstance(table, dict) or "name" not in table or any(type(v) is not kinds.get(k) for k, v in table.items()):
+        raise InputError(f"a solver is a name, or a table of name, label and options; not {quoted(entry)}")
+    backend = Backend.of(table["name"])
+    name = str(backend.solver)
+    if (located := split_file_name(name)) is not None:
+        name = f"{folder / located[0]}:{located[1]}"
+    check_exists(name)
+    return replace(
+        backend,
+        solver=name,
+        options={**backend.options, **table.get("options", {})},
+        label=table.get("label"),
+    )

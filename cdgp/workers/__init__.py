@@ -1,0 +1,1 @@
+"""One run in a supervised process, here or on Dask."""

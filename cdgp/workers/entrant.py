@@ -1,0 +1,68 @@
+"""From what a user names to backends that are loaded, titled and ready to run."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cdgp.errors import InputError, quoted
+from cdgp.instance import Instance
+from cdgp.registry import Backend, SolverLike
+from cdgp.run import Settings
+from cdgp.workers.jobs import Description, Job, Package, usable_cores
+from cdgp.workers.supervisor import Supervisor
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """A backend that is ready to run."""
+
+    package: Package
+    title: str
+    options: dict[str, Any]
+    description: Description
+
+    @staticmethod
+    def of(solver: SolverLike, supervisor: Supervisor) -> "Entrant":
+        backend = Backend.of(solver)
+        try:
+            options = json.loads(json.dumps(dict(backend.options), allow_nan=False))
+        except (TypeError, ValueError):
+            raise InputError(f"options must be text, numbers or lists, not {quoted(backend.options)}") from None
+        package = Package.of(backend.solver)
+        description = supervisor.describe(package, options)
+        return Entrant(package, backend.title(description.name), options, description)
+
+    def job(self, instance: Instance, settings: Settings, memory_limit: int | None = None) -> Job:
+        return Job(self.package, self.title, instance, replace(settings, options=self.options), memory_limit)
+
+
+def enter(solvers: Sequence[SolverLike], supervisor: Supervisor) -> list[Entrant]:
+    """Load the backends side by side, and give each a title of its own."""
+    with ThreadPoolExecutor(usable_cores()) as threads:
+        entrants = list(threads.map(lambda solver: Entrant.of(solver, supervisor), solvers))
+    titles = numbered([entrant.title for entrant in entrants])
+    return [replace(entrant, title=title) for entrant, title in zip(entrants, titles, strict=True)]
+
+
+def memory_bytes(limit: int | float | str | None) -> int | None:
+    if limit is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]+)?) ?(?:([KMGT])(?:I?B)?)?", str(limit).strip().upper())
+    if match is None or float(match[1]) == 0:
+        raise InputError(f"the memory limit must be a number of MiB or a size such as 2G, not {quoted(limit)}")
+    return min(2**62, int(float(match[1]) * 1024 ** (1 + "KMGT".index(match[2] or "M"))))
+
+
+def numbered(names: list[str]) -> list[str]:
+    """Repeats become "name #2", "name #3" and so on."""
+    taken, count, unique = set(names), Counter[str](), []
+    for name in names:
+        count[name] += 1
+        while count[name] > 1 and f"{name} #{count[name]}" in taken:
+            count[name] += 1
+        unique.append(f"{name} #{count[name]}" if count[name] > 1 else name)
+    return unique

@@ -1,0 +1,140 @@
+"""What travels to a worker, on this machine or another, and what comes back."""
+
+import hashlib
+import inspect
+import os
+import platform
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import psutil
+
+from cdgp import __version__, registry
+from cdgp.errors import InputError, PluginError, quoted
+from cdgp.instance import Instance
+from cdgp.result import Result
+from cdgp.run import Settings
+from cdgp.solver import Solver, library_versions
+from cdgp.workers.fingerprint import local_imports
+
+
+@dataclass(frozen=True)
+class Package:
+    """A backend, packed so that a worker needs none of our files."""
+
+    name: str
+    """An entry point, `/path/file.py:Name`, or the class name of a pickled object."""
+    pickled: bytes | None = None
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """The user's source files that it needs, by path."""
+    import_path: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(source: registry.SolverSource) -> "Package":
+        if isinstance(source, str):
+            registry.check_exists(source)
+            if (located := registry.split_file_name(source)) is None:
+                return Package(source)
+            file = located[0].resolve()
+            return Package(f"{file}:{located[1]}", None, _sources(file), (str(file.parent),))
+        kind = source if isinstance(source, type) else type(source)
+        if not issubclass(kind, Solver):
+            raise InputError(f"{quoted(source)} is not a cdgp.Solver")
+        try:
+            pickled = cloudpickle.dumps(source)
+        except Exception as error:
+            raise InputError(f"{kind.__name__} cannot be sent to a worker process: {error}") from None
+        module = sys.modules.get(kind.__module__)
+        is_local = not kind.__module__.startswith(("cdgp.", "__main__")) and hasattr(module, "__file__")
+        files = _sources(Path(inspect.getfile(kind))) if is_local else {}
+        return Package(kind.__name__, pickled, files, tuple(map(os.path.realpath, sys.path)))
+
+    @cached_property
+    def key(self) -> str:
+        parts = [self.name.encode(errors="replace"), self.pickled or b"", *self.files.values()]
+        return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+    def load(self, scratch: Path) -> Solver:
+        """Where our files are missing or differ, they are laid out again under `scratch`."""
+        root = ""
+        if not all(Path(path).is_file() and Path(path).read_bytes() == text for path, text in self.files.items()):
+            root = str(scratch / "plugin")
+            for path, text in self.files.items():
+                Path(root + path).parent.mkdir(parents=True, exist_ok=True)
+                Path(root + path).write_bytes(text)
+        sys.path += [root + folder for folder in self.import_path if root + folder not in sys.path]
+        if self.pickled is None:
+            return registry.load(root + self.name)
+        try:
+            source = cloudpickle.loads(self.pickled)
+        except Exception as error:
+            raise PluginError(f"{self.name} failed to load: {type(error).__name__}: {error}") from error
+        return registry.load(source)
+
+
+def _sources(file: Path) -> dict[str, bytes]:
+    try:
+        return {str(path): path.read_bytes() for path in local_imports(file)}
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", str(error.filename)) from None
+
+
+@dataclass(frozen=True)
+class Description:
+    name: str
+    fingerprint: str = ""
+    summary: str = ""
+    problems: tuple[str, ...] = ()
+    exact_for: tuple[str, ...] = ()
+    libraries: Mapping[str, str | None] = field(default_factory=dict)
+    failure: str | None = None
+    """Why the backend cannot run."""
+
+
+@dataclass(frozen=True)
+class Job:
+    package: Package
+    title: str
+    instance: Instance
+    settings: Settings
+    memory_limit: int | None = None
+    """In bytes."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    peak_memory: int | None
+    environment: Mapping[str, Any]
+
+
+@cache
+def environment(libraries: tuple[str, ...] = ()) -> dict[str, Any]:
+    """This machine, and the versions of the libraries behind a run."""
+    try:
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+    except OSError:
+        lines = []
+    cpu = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), None)
+    machine = {
+        "host": platform.node(),
+        "cpu": cpu or platform.machine(),
+        "cores": usable_cores(),
+        "memory": psutil.virtual_memory().total,
+        "system": f"{platform.system()} {platform.release()}",
+    }
+    versions = {
+        "python": platform.python_version(),
+        "cdgp": __version__,
+        **library_versions(["numpy", *libraries]),
+    }
+    return {"machine": machine, "versions": versions}
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

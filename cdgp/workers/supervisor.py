@@ -1,0 +1,226 @@
+"""Worker processes under watch. A crash, a hang or too much memory costs one run and one worker."""
+
+import contextlib
+import os
+import pickle
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from typing import Any, Self
+
+import psutil
+
+from cdgp.errors import InputError
+from cdgp.processes import GuardedProcess
+from cdgp.result import Progress, Result, Stop
+from cdgp.run import Findings
+from cdgp.solving import conclude, hang_message
+from cdgp.verifier import span_of, verify
+from cdgp.workers.jobs import Description, Job, Outcome, Package, environment
+
+_LOAD_SECONDS = 60
+_SETUP_SECONDS = 600
+_SECONDS_AFTER_INTERRUPT = 3
+_POLL_SECONDS = 0.05
+_SPARE_WORKERS = 10
+_RETIRING_SIZE = 2**29
+# Several times what compiling all of our kernels takes.
+_COMPILER_ALLOWANCE = 2**31
+
+
+class _Lost(Exception):
+    def __init__(self, stop: Stop, message: str) -> None:
+        self.stop, self.message = stop, message
+
+
+class _Worker:
+    """A process for one backend alone, so that libraries cannot clash and its memory is its own."""
+
+    def __init__(self, package: Package) -> None:
+        self.key = package.key
+        self.reusable = True
+        self._guarded = GuardedProcess()
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self.process = self._guarded.start(
+                [sys.executable, "-P", "-m", "cdgp.workers.worker", str(theirs.fileno())],
+                own_group=True,
+                pass_fds=[theirs.fileno()],
+                # Whatever a backend prints must stay out of our standard output.
+                stdout=2,
+                env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(self._guarded.scratch)},
+            )
+        self._connection = Connection(ours.detach())
+        self.send(package)
+
+    def send(self, message: object) -> None:
+        # If the worker is gone, `receive` says why.
+        with contextlib.suppress(OSError):
+            self._connection.send(message)
+
+    def receive(self) -> tuple[Any, ...] | None:
+        try:
+            if self._connection.poll(_POLL_SECONDS):
+                return tuple(self._connection.recv())
+            if self.process.poll() is None:
+                return None
+        except (EOFError, OSError, pickle.UnpicklingError):
+            with contextlib.suppress(Exception):
+                self.process.wait(1)
+        code = self.process.returncode or 0
+        cause = f"was killed by {signal.Signals(-code).name}" if -32 < code < 0 else f"exited with code {code}"
+        raise _Lost(Stop.CRASHED, f"the worker process {cause}")
+
+    def memory(self) -> int:
+        """Resident bytes, with those of its children."""
+        try:
+            process = psutil.Process(self.process.pid)
+            return sum(member.memory_info().rss for member in [process, *process.children(recursive=True)])
+        except psutil.Error:
+            return 0
+
+    def close(self) -> None:
+        self._guarded.close()
+        self._connection.close()
+
+
+class Supervisor:
+    """Several threads may run jobs at once; each borrows a worker."""
+
+    def __init__(self, jobs: int = 1) -> None:
+        self.interrupted = threading.Event()
+        """Set it to have the running jobs return what they have."""
+        self._capacity = jobs + _SPARE_WORKERS
+        self._idle: list[_Worker] = []
+        self._lock = threading.Lock()
+
+    @contextlib.contextmanager
+    def _borrow(self, package: Package) -> Iterator[_Worker]:
+        with self._lock:
+            worker = next((w for w in self._idle if w.key == package.key and w.process.poll() is None), None)
+            if worker is not None:
+                self._idle.remove(worker)
+        worker = worker or _Worker(package)
+        surplus = [worker]
+        try:
+            yield worker
+            if worker.reusable:
+                with self._lock:
+                    self._idle.append(worker)
+                    surplus, self._idle = self._idle[: -self._capacity], self._idle[-self._capacity :]
+        finally:
+            for retired in surplus:
+                retired.close()
+
+    def describe(self, package: Package, options: Mapping[str, Any]) -> Description:
+        """Load the backend in a worker. A wrong name or option raises; a failure to load is described."""
+        failed = Description(package.name.rpartition(":")[2], package.key)
+        deadline = time.monotonic() + _LOAD_SECONDS
+        try:
+            with self._borrow(package) as worker:
+                worker.send(("describe", options))
+                while (message := worker.receive()) is None:
+                    if time.monotonic() > deadline or self.interrupted.is_set():
+                        raise _Lost(Stop.HUNG, f"no answer within {_LOAD_SECONDS} s")
+        except _Lost as lost:
+            return replace(failed, failure=f"{package.name} failed to load: {lost.message}")
+        if isinstance(message[1], InputError):
+            raise message[1]
+        return message[1] if message[0] == "done" else replace(failed, failure=str(message[1]))
+
+    def run(self, job: Job, on_progress: Callable[[Progress], object] | None = None) -> Outcome:
+        watch = _Watch(job, self.interrupted, on_progress)
+        try:
+            with self._borrow(job.package) as worker:
+                outcome = watch.follow(worker)
+                grown = (outcome.peak_memory or 0) > _RETIRING_SIZE
+                worker.reusable = not grown and outcome.result.stop not in (Stop.HUNG, Stop.MEMORY_LIMIT)
+        except _Lost as lost:
+            outcome = watch.salvage(lost)
+        return replace(outcome, result=_verified_again(job, outcome.result))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+
+class _Watch:
+    """One run, seen from outside. It keeps what the worker has reported, in case the worker is lost."""
+
+    def __init__(self, job: Job, interrupted: threading.Event, on_progress: Callable[[Progress], object] | None):
+        self._job, self._interrupted, self._on_progress = job, interrupted, on_progress
+        self._findings = Findings()
+        self._started: float | None = None
+        self._peak = self._compiler_bytes = 0
+
+    def follow(self, worker: _Worker) -> Outcome:
+        job = self._job
+        worker.send(("run", job.title, job.instance, job.settings))
+        measured = time.monotonic()
+        deadline, overdue = (
+            measured + _SETUP_SECONDS,
+            _Lost(Stop.HUNG, f"not started after {_SETUP_SECONDS} s"),
+        )
+        while True:
+            kind, *content = worker.receive() or ("nothing",)
+            now = time.monotonic()
+            if kind == "done":
+                outcome: Outcome = content[0]
+                self._note_memory(outcome.peak_memory or worker.memory())
+                return replace(outcome, peak_memory=self._peak or None)
+            if kind == "failed":
+                raise _Lost(Stop.CRASHED, str(content[0]))
+            if kind == "started":
+                self._started, (allowed, self._compiler_bytes) = now, content
+                deadline, overdue = now + allowed + 0.5, _Lost(Stop.HUNG, hang_message(job.settings, allowed))
+            elif kind == "progress":
+                self._note_progress(*content)
+            if self._interrupted.is_set() and overdue.stop is not Stop.INTERRUPTED:
+                deadline = now + (0 if self._started is None else _SECONDS_AFTER_INTERRUPT)
+                overdue = _Lost(Stop.INTERRUPTED, "")
+                worker.process.send_signal(signal.SIGINT)
+            if now >= deadline:
+                raise overdue
+            if now - measured > (_POLL_SECONDS if job.memory_limit else 0.5):
+                measured = now
+                self._note_memory(worker.memory())
+
+    def _note_progress(self, point: Progress, colors: list[int] | None) -> None:
+        self._findings.history.append(point)
+        self._findings.lower_bound, self._findings.span = point.lower_bound, point.span
+        self._findings.colors = colors or self._findings.colors
+        if self._on_progress is not None:
+            self._on_progress(point)
+
+    def _note_memory(self, size: int) -> None:
+        """What the compiler uses is not the run's. Until the run starts, that is only known roughly."""
+        limit, allowance = self._job.memory_limit, _COMPILER_ALLOWANCE if self._started is None else 0
+        size -= self._compiler_bytes
+        self._peak = self._peak if allowance else max(self._peak, size)
+        if limit is not None and size > limit + allowance:
+            raise _Lost(Stop.MEMORY_LIMIT, f"used {size >> 20} MiB, over the memory limit of {limit >> 20} MiB")
+
+    def salvage(self, lost: _Lost) -> Outcome:
+        self._findings.stop, self._findings.message = lost.stop, lost.message
+        result = conclude(self._job.instance, self._job.title, self._findings)
+        seconds = 0.0 if self._started is None else time.monotonic() - self._started
+        return Outcome(replace(result, seconds=seconds), self._peak or None, environment())
+
+
+def _verified_again(job: Job, result: Result) -> Result:
+    """In this process, which no backend's code has touched, and against the instance as the user gave it."""
+    if result.colors is None:
+        return result
+    fault = verify(job.instance, result.colors)
+    if fault is None and span_of(result.colors) == result.span:
+        return result
+    findings = Findings(stop=Stop.INVALID_COLORING, message=fault or f"the coloring's span is not {result.span}")
+    return replace(conclude(job.instance, job.title, findings), rejected=result.colors, seconds=result.seconds)

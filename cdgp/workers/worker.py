@@ -1,0 +1,91 @@
+"""The program of a worker process: load one backend, then serve its runs until the pipe closes."""
+
+import contextlib
+import inspect
+import os
+import re
+import signal
+import sys
+import threading
+from collections.abc import Mapping
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+from cdgp.errors import InputError, PluginError
+from cdgp.footprint import compiler_bytes
+from cdgp.result import Stop
+from cdgp.run import Run
+from cdgp.solver import Solver, library_versions, name_of
+from cdgp.solving import execute
+from cdgp.workers.fingerprint import fingerprint
+from cdgp.workers.jobs import Description, Outcome, Package, environment
+
+
+def describe(solver: Solver, options: Mapping[str, Any]) -> Description:
+    libraries = library_versions(solver.libraries)
+    missing = [name for name, version in libraries.items() if version is None]
+    if not missing:
+        solver.check_options(options)
+    return Description(
+        name_of(solver),
+        fingerprint(solver),
+        inspect.cleandoc(type(solver).__doc__ or "").partition("\n")[0],
+        tuple(map(str, solver.problems)),
+        tuple(str(problem) for problem in solver.exact_for if problem in solver.problems),
+        libraries,
+        f"{name_of(solver)} needs {', '.join(missing)}, which is not installed" if missing else None,
+    )
+
+
+def _reset_peak_memory() -> None:
+    with contextlib.suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def _peak_memory() -> int | None:
+    with contextlib.suppress(OSError):
+        if match := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
+            return int(match[1]) * 1024
+    return None
+
+
+def serve(connection: Connection) -> None:
+    lock = threading.Lock()
+    current: list[Run] = []
+
+    def send(*message: object) -> None:
+        with lock:
+            connection.send(message)
+
+    def started(run: Run, hang_limit: float) -> None:
+        current[:] = [run]
+        _reset_peak_memory()
+        send("started", hang_limit, compiler_bytes())
+
+    def interrupt(*_: object) -> None:
+        for run in current:
+            run.stop(Stop.INTERRUPTED)
+
+    signal.signal(signal.SIGINT, interrupt)
+    package: Package = connection.recv()
+    solver: Solver | None = None
+    while True:
+        kind, *request = connection.recv()
+        try:
+            solver = solver or package.load(Path(os.environ["TMPDIR"]))
+            if kind == "describe":
+                send("done", describe(solver, *request))
+                continue
+        except (InputError, PluginError) as error:
+            send("failed", error)
+            continue
+        title, instance, settings = request
+        result = execute(instance, solver, title, settings, lambda *news: send("progress", *news), started)
+        send("done", Outcome(result, _peak_memory(), environment(tuple(solver.libraries))))
+
+
+if __name__ == "__main__":
+    with contextlib.suppress(EOFError, ConnectionError):
+        serve(Connection(int(sys.argv[1])))
+    os._exit(0)

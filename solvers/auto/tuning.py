@@ -1,0 +1,12 @@
+"""The tuning numbers of `auto`'s use of CP-SAT. Times are nominal seconds, as in the exact solver."""
+
+WIDE_DISTANCE = 50
+"""From this distance on, tables by color are slow enough for CP-SAT to be worth its import."""
+MOST_EDGES = 10_000
+"""Beyond this, building the model takes longer than a turn."""
+HEAD_START = 0.002
+"""The native strategies settle small graphs before a model is built."""
+FIRST_BUDGET = 0.05
+"""In CP-SAT's deterministic seconds; it doubles with each attempt."""
+SECONDS_PER_DETERMINISTIC_SECOND, MODEL_EDGE_SECONDS = 2, 3e-5
+"""Measured costs of searching and of building."""

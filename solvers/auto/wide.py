@@ -1,0 +1,34 @@
+"""CP-SAT as a strategy for large distances, where tables by color do not fit. Only `auto` uses it."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from cdgp.instance import Instance
+from cdgp.solvers.auto import tuning
+from cdgp.solvers.engines.cpsat import CpSat
+from cdgp.solvers.engines.cpsat_probe import Probe
+from cdgp.solvers.exact.bandwidth import heuristics
+from cdgp.solvers.exact.bandwidth.reduced import Reduced
+
+
+def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
+    """Ask for a smaller span, again and again, with a budget that doubles."""
+    bounds, m = problem.bounds, len(problem.edges)
+    if m > tuning.MOST_EDGES or bounds.upper > CpSat.largest_color:
+        return
+    probe = Probe(Instance(tuple(range(problem.n)), problem.edges), problem.run)
+    yield tuning.HEAD_START
+    for attempt in count():
+        lower, upper = bounds.lower, bounds.upper
+        if lower >= upper:
+            return
+        answer = probe.beat(lower, upper, tuning.FIRST_BUDGET * 2.0**attempt)
+        if answer.colors is not None:
+            packed = np.zeros(problem.n, np.int64)
+            heuristics.first_fit(problem.graph, np.argsort(answer.colors), packed)
+            problem.offer(packed)
+        if answer.bound is not None:
+            problem.prove(answer.bound)
+        yield tuning.SECONDS_PER_DETERMINISTIC_SECOND * answer.deterministic_seconds + tuning.MODEL_EDGE_SECONDS * m

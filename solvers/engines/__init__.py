@@ -1,0 +1,1 @@
+"""Other people's solvers: CP-SAT, MILP and SAT."""

@@ -1,0 +1,1 @@
+"""Our own complete solver, with a folder for each kind of problem."""

@@ -1,0 +1,166 @@
+"""Both bounds from one loop: conflicts point to a core, and the core's colorings guide the search.
+
+Clause learning is quick on the loose parts of a graph and slow on a tight, dense core, and the search
+over orders is the reverse. So the vertices with most conflicts form a core, whose colorings at the
+target span are enumerated. With none, the target is refuted. Around each, clause learning searches a
+small box of colors. Boxes that fail refute nothing, since the enumeration leaves out orders that the
+rest of the graph may need.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from cdgp.instance import IntArray
+from cdgp.solvers.exact.bandwidth import learning, tuning
+from cdgp.solvers.exact.bandwidth.learning import LearningSearch
+from cdgp.solvers.exact.bandwidth.nogoods.state import ASSUMPTIONS_FAILED, COLORED, REFUTED
+from cdgp.solvers.exact.bandwidth.order_kernel import EXHAUSTED
+from cdgp.solvers.exact.bandwidth.orders import OrderSearch
+from cdgp.solvers.exact.bandwidth.reduced import Reduced
+from cdgp.solvers.exact.bandwidth.vectors import LANES
+
+
+@dataclass(eq=False)
+class _Region:
+    """A tight part of the graph whose enumeration is under way. It began with its first `base` vertices."""
+
+    core: IntArray
+    base: int
+    orders: OrderSearch
+    seconds: float = 0.0
+
+
+def _luby() -> Iterator[int]:
+    """1, 1, 2, 1, 1, 2, 4, ...: unbounded, so a long refutation still gets its time."""
+    for run in count(1):
+        yield from (1 << power for power in range((run & -run).bit_length()))
+
+
+class Guided:
+    """Aims just under the best span. Each round at one target gets more effort than the last."""
+
+    def __init__(self, problem: Reduced, clique: IntArray) -> None:
+        self._problem, self._bounds, self._clique = problem, problem.bounds, clique
+        self._longest = int(problem.edges[:, 2].max())
+        self._rng = np.random.default_rng([problem.run.seed, 2])
+        self._span = self._built_for = 2**63
+        self._size = tuning.FIRST_CORE
+        self._regions: list[_Region] = []
+
+    def steps(self) -> Iterator[float]:
+        while not learning.fits(self._problem.n, self._bounds.upper):
+            if not learning.fits(self._problem.n, self._bounds.lower):
+                return
+            yield tuning.IDLE_SECONDS
+        while not self._bounds.closed:
+            # The time to a coloring has a heavy tail, so a target that resists gets fresh starts.
+            for attempt, length in enumerate(_luby()):
+                self._aim(afresh=attempt > 0)
+                yield from self._rounds(length * tuning.SHORTEST_ATTEMPT if self._longest > 1 else math.inf)
+                if not self._on_target:
+                    break
+
+    def _rounds(self, allowance: float) -> Iterator[float]:
+        effort = tuning.FIRST_EFFORT
+        while self._on_target and effort < allowance:
+            yield from self._free_search(effort / tuning.FREE_SEARCH_DIVISOR)
+            if self._on_target and self._longest > 1:
+                yield from self._search_around(self._blamed_region(), effort)
+            effort = effort * tuning.EFFORT_GROWTH if self._longest > 1 else tuning.UNIFORM_EFFORT
+
+    @property
+    def _on_target(self) -> bool:
+        return self._bounds.lower <= self._span < self._bounds.upper
+
+    def _aim(self, afresh: bool) -> None:
+        problem, self._span, self._regions = self._problem, self._bounds.upper - 1, []
+        if afresh:
+            problem.blame, self._size = np.zeros(problem.n), tuning.CORE_AFTER_RESTART
+        if afresh or self._span < tuning.REBUILD_BELOW * self._built_for:
+            self._search = LearningSearch(problem.graph, self._span, problem.run.stop_flag)
+            self._built_for = self._span
+            if self._longest == 1:
+                # With every distance 1 the colors are interchangeable, so a clique may take the first ones.
+                first = np.arange(1, len(self._clique) + 1)
+                self._search.restrict(self._clique, first, first)
+        self._search.restrict(np.arange(problem.n), 1, self._span)
+        colors = self._rng.integers(1, self._span + 1, problem.n) if afresh else problem.best
+        self._search.prefer(np.arange(problem.n), colors)
+
+    def _take(self, outcome: int) -> float:
+        if outcome == COLORED:
+            self._problem.offer(self._search.colors())
+        elif outcome == REFUTED:
+            self._problem.prove(self._span + 1)
+        return self._search.spent()
+
+    def _free_search(self, effort: float) -> Iterator[float]:
+        while effort > 0 and self._on_target:
+            effort -= (seconds := self._take(self._search.search(tuning.FREE_CONFLICTS)))
+            yield seconds
+        if (conflicts := self._search.take_involvement()).any():
+            self._problem.blame = tuning.BLAME_DECAY * self._problem.blame + conflicts / conflicts.max()
+
+    def _blamed_region(self) -> _Region:
+        """One that is under way if it is much the same, or else a new one."""
+        problem = self._problem
+        core = problem.pick_core(problem.blame, self._size)
+        for region in self._regions:
+            if np.isin(core, region.core).mean() >= tuning.SAME_REGION:
+                return region
+        del self._regions[tuning.REGIONS - 1 :]
+        core, matrix = problem.matrix(core)
+        orders = OrderSearch(matrix, self._span, problem.run.stop_flag)
+        orders.shuffle(tuning.SHUFFLED_DEPTH, self._rng)
+        self._regions.insert(0, _Region(core, len(core), orders))
+        return self._regions[0]
+
+    def _search_around(self, region: _Region, effort: float) -> Iterator[float]:
+        """Enumerate the core's colorings and try some. Once all are known, add a vertex that is in their way."""
+        problem, orders, deadline = self._problem, region.orders, region.seconds + tuning.ENUMERATION_EFFORT * effort
+        while True:
+            complete = False
+            while not complete and region.seconds < deadline and self._on_target:
+                complete = orders.advance(2**62) == EXHAUSTED
+                region.seconds += (seconds := orders.spent())
+                yield seconds
+            if complete and orders.colorings == 0:
+                problem.prove(self._span + 1, region.core)
+            grows = complete and len(region.core) < min(problem.n, LANES, region.base + tuning.MOST_ADDED)
+            samples = self._rng.permutation(orders.samples())
+            yield from self._try_boxes(region, samples, tuning.BOX_EFFORT_WHILE_GROWING * effort if grows else effort)
+            conflicts = self._search.take_involvement()
+            if not (grows and self._on_target):
+                break
+            obstacle = problem.obstacle(region.core, samples[: tuning.OBSTACLE_SAMPLES], self._span, conflicts)
+            region.core = np.append(region.core, obstacle)
+            orders.add_vertex(problem.distances(region.core))
+            yield tuning.OBSTACLE_SECONDS
+        loose = orders.colorings > region.seconds * tuning.LOOSE
+        if len(region.core) == region.base and not complete and self._on_target:
+            change = 1 if loose else -1 if orders.colorings < region.seconds * tuning.TIGHT else 0
+            self._size = min(max(region.base + change, tuning.SMALLEST_CORE), LANES)
+        if complete or loose or region.seconds > tuning.MOST_REGION_EFFORT * effort:
+            self._regions.remove(region)
+
+    def _try_boxes(self, region: _Region, samples: IntArray, effort: float) -> Iterator[float]:
+        """Skips the colorings inside a box that has failed. Undecided ones come again, with a larger budget."""
+        reach = 1 + int(self._rng.integers(max(1, self._longest // 2)))
+        affordable = int(effort * tuning.CONFLICTS_PER_SECOND) + tuning.FEWEST_BOX_CONFLICTS
+        conflicts, boxed = min(tuning.BOX_CONFLICTS, affordable), region.core[: region.base]
+        while len(samples) and effort > 0 and self._on_target:
+            colors = samples[:, : region.base]
+            low, high = np.maximum(colors[0] - reach, 1), np.minimum(colors[0] + reach, self._span)
+            self._search.prefer(region.core, samples[0])
+            outcome = self._search.search_box(boxed, low, high, conflicts)
+            if outcome == ASSUMPTIONS_FAILED:
+                low, high = self._search.failed_box(boxed)
+                samples = samples[((colors < low) | (colors > high)).any(axis=1)]
+            else:
+                samples, conflicts = np.roll(samples, -1, axis=0), conflicts + conflicts // tuning.BOX_GROWTH_DIVISOR
+            effort -= (seconds := self._take(outcome))
+            yield seconds

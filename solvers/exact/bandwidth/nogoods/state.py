@@ -1,0 +1,157 @@
+"""Clause learning on the order encoding, with the edge clauses left implicit.
+
+The color x of vertex v, in 1..K, has two views, x and K + 1 - x, numbered 2v and 2v + 1. A literal says "this
+view is at least c" and is the number view * width + c. A learned nogood is a set of literals that
+cannot all hold.
+"""
+
+from typing import NamedTuple
+
+from cdgp.native.arrays import Floats, Int32s, Ints
+from cdgp.native.jit import helper, routine
+
+COLORED, REFUTED, UNDECIDED, ASSUMPTIONS_FAILED = range(4)
+# The counters: where the trail, its propagated part, the arena and the heap end, and the decision level.
+TRAIL, HEAD, ARENA, HEAP, LEVEL = range(5)
+# The conflicts so far, the literals in the current one, and the conflict at which nogoods are next cleaned up.
+CONFLICTS, CONFLICT_SIZE, NEXT_REDUCE = range(5, 8)
+# Colors ruled out now, and at most without a conflict; whether level 0 has failed; edges and watches visited.
+REMOVED, MOST_REMOVED, DEAD, WORK, COUNTERS = range(8, 13)
+# A nogood in the arena: its size, glue, last use, the next nogood on each watch list, a blocker, its literals.
+SIZE, GLUE, USED, NEXT, BLOCKER, LITERALS = 0, 1, 2, 3, 5, 7
+DECISION, BY_EDGE = 0, -1
+
+
+class State(NamedTuple):
+    n: int
+    arena_size: int
+    top: int
+    """K + 1: the two views of a vertex add up to this."""
+    shift: int
+    """The width is 1 << shift."""
+    start: Int32s
+    neighbor: Int32s
+    distance: Int32s
+    low: Int32s
+    """The lower bound of each view. Each rise of one is an event on the trail."""
+    event_of: Int32s
+    """For a true literal, its place on the trail; 0 if it held from the start."""
+    event_view: Int32s
+    event_old: Int32s
+    event_new: Int32s
+    event_level: Int32s
+    event_reason: Int32s
+    """A nogood's place in the arena, BY_EDGE or DECISION."""
+    event_cause: Int32s
+    """Three literals for each event that an edge caused."""
+    level_start: Int32s
+    watch: Int32s
+    arena: Int32s
+    activity: Floats
+    """Of the literals of even views."""
+    key: Floats
+    """For each vertex, at least the activity of its most active open literal."""
+    peak: Floats
+    heap: Int32s
+    heap_place: Int32s
+    saved: Int32s
+    """The colors that the vertices last had."""
+    target: Int32s
+    """The colors at the point where most were ruled out without conflict; 0 before there is one."""
+    needed: Int32s
+    """During analysis, for each event, the bound of it that the conflict needs."""
+    conflict: Int32s
+    learned: Int32s
+    scratch: Int32s
+    latest_event: Int32s
+    """During analysis, for each view, its latest event in the nogood."""
+    marks: Int32s
+    """For each level, the last conflict whose nogood had a literal there."""
+    counters: Ints
+    bump: Floats
+    involvement: Ints
+    """For each vertex, the number of learned nogoods it was in."""
+
+
+@helper
+def view_of(s: State, literal: int) -> int:
+    return literal >> s.shift
+
+
+@helper
+def bound_of(s: State, literal: int) -> int:
+    return literal & ((1 << s.shift) - 1)
+
+
+@helper
+def holds(s: State, literal: int) -> bool:
+    return bool(s.low[view_of(s, literal)] >= bound_of(s, literal))
+
+
+@helper
+def fails(s: State, literal: int) -> bool:
+    return bool(s.low[(literal >> s.shift) ^ 1] + bound_of(s, literal) > s.top)
+
+
+@helper
+def negated(s: State, literal: int) -> int:
+    return (((literal >> s.shift) ^ 1) << s.shift) + s.top + 1 - bound_of(s, literal)
+
+
+@helper
+def _sift_up(s: State, vertex: int) -> None:
+    place = s.heap_place[vertex]
+    if place < 0:
+        place = s.counters[HEAP]
+        s.counters[HEAP] += 1
+    while place and s.key[s.heap[(place - 1) >> 1]] < s.key[vertex]:
+        s.heap[place] = s.heap[(place - 1) >> 1]
+        s.heap_place[s.heap[place]] = place
+        place = (place - 1) >> 1
+    s.heap[place], s.heap_place[vertex] = vertex, place
+
+
+@helper
+def sift_down(s: State, vertex: int) -> None:
+    """Put the vertex at the top and let it sink."""
+    place, size = 0, s.counters[HEAP]
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += child + 1 < size and s.key[s.heap[child + 1]] > s.key[s.heap[child]]
+        if s.key[s.heap[child]] <= s.key[vertex]:
+            break
+        s.heap[place] = s.heap[child]
+        s.heap_place[s.heap[place]] = place
+        place = child
+    s.heap[place], s.heap_place[vertex] = vertex, place
+
+
+@helper
+def push(s: State, view: int, bound: int, reason: int) -> None:
+    event, old = s.counters[TRAIL], s.low[view]
+    s.counters[TRAIL] += 1
+    s.event_view[event], s.event_old[event], s.event_new[event] = view, old, bound
+    s.event_level[event], s.event_reason[event] = s.counters[LEVEL], reason
+    s.low[view] = bound
+    s.counters[REMOVED] += bound - old
+    base = view << s.shift
+    for c in range(old + 1, bound + 1):
+        s.event_of[base + c] = event
+
+
+@routine
+def backtrack(s: State, level: int) -> None:
+    if s.counters[LEVEL] <= level:
+        return
+    keep = s.level_start[level + 1]
+    for event in range(s.counters[TRAIL] - 1, keep - 1, -1):
+        view = s.event_view[event]
+        vertex = view >> 1
+        s.saved[vertex] = min(max(s.saved[vertex], s.low[view & -2]), s.top - s.low[view | 1])
+        s.counters[REMOVED] -= s.low[view] - s.event_old[event]
+        s.low[view] = s.event_old[event]
+        if s.heap_place[vertex] < 0 or s.key[vertex] < s.peak[vertex]:
+            s.key[vertex] = s.peak[vertex]
+            _sift_up(s, view >> 1)
+    s.counters[TRAIL] = s.counters[HEAD] = keep
+    s.counters[LEVEL] = level

@@ -1,0 +1,220 @@
+"""A complete search over vertex orders: BPB-Select, made exact.
+
+Sort any coloring by color and move each vertex down to its earliest color: it stays valid and its span
+does not grow. So it is enough to place vertices left to right, each at its earliest color. A state is a
+row with the earliest color of each unplaced vertex, and 0 for each placed one. What can follow depends
+on that row alone, and every rule below is a statement about the row, so the rules combine freely.
+"""
+
+from typing import NamedTuple
+
+from cdgp.native.arrays import Bytes, Int32s, Ints, Words
+from cdgp.native.jit import as_int, helper, lowest_bit, random_below, stopped
+from cdgp.native.pointers import unchecked
+from cdgp.solvers.exact.bandwidth.memo import Memo, expect_lookup, known_to_fail, remember
+from cdgp.solvers.exact.bandwidth.tuning import SAMPLES
+from cdgp.solvers.exact.bandwidth.vectors import (
+    ALL_LANES,
+    LANES,
+    Lanes,
+    add,
+    at_most,
+    keep,
+    lane_of,
+    load,
+    maximum,
+    minimum,
+    prefetch,
+    splat,
+    store,
+)
+
+COLORED, EXHAUSTED, PAUSED = range(3)
+DEPTH, NODES, SHUFFLED_DEPTH, COLORINGS, FRUITFUL_DEPTHS, COUNTERS = range(6)
+"""FRUITFUL_DEPTHS counts the states on the current path, from the root, that have led to a coloring."""
+_NO_WAY_ON = -1
+_LARGEST_DRAW = 2**31 - 1
+
+
+class Search(NamedTuple):
+    n: int
+    width: int
+    """The lanes of a row: n, rounded up to whole vectors."""
+    span: int
+    distance: Lanes
+    deadline: Lanes
+    """The last color that each vertex may take."""
+    twin: Ints
+    """An earlier vertex with the same distances to all others, or -1."""
+    tails: Lanes
+    """A vector for each subset of the first `tabled` vertices: see `fill_tails`."""
+    tabled: int
+    rows: Lanes
+    """The state at each depth."""
+    choices: Int32s
+    """From depth * n: the vertices to try at that depth, in order."""
+    cursor: Ints
+    choice_end: Ints
+    color: Lanes
+    samples: Lanes
+    """A uniform sample of the colorings so far, a row each."""
+    vertex_key: Ints
+    set_key: Ints
+    """At each depth, a hash of the placed vertices."""
+    counters: Ints
+    random: Words
+
+
+def fill_tails(tails: Lanes, distance: Lanes, width: int, tabled: int) -> None:
+    """tail[R][v]: if v comes before all of R, the last of R is at least this far above v.
+
+    Some w of R comes first, which costs d(v, w) + tail[R - w][w]; for a clique, that is the shortest
+    path from v through R. Leaving a vertex out of R only relaxes, so tail[R - w][v] is a bound too.
+    """
+    store(tails, 0, splat(tails, 0))
+    for subset in range(1, 1 << tabled):
+        # As an unsigned lane, -1 is the largest value.
+        shortest, relaxed, rest = splat(tails, -1), splat(tails, 0), subset
+        while rest:
+            w = lowest_bit(rest)
+            rest &= rest - 1
+            smaller = (subset ^ (1 << w)) * LANES
+            shortest = minimum(shortest, add(load(distance, w * width), splat(tails, tails[smaller + w])))
+            relaxed = maximum(relaxed, load(tails, smaller))
+        store(tails, subset * LANES, maximum(shortest, relaxed))
+
+
+@helper
+def _unplaced(s: Search, offset: int) -> int:
+    return at_most(splat(s.rows, 1), load(s.rows, offset))
+
+
+@helper
+def _place(s: Search, depth: int, v: int, color: int) -> bool:
+    """Write the next row: one vector maximum. False if a vertex is pushed past its deadline."""
+    row, in_time = depth * s.width, ALL_LANES
+    for lane in range(0, s.width, LANES):
+        raised = maximum(load(s.rows, row + lane), add(load(s.distance, v * s.width + lane), splat(s.rows, color)))
+        raised = keep(raised, _unplaced(s, row + lane) & ~lane_of(v, lane))
+        store(s.rows, row + s.width + lane, raised)
+        in_time &= at_most(raised, load(s.deadline, lane))
+    return bool(in_time == ALL_LANES)
+
+
+@helper
+def _may_come_next(s: Search, depth: int) -> int:
+    """The vertices of the first vector that leave room for their tails; _NO_WAY_ON if the state is lost.
+
+    Of the table's unplaced vertices one comes first, so one of them must have that room.
+    """
+    unplaced = _unplaced(s, depth * s.width)
+    subset = unplaced & ((1 << s.tabled) - 1)
+    last = add(load(s.rows, depth * s.width), load(s.tails, subset * LANES))
+    room = at_most(last, splat(s.rows, s.span)) & unplaced
+    return _NO_WAY_ON if subset and not room & subset else room
+
+
+@helper
+def _another_goes_first(s: Search, depth: int, v: int, color: int) -> bool:
+    """Some u could be placed before v without delaying v or anyone else.
+
+    Then whatever completes v's row completes the row after u and v. Since u is strictly earlier by
+    (color, number), a chain of such replacements ends at a vertex that is tried.
+    """
+    row, next_row, here = depth * s.width, (depth + 1) * s.width, splat(s.rows, color)
+    for base in range(0, s.width, LANES):
+        reach = add(load(s.rows, row + base), load(s.distance, v * s.width + base))
+        early = at_most(reach, here) & _unplaced(s, next_row + base)
+        while early:
+            u = base + lowest_bit(early)
+            early &= early - 1
+            own = as_int(s.rows[row + u])
+            if own == color and u > v:
+                continue
+            delayed = 0
+            for lane in range(0, s.width, LANES):
+                pushed = add(load(s.distance, u * s.width + lane), splat(s.rows, own))
+                delayed |= _unplaced(s, next_row + lane) & ~at_most(pushed, load(s.rows, next_row + lane))
+            if not delayed:
+                return True
+    return False
+
+
+@helper
+def _list_choices(s: Search, memo: Memo, depth: int, allowed: int) -> None:
+    """Earliest first. Twins are interchangeable, so they go in the order of their numbers."""
+    first = end = depth * s.n
+    row = depth * s.width
+    subset = _unplaced(s, row) & ((1 << s.tabled) - 1)
+    for base in range(0, s.width, LANES):
+        lanes = _unplaced(s, row + base) if base else allowed
+        while lanes:
+            v = base + lowest_bit(lanes)
+            lanes &= lanes - 1
+            if s.twin[v] >= 0 and s.rows[row + s.twin[v]]:
+                continue
+            expect_lookup(memo, s.set_key[depth] ^ s.vertex_key[v])
+            prefetch(s.tails, (subset & ~lane_of(v, 0)) * LANES)
+            place = end
+            while place > first and s.rows[row + s.choices[place - 1]] > s.rows[row + v]:
+                s.choices[place] = s.choices[place - 1]
+                place -= 1
+            s.choices[place] = v
+            end += 1
+    if depth < s.counters[SHUFFLED_DEPTH]:
+        for place in range(first + 1, end):
+            other = first + random_below(s.random, place - first + 1)
+            s.choices[place], s.choices[other] = s.choices[other], s.choices[place]
+    s.cursor[depth], s.choice_end[depth] = first, end
+
+
+@helper
+def _sample(s: Search) -> None:
+    """Reservoir sampling."""
+    place = s.counters[COLORINGS]
+    s.counters[COLORINGS] += 1
+    if place >= SAMPLES:
+        place = random_below(s.random, min(place + 1, _LARGEST_DRAW))
+    for lane in range(0, s.width if place < SAMPLES else 0, LANES):
+        store(s.samples, place * s.width + lane, load(s.color, lane))
+
+
+def advance(search: Search, failures: Memo, node_budget: int, colorings: int, stop: Bytes) -> int:
+    """Go on to this many colorings since the start, the end of the search, or a pause."""
+    s, memo = unchecked(search), unchecked(failures)
+    depth, nodes, outcome = s.counters[DEPTH], 0, PAUSED
+    while nodes < node_budget and not stopped(stop):
+        if s.cursor[depth] == s.choice_end[depth]:
+            if depth == 0:
+                outcome = EXHAUSTED
+                break
+            # A state with a coloring below it has not failed.
+            if depth >= s.counters[FRUITFUL_DEPTHS]:
+                remember(memo, s.set_key[depth], s.rows, depth)
+            s.counters[FRUITFUL_DEPTHS] = min(s.counters[FRUITFUL_DEPTHS], depth)
+            depth -= 1
+            continue
+        v = s.choices[s.cursor[depth]]
+        s.cursor[depth] += 1
+        nodes += 1
+        color = as_int(s.rows[depth * s.width + v])
+        if not _place(s, depth, v, color):
+            continue
+        allowed = _may_come_next(s, depth + 1)
+        if allowed == _NO_WAY_ON or _another_goes_first(s, depth, v, color):
+            continue
+        s.color[v] = color
+        if depth + 1 == s.n:
+            s.counters[FRUITFUL_DEPTHS] = s.n
+            _sample(s)
+            if s.counters[COLORINGS] < colorings:
+                continue
+            outcome = COLORED
+            break
+        s.set_key[depth + 1] = s.set_key[depth] ^ s.vertex_key[v]
+        if not known_to_fail(memo, s.set_key[depth + 1], s.rows, depth + 1):
+            depth += 1
+            _list_choices(s, memo, depth, allowed)
+    s.counters[DEPTH] = depth
+    s.counters[NODES] += nodes
+    return outcome

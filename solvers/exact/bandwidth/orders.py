@@ -1,0 +1,170 @@
+"""Set up and drive the search over vertex orders on a subgraph."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from cdgp.instance import IntArray
+from cdgp.native.arrays import Bytes
+from cdgp.native.jit import compile_kernel, random_state
+from cdgp.solvers.exact.bandwidth import memo, tuning
+from cdgp.solvers.exact.bandwidth import order_kernel as kernel
+from cdgp.solvers.exact.bandwidth.vectors import LANES, Lanes
+
+LANE_TYPES = ("uint8", "uint16", "uint64")
+_CACHE_LINE = 64
+_VERTEX_KEYS = np.random.default_rng(0).integers(0, 2**62, tuning.LARGEST_CORE)
+
+
+class Kernels(NamedTuple):
+    fill_tails: Callable[..., None]
+    advance: Callable[..., int]
+
+
+def lane_type(span: int) -> str:
+    """The largest value of a lane must stay above the span: it stands for "too late"."""
+    return next(dtype for dtype in LANE_TYPES if span < np.iinfo(dtype).max)
+
+
+@cache
+def kernels(dtype: str) -> Kernels:
+    chosen = {Lanes: numba.from_dtype(np.dtype(dtype))[::1]}
+    return Kernels(compile_kernel(kernel.fill_tails, chosen), compile_kernel(kernel.advance, chosen))
+
+
+class OrderSearch:
+    """Colorings of the graph with this distance matrix, within a span. List heavy vertices first."""
+
+    def __init__(self, matrix: IntArray, span: int, stop: Bytes, memory: int = tuning.GUIDED_CORE_MEMORY) -> None:
+        """Half of `memory` caps the memo, and half the table of tails."""
+        self._n = n = len(matrix)
+        self._stop, self._dtype = stop, lane_type(span)
+        self._kernels = kernels(self._dtype)
+        width = -(-n // LANES) * LANES
+        distance = self._lanes(width * width, 0)
+        distance.reshape(width, width)[:n, :n] = np.minimum(matrix, span)
+        rows = self._lanes((width + 1) * width, 0)
+        rows[:n] = 1
+        self._memo = self._empty_memo(width, memory)
+        self._state = kernel.Search(
+            n=n,
+            width=width,
+            span=span,
+            distance=distance,
+            deadline=self._lanes(width, 0),
+            twin=_twins(matrix),
+            tails=self._lanes(LANES, 0),
+            tabled=0,
+            rows=rows,
+            choices=np.zeros(width * width, np.int32),
+            cursor=np.zeros(width + 1, np.int64),
+            choice_end=np.zeros(width + 1, np.int64),
+            color=self._lanes(width, 0),
+            samples=self._lanes(tuning.SAMPLES * width),
+            vertex_key=_VERTEX_KEYS[:width] * (np.arange(width) < n),
+            set_key=np.zeros(width + 1, np.int64),
+            counters=np.zeros(kernel.COUNTERS, np.int64),
+            random=random_state(0),
+        )
+        self._largest_table = min(n, max(1, (memory // 2 // (LANES * rows.itemsize)).bit_length() - 1))
+        self._charged_nodes, self._table_seconds = 0, 0.0
+        self._build_table(min(self._largest_table, tuning.FIRST_TABLE))
+        self.narrow(span)
+
+    def _empty_memo(self, width: int, memory: int) -> memo.Memo:
+        subsets, affordable = 1 << self._n, max(1, memory // tuning.BYTES_PER_BUCKET)
+        buckets = min(subsets, tuning.MOST_BUCKETS, 1 << affordable.bit_length() - 1)
+        row_bytes = width * np.dtype(self._dtype).itemsize
+        capacity = min(memory // 2 // row_bytes, tuning.ROWS_PER_SUBSET * subsets, memo.MOST_ROWS)
+        return memo.Memo(
+            width=width,
+            buckets=buckets,
+            capacity=capacity,
+            bucket=np.zeros(memo.BUCKET_FIELDS * buckets, np.int32),
+            rows=self._lanes(capacity * width),
+            spare=np.zeros(memo.SIZE_CLASSES, np.int32),
+            next_spare=np.empty(capacity // memo.SMALLEST_ROOM + 1, np.int32),
+            first_unused=np.array([memo.SMALLEST_ROOM]),
+        )
+
+    def _lanes(self, size: int, value: int | None = None) -> NDArray[Any]:
+        """Aligned to a cache line."""
+        raw = np.empty(size * np.dtype(self._dtype).itemsize + _CACHE_LINE, np.uint8)
+        lanes = raw[-raw.ctypes.data % _CACHE_LINE :][: len(raw) - _CACHE_LINE].view(self._dtype)
+        if value is not None:
+            lanes[:] = value
+        return lanes
+
+    def _build_table(self, size: int) -> None:
+        self._state = self._state._replace(tails=self._lanes(LANES << size), tabled=size)
+        self._kernels.fill_tails(self._state.tails, self._state.distance, self._state.width, size)
+        self._table_seconds += (1 << size) * tuning.TABLE_ENTRY_SECONDS
+
+    def narrow(self, span: int) -> None:
+        """Start again under a span no larger. What failed before fails now, so the memo stays."""
+        self._state = state = self._state._replace(span=span)
+        state.deadline[:] = span
+        # A coloring can be reflected, so vertex 0 may stay in the lower half. No twin goes before it.
+        state.deadline[0] = (span + 1) // 2
+        state.counters[[kernel.DEPTH, kernel.FRUITFUL_DEPTHS, kernel.COLORINGS]] = state.cursor[0] = 0
+        firsts = np.flatnonzero(state.twin < 0)
+        state.choices[: len(firsts)], state.choice_end[0] = firsts, len(firsts)
+
+    def add_vertex(self, matrix: IntArray) -> None:
+        """Start again on this matrix, which has one more vertex, its last; there must be a lane for it.
+
+        A state that failed without the vertex fails with it. The vertex has no part in the hash, so the
+        memo finds those states, and the search only revisits the few that led to colorings.
+        """
+        self._n = n = len(matrix)
+        self._state = state = self._state._replace(n=n, twin=_twins(matrix))
+        state.distance.reshape(state.width, state.width)[:n, :n] = np.minimum(matrix, state.span)
+        state.rows[:n] = 1
+        self.narrow(state.span)
+
+    def shuffle(self, depth: int, rng: np.random.Generator) -> None:
+        """Before the search starts: branch in random order down to this depth."""
+        state = self._state
+        state.counters[kernel.SHUFFLED_DEPTH], state.random[0] = depth, rng.integers(2**63)
+        rng.shuffle(state.choices[: state.choice_end[0]])
+
+    def advance(self, colorings: int = 1) -> int:
+        """Go on for a moment, or to this many colorings. The table grows whenever the search has cost as much."""
+        state = self._state
+        larger = min(self._largest_table, int(state.counters[kernel.NODES]).bit_length() + tuning.TABLE_LEAD)
+        if larger > state.tabled + 1 or state.tabled < larger == self._largest_table:
+            self._build_table(larger)
+        nodes = min(tuning.NODES_PER_STEP, 1 << self._state.tabled)
+        return self._kernels.advance(self._state, self._memo, nodes, colorings, self._stop)
+
+    @property
+    def colorings(self) -> int:
+        """How many were found since the last start."""
+        return int(self._state.counters[kernel.COLORINGS])
+
+    def samples(self) -> IntArray:
+        """Some of them, a row each."""
+        rows = self._state.samples.reshape(tuning.SAMPLES, -1)
+        return rows[: self.colorings, : self._n].astype(np.int64)
+
+    def spent(self) -> float:
+        """The work since the last call, in nominal seconds, which do not depend on the clock."""
+        nodes = int(self._state.counters[kernel.NODES])
+        seconds = (nodes - self._charged_nodes) * tuning.NODE_SECONDS + self._table_seconds + tuning.ORDER_STEP_SECONDS
+        self._charged_nodes, self._table_seconds = nodes, 0.0
+        return seconds
+
+
+def _twins(matrix: IntArray) -> IntArray:
+    """For each vertex the nearest earlier one that it can trade colors with, or -1."""
+    twin, last_alike = np.full(len(matrix), -1), dict[bytes, int]()
+    for v, row in enumerate(np.sort(matrix, axis=1)):
+        u = last_alike.get(row.tobytes(), -1)
+        if u >= 0 and np.count_nonzero(matrix[u] != matrix[v]) == (2 if matrix[u, v] else 0):
+            twin[v] = u
+        last_alike[row.tobytes()] = v
+    return twin

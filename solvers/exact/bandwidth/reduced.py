@@ -1,0 +1,95 @@
+"""The part of a graph that is hard, and the state that all strategies share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cdgp.instance import IntArray, induced_edges
+from cdgp.run import Run
+from cdgp.solvers.exact.bandwidth import heuristics, tuning
+from cdgp.solvers.exact.bandwidth.graph import Graph, graph_of, weights_of
+from cdgp.solvers.exact.scaling import Scaled
+
+# Lets a core leave its component when nothing else is left.
+_FAINTEST_PULL = 1e-6
+
+
+class Reduced:
+    """What is left after peeling at the proven lower bound. Its optimum, if above that, is the graph's."""
+
+    def __init__(self, whole: Graph, edges: IntArray, bounds: Scaled, run: Run) -> None:
+        self.run, self.bounds, self._whole = run, bounds, whole
+        self._peeled = heuristics.peel(whole, bounds.lower)[::-1].copy()
+        self.vertices = np.setdiff1d(np.arange(whole.n), self._peeled, assume_unique=True)
+        self.n = len(self.vertices)
+        self.edges = induced_edges(edges, whole.n, self.vertices) if len(self._peeled) else edges
+        self.graph = graph_of(self.n, self.edges) if len(self._peeled) else whole
+        self.weights = weights_of(self.graph)
+        self.blame = np.zeros(self.n)
+        """How much each vertex has lately taken part in conflicts."""
+
+    @property
+    def best(self) -> IntArray:
+        return self.bounds.colors[self.vertices]
+
+    def offer(self, colors: IntArray) -> None:
+        if self.n == 0 or colors.max() - colors.min() + 1 < self.bounds.upper:
+            extended = np.zeros(self._whole.n, np.int64)
+            extended[self.vertices] = colors - colors.min(initial=2**62) + 1
+            heuristics.first_fit(self._whole, self._peeled, extended)
+            self.bounds.offer(extended)
+
+    def prove(self, bound: int, core: IntArray | None = None) -> None:
+        self.bounds.prove(bound, "core", np.sort(self.vertices if core is None else self.vertices[core]))
+
+    def neighbors(self, v: int) -> tuple[IntArray, IntArray]:
+        slots = slice(self.graph.start[v], self.graph.start[v + 1])
+        return self.graph.neighbor[slots], self.graph.distance[slots]
+
+    def distances(self, core: IntArray) -> IntArray:
+        """The distance matrix of these vertices, in their order."""
+        position, matrix = np.full(self.n, len(core)), np.zeros((len(core), len(core) + 1), np.int64)
+        position[core] = np.arange(len(core))
+        for row, v in zip(matrix, core.tolist(), strict=True):
+            others, distances = self.neighbors(v)
+            row[position[others]] = distances
+        return matrix[:, :-1]
+
+    def matrix(self, core: IntArray) -> tuple[IntArray, IntArray]:
+        """The core with its heaviest vertices first, and its distance matrix."""
+        matrix = self.distances(core)
+        order = np.argsort(-(matrix.astype(float) ** 2).sum(axis=1), kind="stable")
+        return core[order], matrix[np.ix_(order, order)]
+
+    def pull(self, core: IntArray) -> NDArray[np.float64]:
+        """For each vertex outside the core, the sum of its squared distances into it; -1 inside."""
+        pull = np.zeros(self.n)
+        for v in core.tolist():
+            others, distances = self.neighbors(v)
+            pull[others] += distances.astype(float) ** 2
+        pull[core] = -1
+        return pull
+
+    def obstacle(self, core: IntArray, colorings: IntArray, span: int, conflicts: IntArray) -> int:
+        """A vertex with heavy edges into the core, which its colorings often leave no color for."""
+        pull = self.pull(core)
+        near = np.argsort(-pull, kind="stable")[: min(tuning.OBSTACLE_CANDIDATES, self.n - len(core))]
+        distances = self.distances(np.concatenate([core, near]))[len(core) :, None, : len(core)]
+        # The smallest free color, if there is one, is 1 or lies just far enough above a neighbor.
+        candidates = np.concatenate([np.ones((len(near), len(colorings), 1), np.int64), colorings + distances], axis=2)
+        clash = (np.abs(candidates[..., None] - colorings[:, None, :]) < distances[:, :, None, :]).any(axis=3)
+        blocked = (clash | (candidates > span)).all(axis=2).mean(axis=1)
+        involved = conflicts[near] / max(1, conflicts[near].max())
+        score = (blocked + tuning.BLOCKED_FLOOR) * (involved + tuning.INVOLVED_FLOOR) * pull[near]
+        return int(near[score.argmax()])
+
+    def pick_core(self, blame: NDArray[np.float64], size: int, first: int | None = None) -> IntArray:
+        """Vertices with much blame and heavy edges to each other."""
+        blame = blame / (blame.max() or 1) + tuning.WEIGHT_AS_BLAME * self.weights / self.weights.max()
+        pull, core = np.full(self.n, _FAINTEST_PULL), [int(blame.argmax()) if first is None else first]
+        while len(core) < min(size, self.n):
+            others, distances = self.neighbors(core[-1])
+            pull[others] += distances.astype(float) ** 2
+            score = blame * pull
+            score[core] = -1
+            core.append(int(score.argmax()))
+        return np.array(core)

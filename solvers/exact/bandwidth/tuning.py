@@ -1,0 +1,139 @@
+"""Every tuning number of the MinGEQ solver. None of them can make an answer wrong, only slow.
+
+Work is counted in nominal seconds: what a step takes on a typical core, reckoned from counters and not
+from the clock, so that one seed gives one run.
+"""
+
+MIB = 2**20
+
+# Shares of nominal time, relative to the guided search.
+GUIDED_SHARE = 1.0
+REORDER_SHARE = 0.02
+"""Repeated first fit pays off in its first moments, if at all."""
+WALK_SHARE, WALK_SHARE_UNIFORM = 0.03, 0.3
+"""Local search on colors is strong in classical coloring, and weak where distances differ."""
+WHOLE_GRAPH_SHARE = 5.0
+"""On a small graph the search over orders nearly always finishes first."""
+LONE_CORE_SHARE, LONE_CORE_SHARE_UNIFORM = 0.1, 0.01
+"""Where clause learning does not fit, this is the only proof. With equal distances orders tell little apart."""
+SIDE_CORE_SHARE = 0.015
+"""Each of the cores that grow blindly, as insurance against the blame pointing elsewhere."""
+BLAMED_CORE_SHARE = 0.1
+"""It raises the bound of runs that stay open, which the guided search does not."""
+OUTSIDE_SHARE = 0.1
+"""Other people's solvers win only on sparse graphs with large distances."""
+KEPT_AFTER_SUCCESS = 0.7
+"""The part of its spent time that a strategy keeps when it improves a bound, so that it goes again soon."""
+
+# Memory in bytes. Together the searches of one run stay under 1 GiB.
+LONE_CORE_MEMORY, GUIDED_CORE_MEMORY, BLAMED_CORE_MEMORY, SIDE_CORE_MEMORY = 384 * MIB, 256 * MIB, 64 * MIB, 24 * MIB
+
+# Cliques.
+CLIQUE_BUDGET = 30_000_000
+"""Edge visits for all thresholds together: a few hundredths of a second."""
+CLIQUE_THRESHOLDS = 10
+"""Distances tried as the shortest edge allowed. Short edges weaken a spanning tree."""
+DISTANCES_SAMPLED = 10_000
+"""Enough to find those thresholds without sorting a large graph's edges."""
+
+# First fit in changing orders.
+LATE_COLORS = 0.97
+"""A vertex above this part of the span moves forward."""
+LONGEST_ADVANCE = 0.3
+"""By at most this part of the order, so that a good order is not lost."""
+FIRST_FIT_SECONDS, FIRST_FIT_EDGE_SECONDS, FIRST_FIT_VERTEX_SECONDS = 8e-5, 6e-8, 3e-7
+"""The measured cost of one round."""
+
+# Local search on colors.
+WIDEST_WALK = 20_000
+"""In colors. A move scans them all."""
+WALK_BUDGET, WALK_EDGE_BUDGET = 200_000, 30
+"""Steps of a turn: enough to be worth the call, and to pay for the pass over the edges that opens it."""
+WALK_STEP_SECONDS, WALK_SUCCESS_STEP_SECONDS = 1e-9, 2e-10
+"""The measured cost of a step of the budget. A turn that succeeds ends early."""
+WALK_MOVE_STEPS, WALK_NEIGHBOR_STEPS = 20, 3
+"""What a move costs, beside one step for each color."""
+LONGEST_STRIDE_DIVISOR = 32
+"""A target lies at most the span over this below the last, or the squeezed coloring is beyond repair."""
+WEIGHT_DECAY_DIVISOR = 8
+"""After a failed turn each weight loses this part, so that old conflicts fade."""
+
+# The search over orders.
+SMALL_GRAPH = 22
+"""Vertices. Up to here the table of tails covers the whole graph, which is then its own core."""
+LARGEST_CORE = 2048
+"""Vertices. The rows of a search take the square of this."""
+FIRST_TABLE = 13
+"""Vertices in the first table of tails, which takes as long to fill as the search to set up."""
+TABLE_LEAD = 2
+"""The table has up to 2 to this power entries for each node so far; an entry costs a sixth of a node."""
+NODES_PER_STEP = 50_000
+"""A few milliseconds between two looks at the other strategies."""
+NODE_SECONDS, TABLE_ENTRY_SECONDS, ORDER_STEP_SECONDS = 1.3e-7, 2e-8, 1e-5
+"""Measured costs."""
+MOST_BUCKETS, BYTES_PER_BUCKET = 2**20, 128
+"""More buckets than this leave the processor's cache without shortening any."""
+ROWS_PER_SUBSET = 64
+"""The memo of a small core needs no more than this for each set of placed vertices."""
+SAMPLES = 512
+"""Colorings kept of an enumeration: more than the guided search gets to try in one round."""
+
+# Growing cores.
+FIRST_CLUSTER, FIRST_BLAMED_CORE = 12, 14
+"""Vertices. Cores of these sizes are solved within milliseconds."""
+SIDE_CORES, CLUSTERS_PER_CORE = 3, 3
+"""How many grow, and how many clusters are looked at for each. The heaviest is often not the tightest."""
+FIRST_STRIDE_DIVISOR = 100
+"""The first probe lies the bound over this above it, so that large distances take no more probes than small."""
+BLAME_STEP_SECONDS, EXTENSION_SECONDS, EXTENSION_EDGE_SECONDS = 1e-3, 3e-4, 3e-8
+"""Measured costs of choosing a core, and of coloring the rest around one."""
+WEIGHT_AS_BLAME = 1e-4
+"""Beside a blame of at most 1, so that weight only breaks ties."""
+
+# Clause learning.
+WIDEST_LEARNING, MOST_LITERALS = 2000, 3_000_000
+"""Colors, and vertices times colors, at some 80 bytes each."""
+ARENA = 2**24
+"""Words for nogoods: 64 MiB."""
+ACTIVITY_DECAY, RESTART_UNIT = 0.95, 100
+"""MiniSat's values. The unit is in conflicts."""
+REDUCE_INTERVAL, REDUCE_GROWTH = 2000, 10
+"""Conflicts between two clean-ups: the first, plus the second times the root of all conflicts."""
+GLUE_ALWAYS_KEPT, WORST_GLUE_KEPT = 2, 30
+"""Levels in a nogood. Between the two it stays if it was used since the last clean-up."""
+MINIMIZING_STEPS = 5
+"""Causes looked at to drop one literal of a nogood. More drop few."""
+WORK_SECONDS, CONFLICT_WORK, LEARNING_STEP_SECONDS = 5e-9, 1000, 5e-5
+"""Measured costs: of an edge or watch visited, of a conflict in such visits, and of a call."""
+
+# The guided search.
+SMALLEST_CORE, FIRST_CORE, CORE_AFTER_RESTART = 12, 16, 18
+"""Vertices. A smaller core says too little, and each further vertex doubles the cost."""
+MOST_ADDED = 7
+"""Vertices that may join a core before a new one is chosen."""
+REGIONS, SAME_REGION = 2, 0.6
+"""Enumerations kept under way, each with its memory; and the overlap at which a core counts as one of them."""
+FIRST_EFFORT, EFFORT_GROWTH, UNIFORM_EFFORT = 0.015, 1.4, 0.3
+"""Nominal seconds of a round. Most targets fall at once, so it starts small. Uniform graphs have no cores to try."""
+SHORTEST_ATTEMPT = 0.7
+"""The effort of a round at which the shortest attempts end. The hardest GEOM targets fall near it."""
+FREE_SEARCH_DIVISOR, ENUMERATION_EFFORT, BOX_EFFORT_WHILE_GROWING, MOST_REGION_EFFORT = 6, 1.3, 0.3, 8
+"""In efforts of the round. The free search only has to find the blame; a region is dropped at the last."""
+FREE_CONFLICTS, BOX_CONFLICTS, FEWEST_BOX_CONFLICTS, CONFLICTS_PER_SECOND = 500, 4000, 200, 50_000
+"""Budgets of one call. A box that holds a coloring usually shows it within a few thousand."""
+BOX_GROWTH_DIVISOR = 16
+"""After an undecided box the budget grows by this part."""
+REBUILD_BELOW = 0.7
+"""Of the span that clause learning was set up for. Below it the tables are mostly waste."""
+BLAME_DECAY = 0.7
+"""For each round, so that the blame follows the last three or so."""
+SHUFFLED_DEPTH = 3
+"""Levels branched at random, so that an unfinished enumeration does not always see the same beginnings."""
+LOOSE, TIGHT = 100_000, 1000
+"""Colorings for each nominal second of enumeration: above, a core says too little; below, it costs too much."""
+OBSTACLE_CANDIDATES, OBSTACLE_SAMPLES, OBSTACLE_SECONDS = 16, 64, 1e-3
+"""Vertices and colorings looked at to choose the next vertex of a core, and what that costs."""
+BLOCKED_FLOOR, INVOLVED_FLOOR = 0.05, 0.3
+"""Added to two shares in that choice, so that a zero in one does not erase the other."""
+IDLE_SECONDS = 1.0
+"""What the guided search charges itself while the span is still too wide for it."""

@@ -1,0 +1,149 @@
+"""Decide a span of any size: sets of colors are lists of intervals, and the search is over edge directions.
+
+Directions fix a core's colors up to a shift. The search keeps the shifts under which every placed
+vertex, with the trees that hang from it, fits in the span.
+"""
+
+import numpy as np
+
+from cdgp.native.arrays import Bytes, Ints
+from cdgp.native.jit import allocating_kernel, helper, routine, stopped
+from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
+from cdgp.solvers.exact.equality.tuning import NODE_WORK
+
+# A list is pool[begin:end]: the first and last color of each interval, in ascending order.
+_WORK_LEFT = 0
+_DIRECTIONS = 2
+
+
+@helper
+def _intersect(pool: Ints, a: int, a_end: int, b: int, b_end: int, shift: int, out: int) -> int:
+    """Write list a cut with list b plus `shift` at `out`; return its end."""
+    while a < a_end and b < b_end:
+        first, last = max(pool[a], pool[b] + shift), min(pool[a + 1], pool[b + 1] + shift)
+        if first <= last:
+            pool[out], pool[out + 1] = first, last
+            out += 2
+        if pool[a + 1] == last:
+            a += 2
+        else:
+            b += 2
+    return out
+
+
+@helper
+def _spread(pool: Ints, begin: int, end: int, distance: int, start: int) -> int:
+    """Write the union of the list shifted down and shifted up at `start`; return its end."""
+    down, up, out = begin, begin, start
+    while up < end:
+        if down < end and pool[down] - distance <= pool[up] + distance:
+            first, last = pool[down] - distance, pool[down + 1] - distance
+            down += 2
+        else:
+            first, last = pool[up] + distance, pool[up + 1] + distance
+            up += 2
+        if out > start and first <= pool[out - 1] + 1:
+            pool[out - 1] = max(pool[out - 1], last)
+        else:
+            pool[out], pool[out + 1] = first, last
+            out += 2
+    return out
+
+
+@helper
+def _contains(pool: Ints, begin: int, end: int, color: int) -> bool:
+    while begin < end and pool[begin + 1] < color:
+        begin += 2
+    return bool(begin < end and pool[begin] <= color)
+
+
+@routine
+def _search_core(
+    shape: Shape,
+    order: Ints,
+    pool: Ints,
+    begin: Ints,
+    end: Ints,
+    colors: Ints,
+    tried: Ints,
+    marks: Ints,
+    stop: Bytes,
+) -> int:
+    """Past _WORK_LEFT, marks[depth + 1:depth + 3] delimit the list of shifts that are left at each depth.
+
+    `tried` counts the directions that a vertex has had, and is 0 while it is unplaced.
+    """
+    root = order[0]
+    marks[2] = _intersect(pool, begin[root], end[root], 0, 2, 0, marks[1])
+    depth, colors[root], tried[root] = 1, 0, _DIRECTIONS
+    while 0 < depth < len(order):
+        v = order[depth]
+        # The first edge goes up: the other direction is a reflection.
+        if tried[v] == (1 if depth == 1 else _DIRECTIONS):
+            tried[v], depth = 0, depth - 1
+            continue
+        marks[_WORK_LEFT] -= NODE_WORK + marks[depth + 1] - marks[depth] + end[v] - begin[v]
+        if (
+            marks[_WORK_LEFT] < 0
+            or stopped(stop)
+            or 2 * marks[depth + 1] - marks[depth] + end[v] - begin[v] > len(pool)
+        ):
+            return UNDECIDED
+        tried[v] += 1
+        anchored, fits, color = False, True, 0
+        for slot in range(shape.start[v], shape.start[v + 1]):
+            u, distance = shape.neighbor[slot], shape.distance[slot]
+            if tried[u] and not anchored:
+                # Toward the root first, which keeps the first coloring narrow.
+                rises = (colors[u] <= 0) == (tried[v] == 1)
+                anchored, color = True, colors[u] + (distance if rises else -distance)
+                fits = distance > 0 or tried[v] == 1
+            elif tried[u] and abs(colors[u] - color) != distance:
+                fits = False
+                break
+        if fits:
+            top = marks[depth + 1]
+            marks[depth + 2] = _intersect(pool, marks[depth], top, begin[v], end[v], -color, top)
+            if marks[depth + 2] > top:
+                colors[v] = color
+                depth += 1
+    if depth == 0:
+        return REFUTED
+    for v in order:
+        colors[v] += pool[marks[depth]]
+    return COLORED
+
+
+@allocating_kernel
+def decide(shape: Shape, order: Ints, span: int, budget: int, pool: Ints, colors: Ints, stop: Bytes) -> tuple[int, int]:
+    """As `bitsets.decide`. In `order`, each core vertex but its core's first follows one of its neighbors."""
+    n = len(shape.parent)
+    begin, end = np.zeros(n, np.int64), np.full(n, 2)
+    pool[0], pool[1], top = 1, span, 2
+    for v in shape.peeled:
+        parent = shape.parent[v]
+        if parent >= 0:
+            if top + 4 * (end[v] - begin[v]) + end[parent] - begin[parent] > len(pool):
+                return UNDECIDED, 0
+            spread = len(pool) - 2 * (end[v] - begin[v])
+            spread_end = _spread(pool, begin[v], end[v], shape.parent_distance[v], spread)
+            begin[parent], top = top, _intersect(pool, begin[parent], end[parent], spread, spread_end, 0, top)
+            end[parent] = top
+            if begin[parent] == top:
+                return REFUTED, parent
+    tried, marks = np.zeros(n, np.int64), np.full(n + 3, top)
+    marks[_WORK_LEFT] = budget
+    for core in range(len(shape.core_start) - 1):
+        own = order[shape.core_start[core] : shape.core_start[core + 1]]
+        if top + end[own[0]] - begin[own[0]] > len(pool):
+            return UNDECIDED, 0
+        outcome = _search_core(shape, own, pool, begin, end, colors, tried, marks, stop)
+        if outcome != COLORED:
+            return outcome, -1 - core
+    for v in shape.peeled[::-1]:
+        if shape.parent[v] < 0:
+            colors[v] = pool[begin[v]]
+        else:
+            base, distance = colors[shape.parent[v]], shape.parent_distance[v]
+            colors[v] = base - distance if _contains(pool, begin[v], end[v], base - distance) else base + distance
+    return COLORED, 0

@@ -1,0 +1,168 @@
+"""A graph taken apart for the equality searches: hanging trees, cyclic cores and blocks."""
+
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cdgp.graphs.adjacency import adjacency
+from cdgp.instance import IntArray
+from cdgp.native.arrays import Ints
+from cdgp.native.jit import allocating_kernel
+from cdgp.solvers.exact.equality import tuning
+
+COLORED, REFUTED, UNDECIDED = range(3)
+# While the leaves are peeled, in place of the number of a core.
+_PEELED, _UNVISITED = -1, -2
+
+
+class Shape(NamedTuple):
+    """Leaves are peeled until only cycles and the paths between them remain: the cores."""
+
+    peeled: Ints
+    """Each vertex before the one it hangs from."""
+    parent: Ints
+    """-1 for a core vertex and for the last vertex of a tree."""
+    parent_distance: Ints
+    core: Ints
+    """One connected core after another, its branching vertices first."""
+    core_start: Ints
+    start: Ints
+    neighbor: Ints
+    distance: Ints
+    """With `start` and `neighbor`, the edges within the cores."""
+
+
+def shape_of(n: int, edges: IntArray) -> Shape:
+    peeled, parent, parent_distance, core_of = _peel(*adjacency(n, edges))
+    graph = adjacency(n, edges[(core_of[edges[:, 0]] >= 0) & (core_of[edges[:, 1]] >= 0)])
+    core = np.flatnonzero(core_of >= 0)
+    core = core[np.lexsort((-np.diff(graph.start)[core], core_of[core]))]
+    core_start = np.concatenate([[0], np.cumsum(np.bincount(core_of[core]))]).astype(np.int64)
+    return Shape(peeled, parent, parent_distance, core, core_start, *graph)
+
+
+@allocating_kernel
+def _peel(start: Ints, neighbor: Ints, distance: Ints) -> tuple[Ints, Ints, Ints, Ints]:
+    n = len(start) - 1
+    degree = start[1:] - start[:-1]
+    queue, parent, parent_distance = np.empty(n, np.int64), np.full(n, -1), np.zeros(n, np.int64)
+    core_of = np.full(n, _UNVISITED)
+    head = size = 0
+    for v in range(n):
+        queue[size] = v
+        size += degree[v] <= 1
+    while head < size:
+        v = queue[head]
+        head += 1
+        core_of[v] = _PEELED
+        for slot in range(start[v], start[v + 1]):
+            u = neighbor[slot]
+            if core_of[u] != _PEELED:
+                parent[v], parent_distance[v] = u, distance[slot]
+                degree[u] -= 1
+                if degree[u] == 1:
+                    queue[size] = u
+                    size += 1
+    peeled, cores = size, 0
+    for root in range(n):
+        if core_of[root] == _UNVISITED:
+            core_of[root], queue[size] = cores, root
+            size += 1
+            while head < size:
+                for slot in range(start[queue[head]], start[queue[head] + 1]):
+                    if core_of[neighbor[slot]] == _UNVISITED:
+                        core_of[neighbor[slot]], queue[size] = cores, neighbor[slot]
+                        size += 1
+                head += 1
+            cores += 1
+    return queue[:peeled], parent, parent_distance, core_of
+
+
+@allocating_kernel
+def with_hanging_trees(shape: Shape, vertices: Ints) -> Ints:
+    """A flag for each of these vertices and for all that hang from them."""
+    inside = np.zeros(len(shape.parent), np.int64)
+    for v in vertices:
+        inside[v] = 1
+    for v in shape.peeled[::-1]:
+        if shape.parent[v] >= 0 and inside[shape.parent[v]]:
+            inside[v] = 1
+    return inside
+
+
+def blocks(n: int, edges: IntArray) -> list[list[tuple[int, int, int]]]:
+    """The edges of each biconnected block, by Tarjan's method. A block comes after all that hang from it,
+    and its first edge starts at the vertex by which it hangs."""
+    start, neighbor, distance = (array.tolist() for array in adjacency(n, edges))
+    depth, low, cursor = [-1] * n, [0] * n, start[:-1]
+    found: list[list[tuple[int, int, int]]] = []
+    pending: list[tuple[int, int, int]] = []
+    for root in range(n):
+        if depth[root] >= 0:
+            continue
+        depth[root], path = 0, [(root, 0)]
+        while path:
+            v, entered_at = path[-1]
+            if cursor[v] < start[v + 1]:
+                u, d = neighbor[cursor[v]], distance[cursor[v]]
+                cursor[v] += 1
+                if depth[u] < 0:
+                    depth[u] = low[u] = len(path)
+                    path.append((u, len(pending)))
+                    pending.append((v, u, d))
+                elif depth[u] < depth[v] - 1:
+                    low[v] = min(low[v], depth[u])
+                    pending.append((v, u, d))
+                continue
+            path.pop()
+            if path:
+                above = path[-1][0]
+                low[above] = min(low[above], low[v])
+                if low[v] >= depth[above]:
+                    found.append(pending[entered_at:])
+                    del pending[entered_at:]
+    return found
+
+
+def ear_order(shape: Shape, check: Callable[[], None]) -> IntArray:
+    """The core vertices so that cycles close early: again and again, the shortest path back to those placed."""
+    start, neighbor = shape.start.tolist(), shape.neighbor.tolist()
+    placed: dict[int, None] = {}
+    for root in shape.core[shape.core_start[:-1]].tolist():
+        frontier: deque[int] = deque()
+        ear = [root]
+        while ear:
+            check()
+            placed.update(dict.fromkeys(ear))
+            frontier.extend(ear)
+            sources: list[int] = []
+            while frontier and len(sources) < tuning.EAR_SOURCES:
+                v = frontier.popleft()
+                if any(u not in placed for u in neighbor[start[v] : start[v + 1]]):
+                    sources.append(v)
+            frontier.extendleft(reversed(sources))
+            ear = _shortest_ear(sources, placed, start, neighbor)
+    return np.array(list(placed), np.int64)
+
+
+def _shortest_ear(sources: list[int], placed: dict[int, None], start: list[int], neighbor: list[int]) -> list[int]:
+    reached_from: dict[int, int] = {}
+    queue = list(sources)
+    for v in queue:
+        for u in neighbor[start[v] : start[v + 1]]:
+            if u == reached_from.get(v) or (u in placed and v in placed):
+                continue
+            if u in placed or u in reached_from:
+                ear: list[int] = []
+                for end in (v, u):
+                    path = []
+                    while end not in placed:
+                        path.append(end)
+                        end = reached_from[end]
+                    ear += reversed(path)
+                return list(dict.fromkeys(ear))
+            reached_from[u] = v
+            queue.append(u)
+    return []

@@ -1,0 +1,93 @@
+"""Close in on the smallest span of one graph with the two equality searches."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cdgp.errors import Refusal
+from cdgp.instance import IntArray
+from cdgp.native.jit import random_state
+from cdgp.run import Run
+from cdgp.solvers.exact.equality import bitsets, intervals, tuning
+from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, ear_order, shape_of, with_hanging_trees
+
+
+class Step(NamedTuple):
+    """Either a better coloring, or a higher bound with the vertices that force it."""
+
+    colors: IntArray | None
+    bound: int = 0
+    vertices: IntArray | None = None
+
+
+class SpanSearch:
+    def __init__(self, n: int, edges: IntArray, run: Run) -> None:
+        self._n, self._run = n, run
+        self._shape = shape_of(n, edges)
+        self._failures = np.diff(self._shape.start) + 1
+        self._random = random_state(run.seed)
+        self._lower = int(edges[:, 2].max()) + 1
+        # No path has more than n - 1 edges, so every coloring of a connected graph fits in this span.
+        self._widest = 1 + int(np.sort(edges[:, 2])[::-1][: n - 1].sum())
+
+    @cached_property
+    def _order(self) -> IntArray:
+        return ear_order(self._shape, self._run.check)
+
+    def any_coloring(self) -> IntArray | None:
+        """A narrow span propagates well, so narrow ones are tried beside the one that can refute."""
+        for step in self.steps(self._widest + 1, widest_first=True):
+            if step.colors is not None:
+                return step.colors
+        return None
+
+    def steps(self, upper: int, *, widest_first: bool = False) -> Iterator[Step]:
+        """Until the lower bound meets `upper`, the span to beat. Each round doubles the budget."""
+        budget = first_budget = tuning.FIRST_BUDGET + tuning.FIRST_VERTEX_BUDGET * self._n
+        while self._lower < upper:
+            ceiling, stride, try_top = upper, 1, widest_first or budget > first_budget
+            while self._lower < ceiling:
+                self._run.check()
+                span = upper - 1 if try_top else min(self._lower + stride, (self._lower + ceiling + 1) // 2) - 1
+                outcome, culprit, colors = self._decide(span, budget)
+                if outcome == COLORED:
+                    upper = int(colors.max())
+                    yield Step(colors)
+                elif outcome == REFUTED:
+                    self._lower, stride = span + 1, max(2 * stride, span // tuning.STRIDE_DIVISOR)
+                    yield Step(None, span + 1, self._blame(culprit))
+                elif not try_top:
+                    ceiling = self._lower if span - self._lower < span // tuning.STRIDE_DIVISOR else span
+                ceiling, try_top = min(ceiling, upper), False
+            budget *= 2
+
+    def _decide(self, span: int, budget: int) -> tuple[int, int, IntArray]:
+        shape, stop, colors = self._shape, self._run.stop_flag, np.zeros(self._n, np.int64)
+        core, budget = len(shape.core), min(budget, tuning.LARGEST_BUDGET)
+        words = self._n * (span // bitsets.WORD_BITS + 1)
+        bits_fit = words <= tuning.MOST_BITSET_WORDS and core * span <= tuning.LONGEST_TRAIL
+        widest = tuning.WIDEST_BITSET_ON_SMALL_CORE if 0 < core <= tuning.SMALL_CORE else tuning.WIDEST_BITSET
+        outcome, culprit = UNDECIDED, 0
+        if bits_fit and span <= widest:
+            outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
+            if core > tuning.LARGE_CORE and span != self._widest:
+                budget //= tuning.INTERVAL_BUDGET_DIVISOR
+        if outcome == UNDECIDED:
+            wanted = budget + tuning.POOL_WORDS_PER_VERTEX * self._n + tuning.SPARE_POOL_WORDS
+            pool = np.empty(min(tuning.LARGEST_POOL, wanted), np.int64)
+            outcome, culprit = intervals.decide(shape, self._order, span, budget, pool, colors, stop)
+        if outcome == UNDECIDED and core == 0 and bits_fit:
+            outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
+        elif outcome == UNDECIDED and budget >= tuning.HOPELESS_BUDGET:
+            raise Refusal("the sets of colors outgrow the memory of this search; the best bounds are kept")
+        self._run.stats["spans_tried"] = self._run.stats.get("spans_tried", 0) + 1
+        return outcome, culprit, colors
+
+    def _blame(self, culprit: int) -> IntArray:
+        shape = self._shape
+        if culprit >= 0:
+            return np.flatnonzero(with_hanging_trees(shape, np.array([culprit])))
+        core = shape.core[shape.core_start[-1 - culprit] : shape.core_start[-culprit]]
+        return np.flatnonzero(with_hanging_trees(shape, core))

@@ -1,0 +1,1 @@
+"""The paper's three variants of branch-prune-and-bound."""

@@ -1,0 +1,107 @@
+"""The cache of compiled kernels, and the mode that checks bounds. Each case needs a process of its own."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import COMMAND, SMALL, TESTS
+
+KERNEL = """
+from constants import ANSWER
+from cdgp.native.jit import helper, kernel
+
+@helper
+def inner():
+    return ANSWER
+
+@kernel
+def outer(step: int) -> int:
+    return inner() + step
+"""
+CALL = "import example, cdgp.footprint as f; print(example.outer(1), f.compiler_bytes() > 0)"
+
+
+@pytest.fixture
+def example(tmp_path):
+    (tmp_path / "example.py").write_text(KERNEL)
+    (tmp_path / "constants.py").write_text("ANSWER = 1")
+
+    def start(script=CALL, **variables):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | variables
+        command = [sys.executable, "-B", "-c", script]
+        return subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, text=True)
+
+    return start
+
+
+def output(process):
+    return process.communicate()[0].strip()
+
+
+def test_a_changed_constant_or_a_damaged_file_recompiles(example, tmp_path):
+    assert {output(process)[0] for process in [example(), example()]} == {"2"}
+    assert output(example()) == "2 False"
+    (tmp_path / "constants.py").write_text("ANSWER = 7")
+    assert output(example()) == "8 True"
+    [file] = (tmp_path / "cache").rglob("*.kernel")
+    content = bytearray(file.read_bytes())
+    content[len(content) // 2] ^= 1
+    for damaged in (content, content[:100]):
+        file.write_bytes(damaged)
+        assert output(example()) == "8 True"
+    assert output(example()) == "8 False"
+
+
+def test_a_cache_that_cannot_be_written(example, tmp_path):
+    assert output(example(NUMBA_CACHE_DIR=str(tmp_path / "example.py" / "cache"))) == "2 True"
+    (tmp_path / "__pycache__").write_text("in the way")
+    fallback = {"NUMBA_CACHE_DIR": "", "XDG_CACHE_HOME": str(tmp_path / "home")}
+    assert [output(example(**fallback)) for _ in range(2)] == ["2 True", "2 False"]
+
+
+def test_compiling_does_not_count_against_the_memory_limit(tmp_path):
+    command = [*COMMAND, "compare", SMALL / "square.col", "--solvers", "bpb-prev", "--json"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first = subprocess.check_output(command, env=environment)
+    warm = subprocess.check_output(command, env=environment)
+    peaks = [int(out.partition(b'"peak_memory": ')[2].partition(b"}")[0].partition(b",")[0]) for out in (first, warm)]
+    assert peaks[0] < 1.1 * peaks[1]
+    shutil.rmtree(tmp_path)
+    assert subprocess.run([*command, "--memory-limit", str(1.1 * peaks[1] / 2**20)], env=environment).returncode == 0
+
+
+OUTSIDE = """
+from typing import NamedTuple
+import numpy as np
+from cdgp.native.arrays import Bytes
+from cdgp.native.jit import kernel
+from cdgp.native.pointers import unchecked
+from cdgp.solvers.exact.bandwidth.vectors import at_most, load
+
+class State(NamedTuple):
+    cells: Bytes
+
+@kernel
+def touch(state: State, get: int, put: int, vector: int) -> int:
+    s = unchecked(state)
+    s.cells[put] = s.cells[get]
+    return at_most(load(s.cells, vector), load(s.cells, 0))
+
+for places in [(39, 0, 8), (40, 0, 0), (-1, 0, 0), (0, 40, 0), (0, -1, 0), (0, 0, 9)]:
+    try:
+        print(touch(State(np.zeros(40, np.uint8)), *places) > 0)
+    except IndexError:
+        print("caught")
+"""
+
+
+def test_the_checked_mode_catches_every_kind_of_access(example):
+    assert output(example(OUTSIDE, CDGP_CHECK_BOUNDS="1")).split() == ["True", *["caught"] * 5]
+
+
+def test_the_kernels_stay_inside_their_arrays():
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "kernels", TESTS]
+    done = subprocess.run(command, env=os.environ | {"CDGP_CHECK_BOUNDS": "1"}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-3000:]
