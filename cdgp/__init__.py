@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from cdgp.solving import solve
     from cdgp.studies.compare import compare, load_study
     from cdgp.studies.comparison import Comparison
+    from cdgp.studies.merge import merge_studies
     from cdgp.verifier import verify
 
 # Names load on first use, so that `cdgp --help` imports neither numpy nor a solver.
@@ -41,6 +42,7 @@ _MODULES = {
     "run": ["Run"],
     "solver": ["Solver"],
     "solving": ["solve"],
+    "studies.merge": ["merge_studies"],
     "verifier": ["verify"],
 }
 
@@ -65,6 +67,7 @@ __all__ = [
     "hunt",
     "info",
     "load_study",
+    "merge_studies",
     "read",
     "read_solution",
     "solve",

@@ -38,7 +38,7 @@ class StudyError(CdgpError):
 
 
 class PluginError(CdgpError):
-    """A backend exists but cannot be loaded."""
+    """A backend exists but cannot be loaded, or has failed in a way that needs no traceback."""
 
 
 class Refusal(CdgpError):

@@ -1,13 +1,71 @@
-"""The memory that compiling has left in this process. It is no part of a run's memory."""
+"""What this process and its descendants use: processor time, memory, and the part of it left by compiling."""
 
 import ctypes
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+import re
+import resource
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 
 _retained = 0
+_unreaped_seconds = 0.0
+
+
+def descendants() -> list[psutil.Process]:
+    try:
+        # Listing them reads all of /proc, so ask first whether there are any.
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return []
+    except AttributeError:
+        pass
+    return psutil.Process().children(recursive=True)
+
+
+def seconds_of(processes: Iterable[psutil.Process]) -> float:
+    """Their processor time, with that of the children that they have waited for."""
+    total = 0.0
+    for process in processes:
+        with suppress(psutil.Error):
+            times = process.cpu_times()
+            total += times.user + times.system + times.children_user + times.children_system
+    return total
+
+
+def cpu_seconds() -> float:
+    """Of all threads and descendants so far, living or not."""
+    usages = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(usage.ru_utime + usage.ru_stime for usage in usages) + seconds_of(descendants()) + _unreaped_seconds
+
+
+def charge(seconds: float) -> None:
+    """For a descendant that we ended but cannot wait for, whose time the system would not give us."""
+    global _unreaped_seconds
+    _unreaped_seconds += seconds
+
+
+def _family() -> list[int]:
+    return [os.getpid(), *(process.pid for process in descendants())]
+
+
+def reset_peak_memory() -> None:
+    for pid in _family():
+        with suppress(OSError):
+            Path(f"/proc/{pid}/clear_refs").write_text("5")
+
+
+def peak_memory() -> int | None:
+    """In bytes since the last reset, where the system keeps count."""
+    total = 0
+    for pid in _family():
+        with suppress(OSError):
+            match = re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())
+            total += int(match[1]) * 1024 if match else 0
+    return total or None
 
 
 def compiler_bytes() -> int:

@@ -53,6 +53,8 @@ class Instance:
     separations: tuple[int, ...] | None = None
     derived_from: str | None = field(default=None, kw_only=True)
     """The name of the instance that this one is a part or a uniform form of, whose published optimum it lacks."""
+    folder: str | None = field(default=None, kw_only=True)
+    """The name of the folder that it was read from, by which a report can group instances."""
 
     def __post_init__(self) -> None:
         check_limit("the number of vertices", len(self.labels), MAX_VERTICES)

@@ -1,6 +1,7 @@
 """Child processes and scratch folders that cannot outlive us, even after `kill -9`."""
 
 import contextlib
+import ctypes
 import os
 import shutil
 import signal
@@ -10,12 +11,27 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
+import psutil
+
+from cdgp import footprint
+
 # The guard's input closes when we die, however that happens. It needs no GIL, unlike a watchdog thread.
 _GUARD = """
 while read -r line; do target=$line; done
 if [ -n "$target" ]; then kill -9 "$target"; sleep 0.1; fi
 rm -rf -- "$1"
 """
+_PR_SET_CHILD_SUBREAPER = 36
+
+
+def adopt_orphans() -> None:
+    """On Linux, a descendant whose parent ends stays ours, and so stays within our limits."""
+    if prctl := getattr(ctypes.CDLL(None), "prctl", None):
+        prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def ending_of(code: int) -> str:
+    return f"was killed by {signal.Signals(-code).name}" if -32 < code < 0 else f"exited with code {code}"
 
 
 class GuardedProcess:
@@ -43,14 +59,39 @@ class GuardedProcess:
         self._guard.stdin.write(f"{self._target}\n".encode())
         return self._process
 
+    def send_signal(self, number: int) -> None:
+        """To the process, and to its group if it has one."""
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.kill(self._target, number)
+
+    def _offspring(self, process: subprocess.Popen[bytes]) -> list[psutil.Process]:
+        """All that it started, also what has left its group, or has lost its parent and come to us."""
+        found: set[psutil.Process] = set()
+        with contextlib.suppress(psutil.Error):
+            found.update(psutil.Process(process.pid).children(recursive=True) if process.returncode is None else ())
+        for other in footprint.descendants():
+            with contextlib.suppress(psutil.Error, OSError):
+                if os.getpgid(other.pid) == process.pid or other.environ().get("TMPDIR") == str(self.scratch):
+                    found.add(other)
+        return [other for other in found if other.pid != process.pid]
+
     def close(self) -> None:
         if self._process is not None:
+            offspring = self._offspring(self._process) if self._target < 0 else []
+            seconds = {other.pid: footprint.seconds_of([other]) for other in offspring}
             if self._target < 0:
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    os.kill(self._target, signal.SIGKILL)
+                self.send_signal(signal.SIGKILL)
+            for other in offspring:
+                with contextlib.suppress(psutil.Error):
+                    other.kill()
             self._process.kill()
             self._process.wait()
             self._process = None
+            for pid, used in seconds.items():
+                try:
+                    os.waitpid(pid, 0)
+                except ChildProcessError:
+                    footprint.charge(used)
         shutil.rmtree(self.scratch, ignore_errors=True)
         with self._guard:
             self._guard.kill()

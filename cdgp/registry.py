@@ -66,6 +66,12 @@ def entry_points() -> dict[str, metadata.EntryPoint]:
     return dict(sorted({point.name: point for point in points}.items()))
 
 
+@cache
+def adapters() -> dict[str, metadata.EntryPoint]:
+    """Backends that can do nothing without options, and so are in no list of solvers."""
+    return {point.name: point for point in metadata.entry_points(group="cdgp.adapters")}
+
+
 def solver_names() -> list[str]:
     """The names of the installed backends."""
     return list(entry_points())
@@ -81,7 +87,7 @@ def check_exists(name: str) -> None:
     if (located := split_file_name(name)) is not None:
         if not located[0].is_file():
             raise InputError("no such plug-in file", str(located[0]))
-    elif name not in entry_points():
+    elif name not in entry_points() and name not in adapters():
         close = difflib.get_close_matches(name, solver_names(), n=1)
         hint = f" (did you mean {close[0]}?)" if close else ""
         raise InputError(
@@ -95,7 +101,7 @@ def load(source: SolverSource) -> Solver:
         if isinstance(source, str):
             check_exists(source)
             located = split_file_name(source)
-            found = _load_from_file(*located) if located else entry_points()[source].load()
+            found = _load_from_file(*located) if located else (adapters() | entry_points())[source].load()
         solver = found() if isinstance(found, type) and issubclass(found, Solver) else found
     except InputError:
         raise

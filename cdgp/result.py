@@ -66,6 +66,9 @@ class Result:
     evidence: Evidence | None = field(default=None, repr=False)
     history: tuple[Progress, ...] = field(default=(), repr=False)
     rejected: Coloring | None = field(default=None, repr=False)
+    cpu_seconds: float | None = None
+    """Of all threads and child processes. None in a result that was stored without it."""
+    log: str = field(default="", repr=False)
 
     @property
     def proven(self) -> bool:

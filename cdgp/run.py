@@ -18,6 +18,8 @@ from cdgp.verifier import verify_in_order
 
 ProgressListener = Callable[[Progress, list[int] | None], None]
 """Called when a bound improves, with the coloring if that is what changed."""
+# A study keeps the log of each of its runs.
+_LOG_CHARACTERS = 8000
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Findings:
     rejected: list[Any] | None = None
     stop: Stop | None = None
     message: str = ""
+    log: str = ""
 
 
 class Run:
@@ -156,6 +159,13 @@ class Run:
         with self._lock:
             self._findings.infeasible = True
             self._keep(evidence)
+
+    def log(self, text: str) -> None:
+        """Add a line to the result's log. Of a long one, the start and the end are kept."""
+        with self._lock:
+            log = self._findings.log + text.rstrip("\r\n") + "\n"
+            half = _LOG_CHARACTERS // 2
+            self._findings.log = log if len(log) <= _LOG_CHARACTERS else f"{log[:half]}\n[...]\n{log[-half:]}"
 
     def _keep(self, evidence: tuple[str, Iterable[int]] | None) -> None:
         self._findings.evidence = evidence and (evidence[0], list(map(int, evidence[1])))

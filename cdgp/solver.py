@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from importlib import metadata
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from cdgp.errors import InputError
 from cdgp.instance import Instance, Problem
@@ -22,6 +22,8 @@ class Solver(ABC):
     """The problems that it settles when given enough time."""
     libraries: ClassVar[Collection[str]] = ()
     """The distributions it needs; their versions are recorded with each run."""
+    depends_on: Collection[str | Path] = ()
+    """Programs, data files and folders that it uses. A study runs it again when one of them has changed."""
 
     @abstractmethod
     def solve(self, instance: Instance, run: Run) -> None:
@@ -34,6 +36,10 @@ class Solver(ABC):
         """Raise InputError for options that this backend does not take."""
         if options:
             raise InputError(f"{name_of(self)} takes no options, but got {', '.join(options)}")
+
+    def _for_options(self, options: Mapping[str, Any]) -> Self:
+        """For a backend whose options change what it takes, needs or warms up: a copy that knows them."""
+        return self
 
     def export(self, instance: Instance, path: Path, max_color: int | None) -> None:
         """Write this backend's model in the format that the suffix of `path` names."""

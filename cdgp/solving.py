@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cdgp import demands
-from cdgp.errors import InputError, Refusal
+from cdgp import demands, footprint
+from cdgp.errors import InputError, PluginError, Refusal
 from cdgp.instance import Instance, Problem
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.registry import Backend, SolverLike, load
@@ -58,8 +58,9 @@ def execute(
     began = time.perf_counter()
     # The backend gets no name to go by.
     plain = copy.copy(demands.expand(instance))
-    object.__setattr__(plain, "name", "instance")
+    vars(plain).update(name="instance", derived_from=None, folder=None)
     try:
+        solver = solver._for_options(settings.options)
         if instance.problem not in solver.problems:
             raise Refusal(f"{title} does not take {instance.problem}; auto does")
         solver.warm_up(plain)
@@ -67,12 +68,14 @@ def execute(
         stop, message = _explain(error)
         return conclude(instance, title, Findings(stop=stop, message=message))
     setup_seconds = time.perf_counter() - began
+    cpu_before = footprint.cpu_seconds()
     run = Run(plain, settings, listener)
     if on_start is not None:
         on_start(run, settings.hang_limit(plain))
     seconds = _watch(solver, plain, run, settings)
-    result = conclude(instance, title, run._findings)
-    return replace(result, seconds=seconds, setup_seconds=setup_seconds, stats=_plain_data(run.stats))
+    cpu_seconds = max(0.0, footprint.cpu_seconds() - cpu_before)
+    result = replace(conclude(instance, title, run._findings), stats=_plain_data(run.stats))
+    return replace(result, seconds=seconds, setup_seconds=setup_seconds, cpu_seconds=cpu_seconds)
 
 
 def _watch(solver: Solver, instance: Instance, run: Run, settings: Settings) -> float:
@@ -119,6 +122,8 @@ def hang_message(settings: Settings, hang_limit: float) -> str:
 def _explain(error: BaseException) -> tuple[Stop, str]:
     if isinstance(error, Refusal):
         return Stop.REFUSED, str(error)
+    if isinstance(error, PluginError):
+        return Stop.CRASHED, str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
     stop = Stop.MEMORY_LIMIT if isinstance(error, MemoryError) else Stop.CRASHED
     return stop, f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
@@ -168,6 +173,7 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         evidence=evidence,
         history=tuple(found.history),
         rejected=rejected,
+        log=found.log,
     )
 
 

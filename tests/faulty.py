@@ -77,3 +77,22 @@ class Hoards(cdgp.Solver):
     def solve(self, instance, run):
         self.hoard = b"x" * 2**29
         time.sleep(2)
+
+
+class Patient(Honest):
+    """Fails its run if it is made to wait long, unless it is being interrupted."""
+
+    def solve(self, instance, run):
+        assert run.time_limit <= 1 or instance.n == 45
+        run.report_coloring(spread(instance))
+        while not run.should_stop():
+            time.sleep(0.01)
+
+
+class FailsUntilMended(Honest):
+    def solve(self, instance, run):
+        assert os.path.exists(run.options["mended"]) or run.seed == 0
+        super().solve(instance, run)
+
+    def check_options(self, options):
+        pass

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from dataclasses import replace
 from itertools import combinations, permutations, product
 from pathlib import Path
 
@@ -9,6 +10,9 @@ import psutil
 from hypothesis import strategies as st
 
 import cdgp
+from cdgp.checks.crosscheck import RunRecord
+from cdgp.result import Progress
+from cdgp.run import Settings
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -126,3 +130,20 @@ def all_gone(processes):
             return True
 
     return all(map(gone, processes))
+
+
+def made_up_run(instance, solver, points, *, seed=0, limit=10, proof_at=None, **more):
+    """A run that reached each span of `points` at its time."""
+    history = tuple(Progress(seconds, None, span) for seconds, span in points)
+    span, colors = (points[-1][1], {1: 1, 2: points[-1][1]}) if points else (None, None)
+    status, stop = ("feasible" if points else "unknown", "time_limit") if proof_at is None else ("optimal", "proven")
+    result = cdgp.Result(
+        cdgp.Status(status), cdgp.Stop(stop), solver, cdgp.Problem.MINGEQ, span, proof_at and span, colors,
+        proof_at or limit, history=history, cpu_seconds=1.0,
+    )  # fmt: skip
+    return RunRecord(instance, result, Settings(limit, seed=seed), **more)
+
+
+def made_up(runs, **more):
+    edge = cdgp.Instance.from_edges([(1, 2, 1)])
+    return cdgp.Comparison({run.instance: replace(edge, name=run.instance) for run in runs}, tuple(runs), **more)

@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -27,5 +28,7 @@ def test_examples_run_and_links_lead_somewhere(page, cli):
                 if words[:1] == ["cdgp"]:
                     outcome = cli(*words[1:])
                     assert outcome.code == 0, (words, outcome.err)
+                elif words[:1] == ["cc"]:
+                    subprocess.run(words, check=True)
     for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text()):
         assert (page.parent / target).exists(), target

@@ -1,119 +1,165 @@
 """The contract that every backend passes, built-in or not."""
 
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
 
-import numpy as np
-
+from cdgp.checks import contract_cases as cases
+from cdgp.checks.hunt import reference_for
 from cdgp.graphs import generate
 from cdgp.instance import Instance, Problem
 from cdgp.registry import SolverLike
 from cdgp.result import Result, Status, Stop
 from cdgp.run import Settings
-from cdgp.workers.entrant import Entrant
+from cdgp.workers.entrant import Entrant, enter
 from cdgp.workers.supervisor import Supervisor
 
-_EDGE_CASES: dict[str, tuple[list[tuple[int, int, int]], int]] = {
-    "one vertex": ([], 1),
-    "no edges": ([], 3),
-    "an isolated vertex": ([(0, 1, 3)], 3),
-    "two components": ([(0, 1, 2), (2, 3, 4), (3, 4, 1)], 5),
-    "only zero distances": ([(0, 1, 0), (1, 2, 0), (0, 2, 0)], 3),
-    "a zero distance": ([(0, 1, 0), (1, 2, 3), (0, 2, 3), (2, 3, 1)], 4),
-    "a uniform triangle": ([(0, 1, 2), (1, 2, 2), (0, 2, 2)], 3),
-    "a span above every distance": ([(0, 1, 5), (1, 2, 3), (2, 3, 5)], 4),
-}
-_SECONDS = 20
+# Seconds a run: for a proof on five vertices, which an exact backend owes; and for whatever comes in that time.
+_SECONDS_FOR_A_PROOF, _SECONDS_FOR_A_TRY, _SECONDS_FOR_A_HEURISTIC = 10.0, 0.3, 0.1
 _SLACK_SECONDS = 2.0
+# Each problem gets a third of these seconds for its random graphs, so that the whole stays under a minute.
+_SMALL_CASES, _SMALL_SECONDS = 60, 6.0
+_GROWING_CASES, _GROWING_SECONDS = 120, 15.0
+_EDGES_SHOWN = 60
 
 
 @dataclass(frozen=True)
 class Check:
-    """`failure` is None for a check that passed."""
+    """`failure` is None for a check that passed. `cases` counts the instances that it ran."""
 
     name: str
     failure: str | None
+    cases: int = 0
 
 
-def check_solver(solver: SolverLike) -> list[Check]:
-    """Run the contract in a supervised worker."""
-    return list(run_contract(solver))
+class _Case(NamedTuple):
+    instance: Instance
+    span: int | None
+    """Of a coloring that is known to exist."""
+    source: str = "the optimum is"
 
 
-def run_contract(solver: SolverLike) -> Iterator[Check]:
+def check_solver(solver: SolverLike, *, on_progress: Callable[[int, int], object] | None = None) -> list[Check]:
+    """Run the contract in a supervised worker. `on_progress` gets the steps done and their total."""
+    return list(run_contract(solver, on_progress))
+
+
+def run_contract(
+    solver: SolverLike, on_progress: Callable[[int, int], object] | None = None, effort: float = 1.0
+) -> Iterator[Check]:
+    """`effort` scales the number of random graphs."""
     with Supervisor() as supervisor:
-        entrant = Entrant.of(solver, supervisor)
-        described = entrant.description
-        yield Check("loads", described.failure)
-        if described.failure is not None:
-            return
+        entrant, reference = enter([solver, reference_for(solver, "sat")], supervisor)
+        yield Check("loads", entrant.description.failure)
+        if entrant.description.failure is None:
+            yield from _Contract(supervisor, entrant, reference, on_progress, effort).checks()
 
-        def run(instance: Instance, seconds: float = _SECONDS) -> Result:
-            return supervisor.run(entrant.job(instance, Settings(seconds))).result
 
-        for problem in map(Problem, described.problems):
-            exact = problem in described.exact_for
-            for group, instances in (
-                ("edge cases", _edge_cases(problem)),
-                ("random graphs", _random_cases(problem)),
-            ):
-                faults = (_fault(item, run(item), _optimum(item), exact) for item in instances)
-                yield Check(f"{problem}: {group} agree with brute force", next(filter(None, faults), None))
+class _Contract:
+    def __init__(
+        self,
+        supervisor: Supervisor,
+        entrant: Entrant,
+        reference: Entrant,
+        on_progress: Callable[[int, int], object] | None,
+        effort: float,
+    ) -> None:
+        self._supervisor, self._entrant, self._reference = supervisor, entrant, reference
+        self._problems = list(map(Problem, entrant.description.problems))
+        self._exact_for = set(entrant.description.exact_for)
+        self._small, self._growing = (max(1, round(effort * most)) for most in (_SMALL_CASES, _GROWING_CASES))
+        self._on_progress, self._done = on_progress, 0
+        fixed = sum(1 for kind in (cases.edge_cases, cases.large_cases) for _ in kind(Problem.EQ))
+        self._total = len(self._problems) * (fixed + self._small + self._growing + 1) + 2
+
+    def checks(self) -> Iterator[Check]:
+        """The quick ones first, for every problem."""
+        share = 1 / len(self._problems)
+        for problem in self._problems:
+            by_force = [_Case(item, cases.optimum_by_brute_force(item)) for item in cases.edge_cases(problem)]
+            yield self._check(f"{problem}: edge cases agree with brute force", by_force, len(by_force), owes_proof=True)
+            small = (_Case(item, cases.optimum_by_brute_force(item)) for item in cases.small_cases(problem))
+            title = f"{problem}: random graphs agree with brute force"
+            yield self._check(title, small, self._small, share * _SMALL_SECONDS, owes_proof=True)
+        for problem in self._problems:
+            hidden = [_Case(*case, "there is a coloring of span") for case in cases.large_cases(problem)]
+            yield self._check(f"{problem}: large graphs get no bound above a hidden coloring", hidden, len(hidden))
+            growing = map(self._with_reference, cases.growing_cases(problem))
+            title = f"{problem}: graphs of up to 20 vertices agree with {self._reference.title}"
+            yield self._check(title, growing, self._growing, share * _GROWING_SECONDS)
             wide = Instance.from_edges([(0, 1, 10**9), (1, 2, 10**9 - 1), (0, 2, 1)], problem, name="distances of 10^9")
-            result = run(wide, 3)
-            fault = None if result.stop is Stop.REFUSED else _fault(wide, result, 10**9 + 1, exact=False)
-            yield Check(f"{problem}: huge distances get a right answer or a refusal", fault)
-        problem = Problem.MINGEQ if Problem.MINGEQ in described.problems else Problem(described.problems[-1])
+            yield self._check(f"{problem}: huge distances get a right answer or a refusal", [_Case(wide, 10**9 + 1)], 1)
+        yield from self._limits()
+
+    def _run(self, entrant: Entrant, instance: Instance, seconds: float) -> Result:
+        return self._supervisor.run(entrant.job(instance, Settings(seconds))).result
+
+    def _advance(self, steps: int) -> None:
+        self._done += steps
+        if self._on_progress is not None:
+            self._on_progress(self._done, self._total)
+
+    def _with_reference(self, instance: Instance) -> _Case:
+        """Only the reference's verified coloring is used, so it need not be trusted."""
+        span = self._run(self._reference, instance, _SECONDS_FOR_A_TRY).span
+        return _Case(instance, span, f"{self._reference.title} has a coloring of span")
+
+    def _check(
+        self, name: str, given: Iterable[_Case], most: int, seconds: float = float("inf"), owes_proof: bool = False
+    ) -> Check:
+        """Up to `most` cases, as far as `seconds` of the backend's time go."""
+        fault, tried, began, setup = None, 0, time.monotonic(), 0.0
+        for case in islice(given, most):
+            is_exact = case.instance.problem in self._exact_for
+            limit = (
+                _SECONDS_FOR_A_HEURISTIC if not is_exact else _SECONDS_FOR_A_PROOF if owes_proof else _SECONDS_FOR_A_TRY
+            )
+            result = self._run(self._entrant, case.instance, limit)
+            fault, tried, setup = _fault(case, result, is_exact and owes_proof), tried + 1, setup + result.setup_seconds
+            self._advance(1)
+            if is_exact and owes_proof and result.stop is Stop.TIME_LIMIT:
+                # It has been told once that it is a heuristic. Waiting for more proofs would take minutes.
+                self._exact_for = set()
+            if result.stop is Stop.HUNG:
+                self._small = self._growing = 1
+            if fault is not None or time.monotonic() - began - min(setup, _SECONDS_FOR_A_PROOF) > seconds:
+                break
+        self._advance(most - tried)
+        return Check(name, fault, tried)
+
+    def _limits(self) -> Iterator[Check]:
+        problem = Problem.MINGEQ if Problem.MINGEQ in self._problems else self._problems[-1]
         hard = generate.planted(60, edges=80, max_distance=30, span=200, problem=problem)
         if problem is Problem.MINGEQ:
             hard = generate.random_graph(45, edges=500, max_distance=4)
-        yield Check("keeps its time limit", _late(run(hard, 1), 1))
-        timer = threading.Timer(1, supervisor.interrupted.set)
+        yield Check("keeps its time limit", _late(self._run(self._entrant, hard, 1), 1), 1)
+        self._advance(1)
+        timer = threading.Timer(1, self._supervisor.interrupted.set)
         timer.start()
-        result = run(hard)
+        result = self._run(self._entrant, hard, 2 * _SECONDS_FOR_A_PROOF)
         timer.cancel()
-        yield Check("stops when interrupted", _late(result, 1))
+        yield Check("stops when interrupted", _late(result, 1), 1)
+        self._advance(1)
 
 
-def _edge_cases(problem: Problem) -> Iterator[Instance]:
-    for name, (edges, n) in _EDGE_CASES.items():
-        yield Instance.from_edges(edges, problem, vertices=range(n), name=name)
-
-
-def _random_cases(problem: Problem) -> Iterator[Instance]:
-    for seed in range(12):
-        n = 3 + seed % 3
-        if problem.is_equality and seed % 2:
-            yield generate.planted(n, max_distance=4, problem=problem, seed=seed)
-        else:
-            yield generate.random_graph(n, max_distance=4, problem=problem, seed=seed)
-
-
-def _optimum(instance: Instance) -> int | None:
-    """By listing every coloring, a vertex at a time."""
-    colors = np.arange(1, 2 + (instance.n - 1) * instance.max_distance)
-    table = np.zeros((1, 0), np.int64)
-    for v in range(instance.n):
-        table = np.column_stack([np.repeat(table, len(colors), axis=0), np.tile(colors, len(table))])
-        for u, _, distance in instance.edges[instance.edges[:, 1] == v]:
-            gap = np.abs(table[:, u] - table[:, v])
-            table = table[gap == distance if instance.problem.is_equality else gap >= distance]
-    return int(table.max(axis=1).min()) if len(table) else None
-
-
-def _fault(instance: Instance, result: Result, optimum: int | None, exact: bool) -> str | None:
+def _fault(case: _Case, result: Result, owes_proof: bool) -> str | None:
+    instance, span, source = case
     if result.status is Status.ERROR:
         cause = f"{result.stop}: {result.message}"
-    elif optimum is not None and result.status is Status.INFEASIBLE:
-        cause = f"claims infeasibility, but a coloring of span {optimum} exists"
-    elif optimum is not None and (result.lower_bound or 0) > optimum:
-        cause = f"claims a lower bound of {result.lower_bound}, but the optimum is {optimum}"
-    elif exact and not result.proven:
+    elif span is not None and result.status is Status.INFEASIBLE:
+        cause = f"claims infeasibility, but a coloring of span {span} exists"
+    elif span is not None and (result.lower_bound or 0) > span:
+        cause = f"claims a lower bound of {result.lower_bound}, but {source} {span}"
+    elif owes_proof and not result.proven:
         cause = f"ended {result.status} ({result.stop}) with no proof; a heuristic should set `exact_for = ()`"
     else:
         return None
-    return f"{cause}; on {instance.name}, with {instance.n} vertices and the edges {instance.edge_list()}"
+    more = f" and {instance.m - _EDGES_SHOWN} more" if instance.m > _EDGES_SHOWN else ""
+    edges = instance.edge_list()[:_EDGES_SHOWN]
+    return f"{cause}; on {instance.name}, with {instance.n} vertices and the edges {edges}{more}"
 
 
 def _late(result: Result, allowed: float) -> str | None:

@@ -1,9 +1,9 @@
 """Set all runs on an instance against each other."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from cdgp.instance import Instance, Problem
 from cdgp.result import Coloring, Result, Status, Stop
@@ -24,7 +24,7 @@ class RunRecord:
 
 @dataclass(frozen=True)
 class Finding:
-    """A contradiction or a miss by `solver`. The witness is the coloring that shows it, where there is one."""
+    """A contradiction, a miss or an improvement by `solver`. The witness is a coloring that shows it."""
 
     kind: str
     instance: str
@@ -33,6 +33,13 @@ class Finding:
     message: str
     witness: Coloring | None = field(default=None, repr=False)
     witness_solver: str | None = None
+
+
+class Bounds(NamedTuple):
+    """The best that has been published, where that is no optimum."""
+
+    lower: int | None = None
+    upper: int | None = None
 
 
 class State(StrEnum):
@@ -52,6 +59,8 @@ class Verdict:
     proven_by: tuple[str, ...]
     contradictions: tuple[Finding, ...]
     misses: tuple[Finding, ...]
+    improvements: tuple[Finding, ...] = ()
+    """Where a verified coloring beats a known bound."""
 
     def __str__(self) -> str:
         by = f", proven by {', '.join(self.proven_by)}" if self.proven_by else ", by the bounds of several runs"
@@ -62,14 +71,18 @@ class Verdict:
         return (f"optimal span {self.span}" if self.state is State.OPTIMAL else str(self.state)) + by
 
 
-def cross_check(instance: Instance, runs: Sequence[RunRecord], known: int | Status | None = None) -> Verdict:
-    """`known` is a published optimum, or Status.INFEASIBLE. It can accuse a run, but proves nothing."""
-    colored = [run.result for run in runs if run.result.span is not None]
-    best = min(colored, key=lambda result: result.span or 0, default=None)
+def cross_check(
+    instance: Instance, runs: Sequence[RunRecord], known: int | Status | None = None, bounds: Bounds | None = None
+) -> Verdict:
+    """`known` is a published optimum, or Status.INFEASIBLE. It and `bounds` can accuse a run, but prove nothing."""
+    bounds = bounds or Bounds()
+    colored = [run for run in runs if run.result.span is not None]
+    leader = min(colored, key=lambda run: (run.result.span, run.result.colors is None), default=None)
+    best = None if leader is None else leader.result
     span = None if best is None else best.span
     contradictions, trusted = [], []
     for run in runs:
-        if finding := _contradiction(run, best) or _against_known(run, known):
+        if finding := _contradiction(run, best) or _against_known(run, known) or _against_upper(run, bounds.upper):
             contradictions.append(finding)
         else:
             trusted.append(run)
@@ -85,7 +98,8 @@ def cross_check(instance: Instance, runs: Sequence[RunRecord], known: int | Stat
     optimum = span if bound == span or known == span else None
     misses = [miss for run in trusted if (miss := _miss(run, best, optimum))]
     proven_by = tuple(dict.fromkeys(run.result.solver for run in trusted if run.result.proven))
-    return Verdict(instance.name, state, bound, span, proven_by, tuple(contradictions), tuple(misses))
+    improvements = () if leader is None else tuple(_improvements(leader, bounds))
+    return Verdict(instance.name, state, bound, span, proven_by, tuple(contradictions), tuple(misses), improvements)
 
 
 def _finding(kind: str, run: RunRecord, message: str, witness: Result | None) -> Finding:
@@ -123,6 +137,23 @@ def _against_known(run: RunRecord, known: int | Status | None) -> Finding | None
         claim = f"a lower bound of {result.lower_bound}" if result.lower_bound else "infeasibility"
         return _finding("known value", run, f"claims {claim}, but the known optimum is {known}", None)
     return None
+
+
+def _against_upper(run: RunRecord, upper: int | None) -> Finding | None:
+    result = run.result
+    if upper is None or not (result.status is Status.INFEASIBLE or (result.lower_bound or 0) > upper):
+        return None
+    claim = f"a lower bound of {result.lower_bound}" if result.lower_bound else "infeasibility"
+    return _finding("known value", run, f"claims {claim}, but a span of {upper} is known", None)
+
+
+def _improvements(run: RunRecord, bounds: Bounds) -> Iterator[Finding]:
+    span = run.result.span or 0
+    has = f"has a verified coloring of span {span}"
+    if span < (bounds.lower or 0):
+        yield _finding("improvement", run, f"{has}, so the known lower bound {bounds.lower} is wrong here", run.result)
+    elif span < (bounds.upper or 0):
+        yield _finding("improvement", run, f"{has}, which beats the best known span {bounds.upper}", run.result)
 
 
 def _miss(run: RunRecord, best: Result | None, optimum: int | None) -> Finding | None:

@@ -1,21 +1,27 @@
-"""Search small random instances for one on which a solver is wrong, and shrink it."""
+"""Search ever larger random instances for one on which a solver is wrong, and shrink it."""
 
 import random
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
+from cdgp.checks.contract_cases import drawn
 from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
 from cdgp.errors import InputError, PluginError
-from cdgp.graphs import generate
 from cdgp.instance import Instance, Problem
-from cdgp.registry import SolverLike
+from cdgp.registry import Backend, SolverLike
 from cdgp.result import Result, Status
 from cdgp.run import Settings, integer_in
 from cdgp.workers.entrant import enter
 from cdgp.workers.supervisor import Supervisor
+
+_FEWEST_VERTICES, _FIRST_SIZE = 3, 6
+# In vertices: gained with each instance that both settle, and lost with each that one does not.
+_GROWTH, _SETBACK = 0.1, 0.3
+_SECONDS_A_RUN, _SECONDS_A_HEURISTIC_RUN, _SECONDS_TO_SHRINK = 2.0, 0.5, 10.0
 
 
 @dataclass(frozen=True)
@@ -43,21 +49,21 @@ def hunt(
     reference: SolverLike | None = None,
     tries: int = 5000,
     time_limit: float = 60,
-    max_vertices: int = 8,
+    max_vertices: int = 30,
     seed: int = 0,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Hunt:
     """Stop at the first miss, contradiction or crash, after `tries` instances, or after `time_limit` seconds.
 
-    The reference is `cpsat`, or `sat` when `cpsat` is the one hunted.
+    The instances grow from 6 vertices to `max_vertices`, as far as the runs keep finishing. The reference
+    is `cpsat`, or `sat` when `cpsat` is the one hunted.
     """
-    posed, settings = Problem(problem), Settings(min(5.0, Settings(time_limit).time_limit), seed=seed)
+    posed, settings = Problem(problem), Settings(min(_SECONDS_A_RUN, Settings(time_limit).time_limit), seed=seed)
     integer_in("the number of tries", tries, 1, 10**12)
-    integer_in("the number of vertices", max_vertices, 3, 1000)
+    integer_in("the number of vertices", max_vertices, _FEWEST_VERTICES, 1000)
     tried = undecided = 0
     with Supervisor() as supervisor:
-        other = reference or ("sat" if isinstance(solver, str) and solver.startswith("cpsat") else "cpsat")
-        entrants = enter([solver, other], supervisor)
+        entrants = enter([solver, reference or reference_for(solver, "cpsat")], supervisor)
         for entrant in entrants:
             if entrant.description.failure is not None:
                 raise PluginError(entrant.description.failure)
@@ -66,22 +72,37 @@ def hunt(
         if posed not in entrants[1].description.exact_for:
             raise InputError(f"{entrants[1].title} is not exact for {posed}, so it cannot be the reference")
 
+        if posed not in entrants[0].description.exact_for:
+            settings = replace(settings, time_limit=min(settings.time_limit, _SECONDS_A_HEURISTIC_RUN))
+
         def examine(instance: Instance) -> Counterexample | None:
             nonlocal undecided
             results = [supervisor.run(entrant.job(instance, settings)).result for entrant in entrants]
             undecided += any(result.stop in ("time_limit", "refused") for result in results)
             return _judge(instance, results, settings)
 
-        began, found = time.monotonic(), None
-        for instance in _candidates(posed, max_vertices, seed):
-            tried += 1
-            found = examine(instance)
+        began, rng, largest = time.monotonic(), random.Random(seed), float(_FIRST_SIZE)
+        while True:
+            tried, before = tried + 1, undecided
+            found = examine(_candidate(posed, min(int(largest), max_vertices), rng))
+            growth = max(_GROWTH, 2 * max_vertices / tries) if undecided == before else -_SETBACK
+            largest = min(max(_FIRST_SIZE, largest + growth), max_vertices)
             if on_progress is not None:
                 on_progress(tried, tries)
             if found is not None or tried == tries or time.monotonic() - began > time_limit:
                 break
         unsettled = undecided
-        return Hunt(found and _shrink(found, examine), tried, unsettled, time.monotonic() - began)
+        return Hunt(
+            found and _shrink(found, examine, time.monotonic() + max(time_limit, _SECONDS_TO_SHRINK)),
+            tried,
+            unsettled,
+            time.monotonic() - began,
+        )
+
+
+def reference_for(solver: SolverLike, preferred: str) -> str:
+    """An exact backend other than the one under test."""
+    return ({"cpsat", "sat"} - {preferred}).pop() if Backend.of(solver).solver == preferred else preferred
 
 
 def _judge(instance: Instance, results: list[Result], settings: Settings) -> Counterexample | None:
@@ -95,30 +116,25 @@ def _judge(instance: Instance, results: list[Result], settings: Settings) -> Cou
     return Counterexample(instance, findings[0], *results) if findings else None
 
 
-def _candidates(problem: Problem, max_vertices: int, seed: int) -> Iterator[Instance]:
-    rng = random.Random(seed)
-    while True:
-        n, longest, own_seed = rng.randint(3, max_vertices), rng.choice([3, 9, 9, 30]), rng.getrandbits(31)
-        edges = min(n - 1 + rng.choice([0, 1, 1, 2, 3, n]), n * (n - 1) // 2)
-        if problem.is_equality and rng.random() < 0.7:
-            # Random distances on a cycle almost never have an exact coloring.
-            try:
-                yield generate.planted(n, edges=edges, max_distance=longest, problem=problem, seed=own_seed)
-            except InputError:
-                continue
-        else:
-            instance = generate.random_graph(n, edges=edges, max_distance=longest, problem=problem, seed=own_seed)
-            rows = instance.edges.copy()
-            if rng.random() < 0.1:
-                rows[rng.randrange(edges), 2] = 0
-            yield replace(instance, edges=rows[rng.random() < 0.1 :])
+def _candidate(problem: Problem, largest: int, rng: random.Random) -> Instance:
+    """Half are among the largest allowed, where a fault that needs size shows first."""
+    n = (
+        rng.randint(_FEWEST_VERTICES, largest)
+        if rng.random() < 0.5
+        else max(_FEWEST_VERTICES, largest - rng.randint(0, 2))
+    )
+    return drawn(problem, n, rng.choice([3, 9, 9, 30]), rng)
 
 
-def _shrink(found: Counterexample, examine: Callable[[Instance], Counterexample | None]) -> Counterexample:
-    """Until no single step keeps the same kind of finding against the same solver."""
+def _shrink(
+    found: Counterexample, examine: Callable[[Instance], Counterexample | None], deadline: float
+) -> Counterexample:
+    """Until no single step keeps the same kind of finding against the same solver, or the time is up."""
     wanted = found.finding.kind, found.finding.solver
     while True:
-        attempts = filter(None, map(examine, _smaller(found.instance)))
+        attempts = filter(
+            None, map(examine, takewhile(lambda _: time.monotonic() < deadline, _smaller(found.instance)))
+        )
         smaller = next((a for a in attempts if (a.finding.kind, a.finding.solver) == wanted), None)
         if smaller is None:
             return found

@@ -1,6 +1,7 @@
 """`cdgp solvers`, `check-solver`, `hunt` and `export`."""
 
 import re
+import sys
 from argparse import Namespace
 from itertools import count
 from pathlib import Path
@@ -49,15 +50,19 @@ def solvers(arguments: Namespace) -> int:
             for name, item in described.items()
         ),
     )
+    show("Any program can be a backend too: command[run=./mine {instance} {time_limit}]")
     return DONE
 
 
 def check_solver(arguments: Namespace) -> int:
     checks = []
-    for check in run_contract(arguments.solver):
-        checks.append(check)
-        if not arguments.json:
-            show(f"ok    {check.name}" if check.failure is None else f"FAIL  {check.name}: {check.failure}")
+    with progress_bar("cases", shares_output=True) as advance:
+        for check in run_contract(arguments.solver, advance):
+            checks.append(check)
+            cases = f" ({check.cases} cases)" if check.cases > 1 else ""
+            line = f"ok    {check.name}{cases}" if check.failure is None else f"FAIL  {check.name}: {check.failure}"
+            (say if arguments.json else show)(line)
+            sys.stdout.flush()
     failed = sum(check.failure is not None for check in checks)
     if arguments.json:
         show_json({"passed": not failed, "checks": list(map(vars, checks))})

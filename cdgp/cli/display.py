@@ -1,6 +1,7 @@
 """Terminal output. Users' text is never taken for markup."""
 
 import json
+import math
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,7 +10,7 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -50,12 +51,29 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 @contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """On standard error, and only if that is a terminal."""
+def progress_bar(description: str, *, shares_output: bool = False) -> Iterator[Callable[[int, int], None]]:
+    """On standard error, and only if that is a terminal. With `shares_output`, printed lines go above the bar."""
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return
-    columns = (*Progress.get_default_columns()[:2], MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    columns: Any = (
+        *Progress.get_default_columns()[:2],
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        "left:",
+        TimeRemainingColumn(),
+    )
+    # A run can take longer than the half minute over which rich measures speed by default.
+    options: dict[str, Any] = {"transient": True, "speed_estimate_period": math.inf}
+    options["redirect_stdout"] = shares_output and sys.stdout.isatty()
+    with Progress(*columns, console=Console(stderr=True), **options) as bar:
         task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+        def advance(done: int, total: int) -> None:
+            if bar.tasks[0].total is None:
+                # What was done before, such as the runs that a study reuses, says nothing of our speed.
+                bar.reset(task, completed=done, total=total)
+            else:
+                bar.update(task, completed=done, total=total)
+
+        yield advance

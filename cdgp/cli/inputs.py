@@ -16,6 +16,7 @@ from cdgp.errors import InputError, Notice, OtherProblem, notify
 from cdgp.formats.files import format_suffix
 from cdgp.instance import Instance
 from cdgp.run import Settings
+from cdgp.studies.names import natural_order
 
 _READING = ["problem", "uniform", "demands", "layout", "header", "diagonal", "delimiter", "encoding", "sheet"]
 _READING += ["vertex_columns", "distance_column", "demand_column"]
@@ -94,7 +95,7 @@ def _read_folder(arguments: Namespace, folder: Path) -> dict[Path, Instance]:
     DIMACS file is an error."""
     study = None if arguments.out is None else Path(arguments.out).resolve() / "report"
     found, others = {}, []
-    for path in sorted(folder.rglob("*"), key=_natural_order):
+    for path in sorted(folder.rglob("*"), key=natural_order):
         hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
         if hidden or not path.is_file() or path.resolve().parent == study:
             continue
@@ -113,7 +114,3 @@ def _read_folder(arguments: Namespace, folder: Path) -> dict[Path, Instance]:
     if not found:
         raise InputError("the folder holds no instance", str(folder))
     return found
-
-
-def _natural_order(path: Path) -> list[tuple[int, str]]:
-    return [(int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"([0-9]+)", str(path))]

@@ -33,6 +33,9 @@ def build_parser() -> ArgumentParser:
     _verify(command("verify", "verify:verify", "check a solution"))
     command("solvers", "backends:solvers", "list the backends")
     _report(command("report", "compare:report", "write a study's report, tables and plots", json=False))
+    merge = command("merge", "compare:merge", "join studies into one")
+    merge.add_argument("studies", nargs="+", metavar="STUDY", help="a study's folder, or its study.sqlite")
+    merge.add_argument("--out", required=True, metavar="DIR", help="a new study, or one to add to")
     _hunt(command("hunt", "backends:hunt", "find a smallest instance on which a solver is wrong"))
     check = command("check-solver", "backends:check_solver", "run the backend contract on a solver")
     check.add_argument("solver", metavar="NAME", help=_SOLVER)
@@ -99,7 +102,9 @@ def _compare(parser: ArgumentParser) -> None:
     add("--out", metavar="DIR", help="store each run here as it finishes, and run only what is missing")
     add("--jobs", type=int, metavar="N", help="runs at once; default: 1")
     add("--seeds", type=_seeds, metavar="LIST", help="a run for each seed, such as 0,1,2 or 0-9")
-    add("--known", metavar="CSV", help="check the claims against the columns `instance` and `optimum`")
+    add("--known", metavar="CSV", help="published values: the columns `instance`, and `optimum`, `lower` or `upper`")
+    add("--retry-failed", action="store_true", default=None, help="repeat the stored runs that ended in an error")
+    add("--rerun", action="append", metavar="NAME", help="repeat the stored runs of this backend or instance")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     _reading(parser)
     _memory_limit(_limits(parser))
@@ -126,6 +131,11 @@ def _report(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("study", metavar="DIR", help="the folder given to `compare --out`")
     add("--out", metavar="DIR", help="where to write; default: the study's folder")
+    add("--solvers", metavar="A,B,C", help="only these backends, by name or pattern")
+    add(
+        "--instances", action="append", metavar="A,B,C", help="only these instances, by name or pattern such as 'GEOM*'"
+    )
+    add("--family", action="append", metavar="[NAME=]PATTERN", help="sum up these instances; default: by folder")
     add("--scatter", metavar="A,B", help="the two backends of the scatter plot; default: the best two")
     add(
         "--bounds",
@@ -153,7 +163,7 @@ def _hunt(parser: ArgumentParser) -> None:
         help="give up after this many instances; default: 5000",
     )
     add("--time-limit", type=float, default=60, metavar="S", help="or after this many seconds; default: 60")
-    add("--max-vertices", type=int, default=8, metavar="N", help="default: 8")
+    add("--max-vertices", type=int, metavar="N", help="the instances grow to this size; default: 30")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--out", metavar="FILE", help="default: a new .col file in the current folder")
 

@@ -18,6 +18,7 @@ from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
 
 _COLORS_SHOWN = 200
+_LOG_LINES_SHOWN = 10
 
 
 def solve(arguments: Namespace) -> int:
@@ -48,6 +49,8 @@ def solve(arguments: Namespace) -> int:
         else:
             _show_result(result)
         if result.status is Status.ERROR or result.stop is Stop.REFUSED:
+            for line in result.log.splitlines()[-_LOG_LINES_SHOWN:]:
+                say(f"log: {line}")
             say(f"error: {result.solver}: {result.message}")
     finally:
         _write_files(arguments, instance, result)
@@ -100,12 +103,13 @@ class _Ticker:
 
 def _show_result(result: Result) -> None:
     reason = "" if result.proven else f" ({result.stop.replace('_', ' ')})"
+    cpu = "" if result.cpu_seconds is None else f" ({result.cpu_seconds:.3f} of CPU)"
     lines = {
         "status": f"{result.status}{reason}",
         "message": None if result.status is Status.ERROR or result.stop is Stop.REFUSED else result.message,
         "span": result.span,
         "lower bound": result.lower_bound,
-        "seconds": f"{result.seconds:.3f}, after {result.setup_seconds:.2f} of imports and compilation",
+        "seconds": f"{result.seconds:.3f}{cpu}, after {result.setup_seconds:.2f} of imports and compilation",
         "stats": ", ".join(f"{k} {round(v, 6) if isinstance(v, float) else v}" for k, v in result.stats.items()),
     }
     if result.evidence is not None:

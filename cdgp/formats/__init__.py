@@ -56,7 +56,10 @@ def read_with_account(path: PathLike, problem: Problem | str | None = None, **op
     columns = Choice([part.strip() for part in ends.split(",")] if isinstance(ends, str) else ends, distance, demand)
     reading = Reading(None if problem is None else Problem(problem), columns=columns, **options)
     try:
-        return _read(os.fspath(path), reading)
+        found = _read(os.fspath(path), reading)
+        # Set in place, since `replace` would check and sort the edges again.
+        object.__setattr__(found.instance, "folder", Path(os.path.abspath(path)).parent.name)
+        return found
     except InputError as error:
         raise error.locate(os.fspath(path)) from None
     except MemoryError:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,12 +47,14 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "lower_bound": result.lower_bound,
         "seconds": result.seconds,
         "setup_seconds": result.setup_seconds,
+        "cpu_seconds": result.cpu_seconds,
         "message": result.message,
         "stats": dict(result.stats),
         "evidence": evidence and {"kind": evidence.kind, "vertices": list(map(str, evidence.vertices))},
         "colors": keyed_by_text(result.colors),
         "rejected": keyed_by_text(result.rejected),
         "history": [list(point) for point in result.history],
+        "log": result.log,
     }
 
 
@@ -60,9 +62,8 @@ def keyed_by_text(colors: Coloring | None) -> dict[str, Any] | None:
     return None if colors is None else dict(zip(labels_by_text(colors), colors.values(), strict=True))
 
 
-def result_from_json(document: dict[str, Any], instance: Instance) -> Result:
-    """The inverse of `result_to_json`, for documents that cdgp wrote itself."""
-    labels = labels_by_text(instance.labels)
+def result_from_json(document: dict[str, Any], labels: Mapping[str, Hashable]) -> Result:
+    """The inverse of `result_to_json`, for documents that cdgp wrote itself. `labels` are by their text."""
     colors, rejected = (
         None if stored is None else {labels.get(text, text): color for text, color in stored.items()}
         for stored in (document["colors"], document["rejected"])
@@ -83,6 +84,8 @@ def result_from_json(document: dict[str, Any], instance: Instance) -> Result:
         evidence=evidence and Evidence(evidence["kind"], tuple(labels[text] for text in evidence["vertices"])),
         history=tuple(Progress(*point) for point in document["history"]),
         rejected=rejected,
+        cpu_seconds=document.get("cpu_seconds"),
+        log=document.get("log", ""),
     )
 
 

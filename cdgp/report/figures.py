@@ -55,7 +55,10 @@ def plain_numbers(*axes: Axis) -> None:
     """The default labels of a logarithmic axis are formulas, which are switched off."""
     for axis in axes:
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
+        low, high = axis.get_view_interval()
+        # Within a factor of ten there may be no major tick to read the scale from.
+        is_narrow = axis.get_scale() == "log" and high < 10 * low
+        axis.set_minor_formatter(FuncFormatter(lambda value, _: f"{value:g}") if is_narrow else NullFormatter())
 
 
 def render(figure: Figure, kind: str) -> bytes:
@@ -70,3 +73,9 @@ def write_figure(figure: Figure, stem: Path) -> bytes:
     write_bytes(f"{stem}.pdf", render(figure, "pdf"))
     write_bytes(f"{stem}.svg", svg := render(figure, "svg"))
     return svg
+
+
+def remove_figure(stem: Path) -> None:
+    """That of an earlier report, which would pass for one of this."""
+    for kind in ("pdf", "svg"):
+        Path(f"{stem}.{kind}").unlink(missing_ok=True)

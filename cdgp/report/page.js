@@ -5,7 +5,7 @@ const collator = new Intl.Collator(undefined, { numeric: true });
 
 function cellText(column, value) {
   if (value === null) return "";
-  if (column === "seconds") return value.toFixed(value < 1 ? 4 : 2);
+  if (column.endsWith("seconds")) return value.toFixed(value < 1 ? 4 : 2);
   if (column === "peak_memory") return Math.round(value / 2 ** 20) + " MiB";
   return String(value);
 }
@@ -59,7 +59,7 @@ function pagedTable(root, { header, rows }) {
   header.forEach((name, column) => {
     const heading = headings.appendChild(document.createElement("th"));
     heading.className = isText[column] ? "text" : "";
-    heading.appendChild(document.createElement("button")).textContent = name.replace("_", " ");
+    heading.appendChild(document.createElement("button")).textContent = name === "cpu_seconds" ? "CPU" : name.replace("_", " ");
     heading.addEventListener("click", () => sortBy(column, heading));
   });
   find("input").addEventListener("input", filter);

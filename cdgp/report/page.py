@@ -2,22 +2,42 @@
 
 import base64
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 import jinja2
 
 from cdgp.errors import printable
+from cdgp.report.layout import Column
+from cdgp.report.results import results_layout
 from cdgp.report.tables import Table
-from cdgp.report.wording import coloring_text, machine_warning, machines_of, seconds_text
+from cdgp.report.wording import coloring_text
 from cdgp.studies.comparison import Comparison
+from cdgp.studies.fairness import machines_of
 from cdgp.studies.scores import SHIFT_SECONDS
+from cdgp.studies.significance import FEWEST_INSTANCES, LEVEL
 
 _RUN_COLUMNS = ["instance", "solver", "seed", "status", "stop", "finding", "span", "lower_bound", "seconds"]
-_RUN_COLUMNS += ["peak_memory", "message"]
+_RUN_COLUMNS += ["cpu_seconds", "peak_memory", "message"]
+_SUMMARY_COLUMNS = ["solver", "runs", "proven", "finished_unproven", "time_outs", "refused", "errors", "contradictions"]
+_SUMMARY_COLUMNS += [
+    "misses",
+    "uncolored",
+    "hits",
+    "mean_gap",
+    "primal_integral",
+    "par2",
+    "shifted_mean",
+    "cpu_seconds",
+]
 _WITNESS_VERTICES = 2000
+# What keeps the page quick to open. The files beside it hold everything.
+_MOST_FINDINGS, _MOST_CELLS, _MOST_PAGED_ROWS, _MOST_STATIC_ROWS = 100, 20_000, 20_000, 500
 
 
-def render(comparison: Comparison, tables: Mapping[str, Table], pictures: Mapping[str, bytes]) -> str:
+def render(
+    comparison: Comparison, tables: Mapping[str, Table], pictures: Mapping[str, bytes], reasons: Mapping[str, str]
+) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("cdgp.report", "."),
         autoescape=True,
@@ -25,7 +45,7 @@ def render(comparison: Comparison, tables: Mapping[str, Table], pictures: Mappin
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(seconds=seconds_text, printable=printable)
+    environment.filters.update(printable=printable, groups=_groups)
     environment.filters["coloring"] = lambda colors: printable(coloring_text(colors, _WITNESS_VERTICES))
     paged = {"instances": tables["instances"], "runs": tables["runs"].select(_RUN_COLUMNS)}
     versions = {
@@ -33,22 +53,53 @@ def render(comparison: Comparison, tables: Mapping[str, Table], pictures: Mappin
         for run in comparison.runs
         for library, version in run.environment.get("versions", {}).items()
     }
+    names = [row[0] for row in tables["instances"].rows]
+    shown = min(_MOST_STATIC_ROWS, max(1, _MOST_CELLS // (5 * len(comparison.solvers))))
     return environment.get_template("page.html").render(
         comparison=comparison,
         states=Counter(str(verdict.state) for verdict in comparison.verdicts.values()),
-        ranking=comparison.ranking(),
+        summary=tables["summary"].layout(_SUMMARY_COLUMNS),
+        results=results_layout(comparison, names[:shown]),
+        results_left_out=max(0, len(names) - shown),
+        families=_cut(tables["families"]).layout(),
+        significance=_cut(tables["significance"]).layout(),
+        fewest_instances=FEWEST_INSTANCES,
+        level=LEVEL,
+        most_findings=_MOST_FINDINGS,
+        reasons=reasons,
         shift=SHIFT_SECONDS,
         limits=sorted({run.settings.time_limit for run in comparison.runs}),
         threads=sorted({run.settings.threads for run in comparison.runs}),
-        machines=machines_of(comparison),
-        warning=machine_warning(comparison),
+        machines=machines_of(comparison.runs),
         versions=sorted(versions),
         pictures={name: base64.b64encode(svg).decode() for name, svg in pictures.items()},
+        left_out={name: max(0, len(table.rows) - _MOST_PAGED_ROWS) for name, table in paged.items()},
         data={
-            name: {"header": table.header, "rows": [list(map(_cell, row)) for row in table.rows]}
+            name: {"header": table.header, "rows": [list(map(_cell, row)) for row in _most_telling(table)]}
             for name, table in paged.items()
         },
     )
+
+
+def _groups(columns: Sequence[Column]) -> list[tuple[str, int]]:
+    return [(title, len(list(group))) for title, group in groupby(column.group for column in columns)]
+
+
+def _cut(table: Table) -> Table:
+    if len(table.rows) <= _MOST_STATIC_ROWS:
+        return table
+    note = f"These are the first {_MOST_STATIC_ROWS} rows; the CSV file has all."
+    return table._replace(rows=table.rows[:_MOST_STATIC_ROWS], notes=[*table.notes, note])
+
+
+def _most_telling(table: Table) -> Sequence[Sequence[object]]:
+    """Of too many rows, those with trouble come first."""
+    if len(table.rows) <= _MOST_PAGED_ROWS:
+        return table.rows
+    flags = [place for place, name in enumerate(table.header) if name in ("status", "finding", "verdict")]
+    return sorted(table.rows, key=lambda row: not any(row[i] in ("error", "contradiction") for i in flags))[
+        :_MOST_PAGED_ROWS
+    ]
 
 
 def _cell(value: object) -> object:

@@ -1,4 +1,4 @@
-"""The plots of a study. In all of them a run without a trusted proof counts, as unsolved."""
+"""The plots of a study. In those of proofs, a run without a trusted proof counts, as unsolved."""
 
 import math
 from collections import Counter, defaultdict
@@ -13,15 +13,20 @@ from cdgp.checks.crosscheck import RunRecord
 from cdgp.errors import InputError, quoted
 from cdgp.report.figures import line_style, plain_numbers, short, styled
 from cdgp.studies.comparison import Comparison
+from cdgp.studies.quality import improvements, primal_gap
 
 _SHORTEST_TIME = 1e-4
 _PANELS = 6
+_POINTS_OF_A_CURVE = 400
 Times = dict[str, dict[tuple[str, int], float]]
 """For each solver, its seconds to a proof by instance and seed; infinite without one."""
 
 
-def all_plots(comparison: Comparison, pair: Sequence[str] | None, instances: Sequence[str] | None) -> dict[str, Figure]:
-    times: Times = {score.solver: {} for score in comparison.ranking()}
+def all_plots(
+    comparison: Comparison, pair: Sequence[str] | None, instances: Sequence[str] | None
+) -> dict[str, Figure | str]:
+    """In place of a plot that would show nothing, the reason."""
+    times: Times = {score.solver: {} for score in comparison.scores}
     for run in comparison.runs:
         seconds = comparison.proof_seconds(run)
         times[run.result.solver][run.instance, run.settings.seed] = max(
@@ -32,12 +37,54 @@ def all_plots(comparison: Comparison, pair: Sequence[str] | None, instances: Seq
     for name in instances or ():
         if name not in comparison.instances:
             raise InputError(f"the study has no instance named {quoted(name)}")
+    provers = {score.solver for score in comparison.scores if score.proven}
+    pair = pair or list(times)[:2]
+    no_proof = "no run ended in a proof within its time limit"
     with styled():
-        plots = {"cactus": _cactus(times), "profile": _profile(times)}
-        if len(times) > 1:
-            plots["scatter"] = _scatter(times, *(pair or list(times)[:2]))
-        plots["bounds"] = _bounds(comparison, list(times), instances)
-    return plots
+        if len(times) == 1:
+            scatter: Figure | str = "there is only one backend"
+        elif not times[pair[0]].keys() & times[pair[1]].keys():
+            scatter = f"{pair[0]} and {pair[1]} have no instance and seed in common"
+        else:
+            scatter = _scatter(times, *pair) if provers & set(pair) else f"neither {pair[0]} nor {pair[1]} has a proof"
+        return {
+            "gap": _gap(comparison, list(times)),
+            "cactus": _cactus(times) if provers else no_proof,
+            "profile": "there is only one backend" if len(times) == 1 else _profile(times) if provers else no_proof,
+            "scatter": scatter,
+            "bounds": _bounds(comparison, list(times), instances),
+        }
+
+
+def _gap(comparison: Comparison, solvers: list[str]) -> Figure | str:
+    drops: dict[str, list[tuple[float, float]]] = {solver: [] for solver in solvers}
+    runs: Counter[str] = Counter()
+    for run in comparison.runs:
+        if (best := comparison.best_known[run.instance]) is not None:
+            runs[run.result.solver] += 1
+            before = 1.0
+            for seconds, span in improvements(run):
+                drops[run.result.solver].append((seconds, before - (before := primal_gap(span, best))))
+    if not any(drops.values()):
+        return "no run found a coloring of an instance whose span is minimized"
+    events = {solver: np.array(sorted(own)).reshape(-1, 2) for solver, own in drops.items()}
+    start = max(_SHORTEST_TIME, min(own[0, 0] for own in events.values() if len(own)))
+    end = max(
+        *(run.settings.time_limit for run in comparison.runs), *(own[-1, 0] for own in events.values() if len(own))
+    )
+    moments = np.geomspace(min(start, end / 10), end, _POINTS_OF_A_CURVE)
+    figure = Figure((7, 4))
+    axes = figure.subplots()
+    for index, (solver, own) in enumerate(events.items()):
+        dropped = np.concatenate([[0], np.cumsum(own[:, 1])])[np.searchsorted(own[:, 0], moments, "right")]
+        if runs[solver]:
+            axes.step(moments, np.maximum(0, 100 * (1 - dropped / runs[solver])), where="post", **line_style(index))
+    axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+    axes.set(xscale="log", xlabel="seconds", ylabel="mean primal gap, %", xlim=(moments[0], end), ylim=(-0.1, 115))
+    axes.set_yticks([0, 1, 2, 5, 10, 20, 50, 100])
+    plain_numbers(axes.xaxis, axes.yaxis)
+    _legend(figure, [short(solver) for solver in solvers])
+    return figure
 
 
 def _legend(figure: Figure, names: Sequence[str]) -> None:
@@ -53,9 +100,8 @@ def _cactus(times: Times) -> Figure:
         proven = sorted(filter(math.isfinite, own.values()))
         axes.plot(range(1, len(proven) + 1), proven, marker="." if len(own) < 100 else "", **line_style(index))
         names.append(f"{short(solver)} ({len(proven)}/{len(own)})")
-    if any(math.isfinite(seconds) for own in times.values() for seconds in own.values()):
-        axes.set_yscale("log")
-        plain_numbers(axes.yaxis)
+    axes.set_yscale("log")
+    plain_numbers(axes.yaxis)
     axes.set(xlabel="runs proven", ylabel="seconds a run", xlim=(0, max(map(len, times.values())) * 1.02))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     _legend(figure, names)
@@ -104,13 +150,15 @@ def _scatter(times: Times, first: str, second: str) -> Figure:
     return figure
 
 
-def _bounds(comparison: Comparison, solvers: list[str], instances: Sequence[str] | None) -> Figure:
+def _bounds(comparison: Comparison, solvers: list[str], instances: Sequence[str] | None) -> Figure | str:
     effort: Counter[str] = Counter()
     first_seed: dict[tuple[str, str], RunRecord] = {}
     for run in comparison.runs:
-        effort[run.instance] += round(run.result.seconds * 1e6) if run.result.history else 0
+        effort[run.instance] += 1 + round(run.result.seconds * 1e6) if run.result.history else 0
         first_seed.setdefault((run.instance, run.result.solver), run)
-    names = instances or [name for name, _ in (+effort or effort).most_common(_PANELS)]
+    names = instances or [name for name, _ in (+effort).most_common(_PANELS)]
+    if not any(effort[name] for name in names):
+        return "no run reported a coloring or a bound"
     columns = min(len(names), 3)
     rows = -(-len(names) // columns)
     figure = Figure((2.5 + 3 * columns, 0.4 + 2.6 * rows))

@@ -1,136 +1,129 @@
-"""A study's tables, as CSV and LaTeX."""
+"""A study's tables: every column for CSV, and those that a reader wants for the page and for paper."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import astuple, fields
-from pathlib import Path
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any, NamedTuple
 
-from cdgp.errors import printable
-from cdgp.formats import sheets
-from cdgp.formats.files import write_bytes
-from cdgp.report.wording import coloring_text
+from cdgp.report.layout import Cell, Column, Layout, column_of
+from cdgp.report.wording import MEASURES, RANKING_RULE, coloring_text, percent_text
 from cdgp.studies.comparison import Comparison
+from cdgp.studies.names import natural_order
+from cdgp.studies.quality import Tally
 from cdgp.studies.scores import Score
+from cdgp.studies.significance import Difference
 
-_LATEX = {char: "\\" + char for char in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "`": r"\textasciigrave{}",
+_HEADINGS = {
+    "solver": "backend",
+    "time_outs": "time-outs",
+    "contradictions": "wrong",
+    "uncolored": "no coloring",
+    "finished_unproven": "finished, no proof",
+    "primal_integral": "primal integral (s)",
+    "par2": "PAR-2 (s)",
+    "shifted_mean": "shifted mean (s)",
+    "cpu_seconds": "CPU (s)",
+    "p_value": "Holm p",
+    "friedman_p_value": "Friedman p",
 }
-_LONGEST_TABULAR = 45
+_SMALLEST_P = 1e-4
 
 
 class Table(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
     printed: Sequence[str] = ()
-    """The columns that fit on paper; all if empty."""
+    """The columns to show; all if empty."""
+    keys: int = 1
+    notes: Sequence[str] = ()
 
     def select(self, names: Sequence[str]) -> "Table":
         columns = [self.header.index(name) for name in names]
         return Table(names, [[row[column] for column in columns] for row in self.rows])
 
+    def layout(self, names: Sequence[str] = ()) -> Layout:
+        places = {name: self.header.index(name) for name in names or self.printed or self.header}
+        columns = [_column(name, [row[place] for row in self.rows]) for name, place in places.items()]
+        return Layout(columns, self.keys, self.notes)
 
-def all_tables(comparison: Comparison) -> dict[str, Table]:
-    records = comparison.rows()
-    columns = list(dict.fromkeys(key for record in records for key in record))
-    runs = [[_flat(record.get(column)) for column in columns] for record in records]
-    findings = [
-        [
-            f.kind,
-            f.instance,
-            f.solver,
-            f.seed,
-            f.message,
-            f.witness_solver,
-            f.witness and coloring_text(f.witness),
-        ]
-        for f in (*comparison.contradictions, *comparison.misses)
-    ]
-    verdicts = [
-        [name, str(item.problem), item.n, item.m, str(v.state), v.lower_bound, v.span, " ".join(v.proven_by)]
-        for (name, item), v in zip(comparison.instances.items(), comparison.verdicts.values(), strict=True)
-    ]
-    finding_columns = ["kind", "instance", "solver", "seed", "message", "witness_solver", "witness"]
-    verdict_columns = [
-        "instance",
-        "problem",
-        "vertices",
-        "edges",
-        "verdict",
-        "lower_bound",
-        "span",
-        "proven_by",
+
+def _column(name: str, values: list[Any]) -> Column:
+    heading = _HEADINGS.get(name, name.replace("_", " "))
+    if name.endswith("gap"):
+        return Column(heading, [Cell(percent_text(value)) for value in values])
+    if name.endswith("p_value"):
+        column = column_of(heading, values, decimals=4)
+        tiny = Cell(f"<{_SMALLEST_P:.4f}")
+        return column._replace(
+            cells=[tiny if p is not None and p < _SMALLEST_P else c for p, c in zip(values, column.cells, strict=True)]
+        )
+    return column_of(heading, [MEASURES[value] for value in values] if name == "measure" else values)
+
+
+def _names(kind: Any) -> list[str]:
+    return [field.name for field in fields(kind)]
+
+
+def all_tables(comparison: Comparison, families: Mapping[str, Sequence[str]]) -> dict[str, Table]:
+    warnings = [f"Warning: {warning}." for warning in comparison.warnings]
+    scores = [[*vars(score).values(), "; ".join(comparison.warnings)] for score in comparison.scores]
+    shown = ["solver", "runs", "proven", "time_outs", "errors", "contradictions", "misses", "uncolored", "mean_gap"]
+    by_family = [
+        [family, len(names), *vars(score).values()]
+        for family, names in families.items()
+        for score in comparison.scores_on(set(names))
     ]
     return {
-        "findings": Table(finding_columns, findings, finding_columns[:5]),
         "summary": Table(
-            [field.name for field in fields(Score)],
-            [astuple(score) for score in comparison.ranking()],
-            [
-                "solver",
-                "runs",
-                "proven",
-                "time_outs",
-                "errors",
-                "contradictions",
-                "misses",
-                "par2",
-                "shifted_mean",
-            ],
+            [*_names(Score), "warning"],
+            scores,
+            [*shown, "primal_integral", "par2", "shifted_mean"],
+            notes=[RANKING_RULE, *warnings],
         ),
-        "instances": Table(verdict_columns, verdicts, verdict_columns[:-1]),
-        "runs": Table(
-            columns, runs, ["instance", "solver", "seed", "status", "stop", "span", "lower_bound", "seconds"]
+        "results": Table(_names(Tally), [list(vars(tally).values()) for tally in comparison.tallies]),
+        "families": Table(
+            ["family", "instances", *_names(Score)],
+            by_family,
+            ["family", "solver", "instances", "runs", "proven", "hits", "mean_gap", "primal_integral", "par2"],
+            keys=2,
+            notes=warnings,
         ),
+        "significance": Table(_names(Difference), [list(vars(d).values()) for d in comparison.significance()], keys=3),
+        "findings": _findings(comparison),
+        "instances": _verdicts(comparison),
+        "runs": _runs(comparison),
     }
+
+
+def _findings(comparison: Comparison) -> Table:
+    header = ["kind", "instance", "solver", "seed", "message", "witness_solver", "witness"]
+    rows, last_witness = [], None
+    for f in (*comparison.contradictions, *comparison.improvements, *comparison.misses):
+        # The misses on one instance share their witness, which is written once.
+        witness = (
+            coloring_text(f.witness) if f.witness and (f.kind != "miss" or f.witness is not last_witness) else None
+        )
+        rows.append([f.kind, f.instance, f.solver, f.seed, f.message, f.witness_solver, witness])
+        last_witness = f.witness if f.kind == "miss" else None
+    return Table(header, rows, ["instance", "solver", "seed", "message"], keys=2)
+
+
+def _verdicts(comparison: Comparison) -> Table:
+    header = ["instance", "problem", "vertices", "edges", "verdict", "lower_bound", "span", "proven_by", "best_known"]
+    rows = []
+    for name in sorted(comparison.instances, key=natural_order):
+        item, v = comparison.instances[name], comparison.verdicts[name]
+        found = str(v.state), v.lower_bound, v.span, " ".join(v.proven_by), comparison.best_known[name]
+        rows.append([name, str(item.problem), item.n, item.m, *found])
+    return Table(header, rows, [name for name in header if name != "proven_by"])
+
+
+def _runs(comparison: Comparison) -> Table:
+    records = comparison.rows()
+    columns = list(dict.fromkeys(key for record in records for key in record))
+    rows = [[_flat(record.get(column)) for column in columns] for record in records]
+    return Table(columns, rows, ["instance", "solver", "seed", "status", "stop", "span", "lower_bound", "seconds"], 3)
 
 
 def _flat(value: Any) -> Any:
     return json.dumps(value) if isinstance(value, list | dict) else value
-
-
-def write_table(table: Table, stem: Path) -> None:
-    """Write `stem.csv` and `stem.tex`."""
-    write_bytes(f"{stem}.csv", sheets.write([table.header, *table.rows], ".csv"))
-    write_bytes(f"{stem}.tex", latex(table.select(table.printed) if table.printed else table).encode())
-
-
-def latex(table: Table) -> str:
-    """A `tabular`, or for many rows a `longtable`, which needs that package."""
-    kind = "tabular" if len(table.rows) <= _LONGEST_TABULAR else "longtable"
-    alignment = "".join(
-        "l" if any(isinstance(row[column], str) for row in table.rows) else "r" for column in range(len(table.header))
-    )
-
-    def line(cells: Sequence[Any]) -> str:
-        return " & ".join(map(_latex_cell, cells)) + r" \\"
-
-    head = [r"\hline", line([name.replace("_", " ") for name in table.header]), r"\hline"]
-    head += [r"\endhead"] if kind == "longtable" else []
-    return "\n".join(
-        [
-            rf"\begin{{{kind}}}{{{alignment}}}",
-            *head,
-            *map(line, table.rows),
-            r"\hline",
-            rf"\end{{{kind}}}",
-            "",
-        ]
-    )
-
-
-def _latex_cell(value: Any) -> str:
-    if value is None:
-        return "--"
-    if isinstance(value, float):
-        return f"{value:.3f}" if abs(value) >= 0.01 or value == 0 else f"{value:.5f}"
-    return "".join(_LATEX.get(char, char) for char in printable(value)).replace("--", "-{}-")

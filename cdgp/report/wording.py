@@ -4,10 +4,20 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
-from cdgp.studies.comparison import Comparison
+from cdgp.studies.significance import Difference
+
+RANKING_RULE = "Backends rank by their share of proofs, then by the gap to the best known span, then by time."
+MEASURES = {"gap": "gap", "par2": "PAR-2"}
+MISSING = "-"
 
 
-def seconds_text(seconds: float) -> str:
+def percent_text(fraction: float | None) -> str:
+    return MISSING if fraction is None else f"{100 * fraction:.2f}%"
+
+
+def seconds_text(seconds: float | None) -> str:
+    if seconds is None:
+        return MISSING
     return f"{seconds * 1000:.1f} ms" if seconds < 0.1 else f"{seconds:.2f} s"
 
 
@@ -19,13 +29,9 @@ def coloring_text(colors: Mapping[Any, Any], most: int | None = None) -> str:
     return " ".join(pairs) + (f" ... ({len(colors) - most} more)" if most and len(colors) > most else "")
 
 
-def machines_of(comparison: Comparison) -> list[str]:
-    machines = (run.environment["machine"] for run in comparison.runs if run.environment and run.peak_memory)
-    return list(
-        dict.fromkeys(f"{machine['host']} ({machine['cpu']}, {machine['cores']} cores)" for machine in machines)
+def difference_text(difference: Difference) -> str:
+    verdict = "significantly better than" if difference.significant else "not significantly better than"
+    return (
+        f"By {MEASURES[difference.measure]}, {difference.better} is {verdict} {difference.worse}: {difference.wins} "
+        f"wins and {difference.losses} losses on {difference.instances} instances, p = {difference.p_value:.2g}."
     )
-
-
-def machine_warning(comparison: Comparison) -> str | None:
-    count = len(machines_of(comparison))
-    return f"the times come from {count} different machines, so they may not be comparable" if count > 1 else None

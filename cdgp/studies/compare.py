@@ -11,17 +11,16 @@ from typing import Any, NamedTuple
 from cdgp import demands
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.errors import InputError, notify, quoted
-from cdgp.formats import json_instance
 from cdgp.formats.files import PathLike
-from cdgp.formats.labels import labels_by_text
 from cdgp.instance import Instance
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.registry import SolverLike, entry_points
-from cdgp.result import Stop
+from cdgp.result import Status, Stop
 from cdgp.run import Findings, Settings, integer_in
 from cdgp.solving import conclude
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import Known, match_known
+from cdgp.studies.names import chosen
 from cdgp.studies.store import Store
 from cdgp.workers import executors
 from cdgp.workers.entrant import Entrant, enter, memory_bytes, numbered
@@ -56,12 +55,15 @@ def compare(
     out: PathLike | None = None,
     known: Known | None = None,
     scheduler: str | None = None,
+    retry_failed: bool = False,
+    rerun: Sequence[str] = (),
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
     """Run in supervised workers and cross-check. By default every built-in backend takes part.
 
     `memory_limit` is in MiB, or text such as "2G". With `out`, each run is stored as it finishes and a
-    later call runs only what is missing. `on_progress` gets the runs done and their total. After Ctrl-C
+    later call runs only what is missing; and also what failed, with `retry_failed`, and all runs of the
+    backends or instances in `rerun`. `on_progress` gets the runs done and their total. After Ctrl-C
     the comparison so far comes back, marked `interrupted`.
     """
     named = _with_unique_names([instances] if isinstance(instances, Instance) else list(instances))
@@ -69,24 +71,34 @@ def compare(
     limit = memory_bytes(memory_limit)
     if solvers is None:
         solvers = [name for name, point in entry_points().items() if point.module.startswith("cdgp.")]
-    chosen = [solvers] if isinstance(solvers, str) else list(solvers)
-    if not (named and chosen and all_settings):
+    listed = [solvers] if isinstance(solvers, str) else list(solvers)
+    if not (named and listed and all_settings):
         raise InputError("a comparison needs an instance, a solver and a seed")
     if integer_in("jobs", jobs, 1, 4096) * threads > usable_cores() and scheduler is None:
         notify(f"{jobs} jobs of {threads} threads exceed the {usable_cores()} cores, so run times will be inflated")
-    optima = match_known(known, named)
+    if out is None and (retry_failed or rerun):
+        raise InputError("only a stored study has runs to repeat; give its folder with --out")
+    values = match_known(known, named)
     with ExitStack() as stack:
         supervisor = stack.enter_context(Supervisor(jobs))
         stack.enter_context(executors.catching_interrupt(supervisor.interrupted))
-        entrants = enter(chosen, supervisor)
+        entrants = enter(listed, supervisor)
+        titles = [*(entrant.title for entrant in entrants), *(item.name for item in named)]
+        repeated = chosen(rerun, titles, "backend or instance")
+
+        def may_reuse(run: RunRecord) -> bool:
+            has_failed = retry_failed and run.result.status is Status.ERROR
+            return not has_failed and repeated.isdisjoint((run.instance, run.result.solver))
+
         store = None if out is None else stack.enter_context(Store(out, write=True))
-        keys = [""] * len(named) if store is None else _store_instances(store, named, None if known is None else optima)
+        keys = [""] * len(named) if store is None else store.begin_request(named, None if known is None else values)
 
         def slots() -> Iterator[_Slot]:
             for (instance, key), entrant, settings in product(zip(named, keys, strict=True), entrants, all_settings):
                 yield _Slot(instance, key, entrant, settings)
 
-        records = {} if store is None else store.reuse((slot.key(limit), slot.instance) for slot in slots())
+        wanted = ((slot.key(limit), slot.instance) for slot in slots())
+        records = {} if store is None else store.reuse(wanted, may_reuse)
         reused, total = len(records), len(named) * len(entrants) * len(all_settings)
         environments: dict[str, Any] = {}
 
@@ -120,7 +132,8 @@ def compare(
         for (position, slot), outcome in stack.enter_context(closing(outcomes)):
             keep(position, slot, outcome, stored=outcome.result.stop is not Stop.INTERRUPTED)
     runs = tuple(records[position] for position in sorted(records))
-    return Comparison({item.name: item for item in named}, runs, optima, reused, supervisor.interrupted.is_set())
+    by_name = {item.name: item for item in named}
+    return Comparison(by_name, runs, values.optima, reused, supervisor.interrupted.is_set(), values.bounds)
 
 
 def load_study(folder: PathLike, *, superseded: bool = False) -> Comparison:
@@ -138,17 +151,3 @@ def _with_unique_names(instances: list[Instance]) -> list[Instance]:
     return [
         item if item.name == name else replace(item, name=name) for item, name in zip(instances, names, strict=True)
     ]
-
-
-def _store_instances(store: Store, instances: list[Instance], optima: dict[str, Any] | None) -> list[str]:
-    keys = []
-
-    def rows() -> Iterator[tuple[str, Instance, bytes, Any]]:
-        for instance in instances:
-            labels_by_text(instance.labels)
-            content = json_instance.write(instance)
-            keys.append(hashlib.sha256(instance.name.encode() + b"\0" + content).hexdigest())
-            yield keys[-1], instance, content, (optima or {}).get(instance.name)
-
-    store.add_instances(rows(), optima is not None)
-    return keys

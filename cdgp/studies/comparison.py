@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import product
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from cdgp.checks.crosscheck import Finding, RunRecord, Verdict, cross_check
+from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, Verdict, cross_check
+from cdgp.errors import notify
 from cdgp.formats.solutions import keyed_by_text, result_to_json
 from cdgp.instance import Instance
 from cdgp.result import Status
-from cdgp.studies.scores import Score, score
+from cdgp.studies.fairness import inequalities
+from cdgp.studies.names import chosen, natural_order
+from cdgp.studies.quality import Tally, primal_gap, tally
+from cdgp.studies.scores import Score, is_late, score
+from cdgp.studies.significance import Difference, differences
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,7 +28,9 @@ JSON_VERSION = 1
 COLUMNS = (
     "instance", "problem", "vertices", "edges", "solver", "seed", "status", "stop", "span", "lower_bound",
     "proven", "finding", "seconds", "setup_seconds", "time_limit", "threads", "peak_memory", "host", "message",
+    "cpu_seconds",
 )  # fmt: skip
+_TALLY_FLOATS = ("mean", "std", "gap", "time_to_best", "mean_gap", "primal_integral", "cpu_seconds")
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +42,10 @@ class Comparison:
     reused: int = 0
     """How many of the runs came from the store."""
     interrupted: bool = False
+    known_bounds: Mapping[str, Bounds] = field(default_factory=dict)
+    """Published bounds by instance name, where there is no optimum."""
+    witnesses: tuple[RunRecord, ...] = ()
+    """Runs that `select` has left out."""
 
     @cached_property
     def solvers(self) -> tuple[str, ...]:
@@ -41,17 +54,28 @@ class Comparison:
     @cached_property
     def verdicts(self) -> dict[str, Verdict]:
         runs = defaultdict(list)
-        for run in self.runs:
+        for run in (*self.runs, *self.witnesses):
             runs[run.instance].append(run)
-        return {name: cross_check(item, runs[name], self.known.get(name)) for name, item in self.instances.items()}
+        return {
+            name: cross_check(item, runs[name], self.known.get(name), self.known_bounds.get(name))
+            for name, item in self.instances.items()
+        }
 
     @cached_property
     def contradictions(self) -> list[Finding]:
-        return [finding for verdict in self.verdicts.values() for finding in verdict.contradictions]
+        return [finding for verdict in self.verdicts.values() for finding in self._own(verdict.contradictions)]
 
     @cached_property
     def misses(self) -> list[Finding]:
-        return [finding for verdict in self.verdicts.values() for finding in verdict.misses]
+        return [finding for verdict in self.verdicts.values() for finding in self._own(verdict.misses)]
+
+    @cached_property
+    def improvements(self) -> list[Finding]:
+        """The verified colorings that beat a known bound, the best on each instance."""
+        return [finding for verdict in self.verdicts.values() for finding in self._own(verdict.improvements)]
+
+    def _own(self, findings: Sequence[Finding]) -> list[Finding]:
+        return [finding for finding in findings if finding.solver in self.solvers]
 
     @property
     def failures(self) -> list[RunRecord]:
@@ -67,17 +91,102 @@ class Comparison:
         return self._findings.get((run.instance, run.result.solver, run.settings.seed), "")
 
     def proof_seconds(self, run: RunRecord) -> float | None:
-        """The run's time, if it ended in a proof that nothing contradicts."""
-        return run.result.seconds if run.result.proven and not self.finding_of(run) else None
+        """The run's time, if it ended within its limit in a proof that nothing contradicts."""
+        return run.result.seconds if run.result.proven and not is_late(run) and not self.finding_of(run) else None
+
+    @cached_property
+    def best_known(self) -> dict[str, int | None]:
+        """The smallest span that is published or was found. None under `eq`, where any span is as good."""
+        best: dict[str, int | None] = {}
+        for name, item in self.instances.items():
+            spans = self.verdicts[name].span, self.known.get(name), self.known_bounds.get(name, Bounds()).upper
+            best[name] = min((s for s in spans if isinstance(s, int) and item.problem != "eq"), default=None)
+        return best
+
+    @cached_property
+    def _groups(self) -> dict[tuple[str, str], list[RunRecord]]:
+        """The runs by instance and backend, the instances in natural order."""
+        groups = defaultdict(list)
+        for run in self.runs:
+            groups[run.instance, run.result.solver].append(run)
+        names = sorted(self.instances, key=natural_order)
+        return {key: groups[key] for key in product(names, self.solvers) if key in groups}
+
+    @cached_property
+    def tallies(self) -> list[Tally]:
+        return [
+            tally(runs, self.best_known[name], sum(self.proof_seconds(run) is not None for run in runs))
+            for (name, _), runs in self._groups.items()
+        ]
+
+    def table(self) -> pd.DataFrame:
+        """A row for each instance and backend, as a paper gives it. The columns are those of `Tally`."""
+        columns = [column.name for column in fields(Tally)]
+        return _frame(list(map(vars, self.tallies)), columns, ("best", "hits", "best_known"), _TALLY_FLOATS)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What was unequal among the runs."""
+        return inequalities(self.runs)
+
+    def scores_on(self, instances: Collection[str]) -> list[Score]:
+        """Best first."""
+        runs: dict[str, list[RunRecord]] = defaultdict(list)
+        tallies: dict[str, list[Tally]] = defaultdict(list)
+        for own, group in zip(self.tallies, self._groups.values(), strict=True):
+            if own.instance in instances:
+                runs[own.solver] += group
+                tallies[own.solver].append(own)
+        wrong, missed = (
+            Counter(f.solver for f in findings if f.instance in instances)
+            for findings in (self.contradictions, self.misses)
+        )
+        scores = [
+            score(group, list(map(self.proof_seconds, group)), tallies[solver], wrong[solver], missed[solver])
+            for solver, group in runs.items()
+        ]
+        return sorted(scores, key=Score.rank_key)
+
+    @cached_property
+    def scores(self) -> list[Score]:
+        return self.scores_on(self.instances)
 
     def ranking(self) -> list[Score]:
-        """Best first, by PAR-2 and then by misses and total time."""
-        wrong, missed = (Counter(f.solver for f in findings) for findings in (self.contradictions, self.misses))
-        scores = []
-        for solver in self.solvers:
-            runs = [run for run in self.runs if run.result.solver == solver]
-            scores.append(score(solver, runs, list(map(self.proof_seconds, runs)), wrong[solver], missed[solver]))
-        return sorted(scores, key=lambda s: (s.par2, s.misses, s.total_seconds))
+        """Best first: by the share of proofs, then by the colorings' mean gap, then by time.
+
+        Each of `warnings` is issued as a notice.
+        """
+        for warning in self.warnings:
+            notify(warning)
+        return list(self.scores)
+
+    def significance(self) -> list[Difference]:
+        """Tests of each pair of backends, on the gap and on PAR-2. Empty with under six common instances."""
+        return list(self._differences)
+
+    @cached_property
+    def _differences(self) -> list[Difference]:
+        gaps: dict[str, dict[str, float]] = {own.solver: {} for own in self.scores}
+        times: dict[str, dict[str, float]] = {own.solver: {} for own in self.scores}
+        for (name, solver), runs in self._groups.items():
+            if (best := self.best_known[name]) is not None:
+                gaps[solver][name] = fmean(primal_gap(run.result.span, best) for run in runs)
+            proofs = zip(map(self.proof_seconds, runs), runs, strict=True)
+            times[solver][name] = fmean(2 * run.settings.time_limit if s is None else s for s, run in proofs)
+        has_proofs = any(own.proven for own in self.scores)
+        return differences("gap", gaps) + (differences("par2", times) if has_proofs else [])
+
+    def select(self, solvers: Sequence[str] | None = None, instances: Sequence[str] | None = None) -> Comparison:
+        """The part with these names or patterns. The other backends' runs still count in the cross-check."""
+        names = chosen(instances, self.instances, "instance") if instances else self.instances.keys()
+        titles = chosen(solvers, self.solvers, "backend") if solvers else set(self.solvers)
+        kept = [run for run in self.runs if run.instance in names]
+        return replace(
+            self,
+            instances={name: item for name, item in self.instances.items() if name in names},
+            runs=tuple(run for run in kept if run.result.solver in titles),
+            witnesses=(*self.witnesses, *(run for run in kept if run.result.solver not in titles)),
+        )
 
     def rows(self) -> list[dict[str, Any]]:
         """A flat record for each run. A backend's own counters follow the fixed columns."""
@@ -89,7 +198,7 @@ class Comparison:
                 str(result.status), str(result.stop), result.span, result.lower_bound,
                 self.proof_seconds(run) is not None, self.finding_of(run), result.seconds, result.setup_seconds,
                 settings.time_limit, settings.threads, run.peak_memory,
-                run.environment.get("machine", {}).get("host"), result.message,
+                run.environment.get("machine", {}).get("host"), result.message, result.cpu_seconds,
             )  # fmt: skip
             stats = {f"stats_{key}" if key in COLUMNS else key: value for key, value in result.stats.items()}
             rows.append(dict(zip(COLUMNS, values, strict=True)) | stats)
@@ -97,14 +206,7 @@ class Comparison:
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each run."""
-        import pandas as pd
-
-        rows = self.rows()
-        frame = pd.DataFrame(rows, columns=None if rows else list(COLUMNS))
-        # Built apart, since a missing value would send large spans through floats.
-        for column in ("span", "lower_bound", "peak_memory"):
-            frame[column] = pd.array([row[column] for row in rows], dtype="Int64")
-        return frame
+        return _frame(self.rows(), COLUMNS, ("span", "lower_bound", "peak_memory"), ("cpu_seconds",))
 
     def to_json(self) -> dict[str, Any]:
         def finding(item: Finding) -> dict[str, Any]:
@@ -121,8 +223,12 @@ class Comparison:
             "runs": list(map(run, self.runs)),
             "contradictions": list(map(finding, self.contradictions)),
             "misses": list(map(finding, self.misses)),
+            "improvements": list(map(finding, self.improvements)),
             "verdicts": [{key: getattr(verdict, key) for key in verdict_keys} for verdict in self.verdicts.values()],
-            "ranking": list(map(vars, self.ranking())),
+            "ranking": list(map(vars, self.scores)),
+            "warnings": self.warnings,
+            "table": list(map(vars, self.tallies)),
+            "significance": list(map(vars, self.significance())),
             "reused": self.reused,
             "interrupted": self.interrupted,
         }
@@ -132,3 +238,15 @@ class Comparison:
             f"Comparison({len(self.instances)} instances, {len(self.solvers)} solvers, {len(self.runs)} runs, "
             f"{len(self.contradictions)} contradictions, {len(self.misses)} misses)"
         )
+
+
+def _frame(
+    rows: list[dict[str, Any]], columns: Sequence[str], integers: Sequence[str], floats: Sequence[str]
+) -> pd.DataFrame:
+    import pandas as pd
+
+    frame = pd.DataFrame(rows, columns=None if rows else list(columns)).astype(dict.fromkeys(floats, float))
+    # Built apart, since a missing value would send large spans through floats.
+    for column in integers:
+        frame[column] = pd.array([row[column] for row in rows], dtype="Int64")
+    return frame

@@ -1,4 +1,4 @@
-"""Published optima, to check claims against. No backend ever sees them."""
+"""Published optima and bounds, to check claims against. No backend ever sees them."""
 
 import os
 import re
@@ -7,23 +7,41 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from cdgp.checks.crosscheck import Bounds
 from cdgp.errors import InputError, notify, quoted
 from cdgp.formats import files, sheets
 from cdgp.formats.files import PathLike
 from cdgp.formats.labels import unguard_cell
+from cdgp.headings import normal
 from cdgp.instance import Instance, Problem
 from cdgp.limits import MAX_DISTANCE
 from cdgp.numerals import whole_number
 from cdgp.result import Status
 
-Known = PathLike | Mapping[str, int]
+Known = PathLike | Mapping[str, int | tuple[int | None, int | None]]
+"""A table, or for each name an optimum or the pair of a lower and an upper bound."""
+_Value = int | Status | Bounds
+_COLUMNS = {
+    "optimum": ("optimum",),
+    "lower": ("lower", "lowerbound", "lb"),
+    "upper": ("upper", "upperbound", "ub", "bestknown", "best", "bks"),
+}
 
 # What the commands add to a name, and what tells repeated names apart.
 _ADDITIONS = re.compile(r"( \(uniform [0-9]+\))?( \(demands\))?( #[0-9]+)?$")
 _PACKING = re.compile(r"(\.b)?(\.gz)?$")
 _SUFFIX = re.compile(r"\.[a-z][a-z0-9]*$")
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
+_NO_VALUE = (None, "", "-", "na", "?")
+_LARGEST_SPAN = 2**63 - 1
 _NAMES_SHOWN = 5
+
+
+class KnownValues(NamedTuple):
+    """By the names of the instances."""
+
+    optima: dict[str, int | Status]
+    bounds: dict[str, Bounds]
 
 
 class _Key(NamedTuple):
@@ -35,16 +53,15 @@ class _Key(NamedTuple):
     demands: bool = False
 
 
-def match_known(known: Known | None, instances: Sequence[Instance]) -> dict[str, int | Status]:
-    """The optimum of each instance that the table names, with or without its folder and suffix."""
+def match_known(known: Known | None, instances: Sequence[Instance]) -> KnownValues:
+    """The value of each instance that the table names, with or without its folder and suffix."""
     if known is None:
-        return {}
+        return KnownValues({}, {})
     if isinstance(known, Mapping):
-        table: dict[_Key, int | Status] = {
-            _Key(_plain(name), problem): value for name, value in known.items() for problem in Problem
-        }
+        values = {name: _given_value(value) for name, value in known.items()}
+        table = {_Key(_plain(name), problem): value for name, value in values.items() for problem in Problem}
         # Whoever gives an instance's very name means that instance, in whatever form it is.
-        matched: dict[str, int | Status] = {item.name: known[item.name] for item in instances if item.name in known}
+        matched = {item.name: values[item.name] for item in instances if item.name in known}
     else:
         table, matched = _read(known), {}
     claimants = defaultdict(list)
@@ -60,7 +77,23 @@ def match_known(known: Known | None, instances: Sequence[Instance]) -> dict[str,
     decided = {item.name for item in instances if item.problem is Problem.EQ}
     matched = {name: value for name, value in matched.items() if name not in decided or value is Status.INFEASIBLE}
     _name_the_rest([item.name for item in instances if item.name not in matched], len(instances))
-    return matched
+    return KnownValues(
+        {name: value for name, value in matched.items() if not isinstance(value, Bounds)},
+        {name: value for name, value in matched.items() if isinstance(value, Bounds)},
+    )
+
+
+def _given_value(value: object) -> _Value:
+    if isinstance(value, tuple | list) and len(value) == 2:
+        return _bounds(*value)
+    return Status.INFEASIBLE if value == Status.INFEASIBLE else whole_number(value, "the optimum", _LARGEST_SPAN)
+
+
+def _bounds(*given: object) -> Bounds:
+    lower, upper = (None if value in _NO_VALUE else whole_number(value, "the bound", _LARGEST_SPAN) for value in given)
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(f"the lower bound {lower} is above the upper bound {upper}")
+    return Bounds(lower, upper)
 
 
 def _plain(name: str) -> str:
@@ -86,31 +119,42 @@ def _name_the_rest(names: list[str], total: int) -> None:
         )
         more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
         notify(
-            f"the known optima {which}: {', '.join(names[:_NAMES_SHOWN])}{more}; a value is for mingeq on the file as "
+            f"the known values {which}: {', '.join(names[:_NAMES_SHOWN])}{more}; a value is for mingeq on the file as "
             "it stands, unless a column `problem`, `uniform` or `demands` says otherwise"
         )
 
 
-def _read(path: PathLike) -> dict[_Key, int | Status]:
+def _read(path: PathLike) -> dict[_Key, _Value]:
     file, line = os.fspath(path), 1
     data = files.read_bytes(file)
-    table: dict[_Key, int | Status] = {}
+    table: dict[_Key, _Value] = {}
     header: list[str] = []
     try:
-        for line, cells in sheets.text_grid(data, files.detect_encoding(data, file, None), file, None).rows():  # noqa: B007
-            if not {"instance", "optimum"} <= set(header):
-                header = [cell.lower() for cell in cells]
+        grid = sheets.text_grid(data, files.detect_encoding(data, file, None), file, None)
+        for line, cells in grid.rows():  # noqa: B007
+            if not header:
+                header = _header(cells)
                 continue
             row = dict(zip(header, cells, strict=False))
-            if text := row.get("optimum", "").lower():
-                value = Status.INFEASIBLE if text == "infeasible" else whole_number(text, "the optimum", 2**63)
-                if table.setdefault(_key(row), value) != value:
-                    raise InputError(f"a second, different optimum for {row.get('instance')}")
+            optimum, *bounds = (row.get(column, "").lower() for column in _COLUMNS)
+            value = _bounds(*bounds) if optimum in _NO_VALUE else _given_value(optimum)
+            if value != Bounds() and table.setdefault(_key(row), value) != value:
+                raise InputError(f"a second, different value for {row.get('instance')}")
     except InputError as error:
         raise error.locate(file, line) from None
-    if not {"instance", "optimum"} <= set(header):
-        raise InputError("needs a header with the columns `instance` and `optimum`", file)
+    if not header:
+        raise InputError("needs a header with the column `instance`, and `optimum`, `lower` or `upper`", file)
     return table
+
+
+def _header(cells: list[str]) -> list[str]:
+    """Empty if this row is a title."""
+    names = [next((key for key, spellings in _COLUMNS.items() if normal(c) in spellings), c.lower()) for c in cells]
+    if "instance" not in names or not _COLUMNS.keys() & names:
+        return []
+    if twice := next((key for key in _COLUMNS if names.count(key) > 1), None):
+        raise InputError(f"two columns give the {twice} value")
+    return names
 
 
 def _key(row: dict[str, str]) -> _Key:

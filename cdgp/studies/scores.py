@@ -1,18 +1,25 @@
-"""How the backends rank. Only a proof that nothing contradicts counts as solved."""
+"""How the backends rank: by their proofs, and where those do not tell them apart, by their colorings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.result import Status, Stop
+from cdgp.studies.quality import Tally
 
 SHIFT_SECONDS = 1.0
+# Means of the same gaps, added in another order, must tie.
+_GAP_DIGITS = 12
 
 
 @dataclass(frozen=True)
 class Score:
-    """A run without a proof costs twice its time limit in `par2`, and the limit in `shifted_mean`."""
+    """A run without a proof in time costs twice its limit in `par2`, and the limit in `shifted_mean`.
+
+    `mean_gap` is over the runs that have a coloring, and `uncolored` counts those that lack one where
+    one is known. `late` counts the proofs after the limit, which are among the `time_outs`.
+    """
 
     solver: str
     runs: int
@@ -26,24 +33,59 @@ class Score:
     par2: float
     shifted_mean: float
     total_seconds: float
+    late: int = 0
+    uncolored: int = 0
+    hits: int = 0
+    mean_gap: float | None = None
+    primal_integral: float | None = None
+    cpu_seconds: float | None = None
+
+    def rank_key(self) -> tuple[float, ...]:
+        return (
+            -self.proven / self.runs,
+            self.uncolored / self.runs,
+            round(self.mean_gap or 0, _GAP_DIGITS),
+            self.par2 if self.proven else 0,
+            self.primal_integral or 0,
+            self.misses,
+            self.total_seconds,
+        )
 
 
-def score(solver: str, runs: Sequence[RunRecord], times: Sequence[float | None], wrong: int, misses: int) -> Score:
-    """`times` holds each run's seconds to a trusted proof, or None."""
+def is_late(run: RunRecord) -> bool:
+    return run.result.proven and run.result.seconds > run.settings.time_limit
+
+
+def _weighted_mean(pairs: Iterable[tuple[float | None, int]]) -> float | None:
+    present = [(value, weight) for value, weight in pairs if value is not None]
+    return math.fsum(v * w for v, w in present) / sum(w for _, w in present) if present else None
+
+
+def score(
+    runs: Sequence[RunRecord], times: Sequence[float | None], tallies: Sequence[Tally], wrong: int, misses: int
+) -> Score:
+    """Of one backend. `times` holds each run's seconds to a trusted proof, or None."""
     pairs = [(time, run.settings.time_limit) for run, time in zip(runs, times, strict=True)]
     logarithms = [math.log((limit if time is None else time) + SHIFT_SECONDS) for time, limit in pairs]
-    stops = [run.result.stop for run in runs]
+    stops, late = [run.result.stop for run in runs], sum(map(is_late, runs))
+    cpu_times = [run.result.cpu_seconds for run in runs if run.result.seconds]
     return Score(
-        solver,
-        len(runs),
-        sum(time is not None for time in times),
-        stops.count(Stop.EXHAUSTED),
-        stops.count(Stop.TIME_LIMIT) + stops.count(Stop.INTERRUPTED),
-        stops.count(Stop.REFUSED),
-        sum(run.result.status is Status.ERROR for run in runs),
-        wrong,
-        misses,
-        sum(2 * limit if time is None else time for time, limit in pairs) / len(runs),
-        math.exp(sum(logarithms) / len(runs)) - SHIFT_SECONDS,
-        sum(run.result.seconds for run in runs),
+        solver=runs[0].result.solver,
+        runs=len(runs),
+        proven=sum(time is not None for time in times),
+        finished_unproven=stops.count(Stop.EXHAUSTED),
+        time_outs=stops.count(Stop.TIME_LIMIT) + stops.count(Stop.INTERRUPTED) + late,
+        refused=stops.count(Stop.REFUSED),
+        errors=sum(run.result.status is Status.ERROR for run in runs),
+        contradictions=wrong,
+        misses=misses,
+        par2=sum(2 * limit if time is None else time for time, limit in pairs) / len(runs),
+        shifted_mean=math.exp(sum(logarithms) / len(runs)) - SHIFT_SECONDS,
+        total_seconds=sum(run.result.seconds for run in runs),
+        late=late,
+        uncolored=sum(tally.runs - tally.colored for tally in tallies if tally.best_known is not None),
+        hits=sum(tally.hits or 0 for tally in tallies),
+        mean_gap=_weighted_mean((tally.mean_gap, tally.colored) for tally in tallies),
+        primal_integral=_weighted_mean((tally.primal_integral, tally.runs) for tally in tallies),
+        cpu_seconds=None if None in cpu_times else math.fsum(filter(None, cpu_times)),
     )

@@ -1,253 +1,179 @@
-"""A study on disk: one SQLite file to which runs are only ever added."""
+"""Instances and runs in a study, to which they are only ever added."""
 
-import fcntl
+import hashlib
 import json
-import os
-import shutil
 import sqlite3
-import tempfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, Self
+from functools import cache, lru_cache
+from typing import Any
 
 from cdgp.builder import Posing
-from cdgp.checks.crosscheck import RunRecord
-from cdgp.errors import InputError, StudyError
+from cdgp.checks.crosscheck import Bounds, RunRecord
 from cdgp.formats import json_instance
-from cdgp.formats.files import PathLike, make_folder
+from cdgp.formats.files import PathLike
+from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import result_from_json, result_to_json
 from cdgp.instance import Instance
-from cdgp.result import Status
+from cdgp.result import Result, Status
 from cdgp.run import Settings
 from cdgp.studies.comparison import Comparison
+from cdgp.studies.database import Database
+from cdgp.studies.known import KnownValues
 
-FILE_NAME = "study.sqlite"
-VERSION = 1
-_SECONDS_TO_WAIT = 60
-_APPLICATION_ID = int.from_bytes(b"cdgp")
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE instances (
-    key TEXT PRIMARY KEY, name TEXT NOT NULL, problem TEXT NOT NULL, content TEXT NOT NULL,
-    known TEXT, requested INTEGER NOT NULL
-);
-CREATE TABLE environments (id INTEGER PRIMARY KEY, content TEXT NOT NULL UNIQUE);
-CREATE TABLE runs (
-    key TEXT PRIMARY KEY, instance TEXT NOT NULL REFERENCES instances, solver TEXT NOT NULL,
-    seed INTEGER NOT NULL, time_limit REAL NOT NULL, threads INTEGER NOT NULL, options TEXT NOT NULL,
-    memory_limit INTEGER, result TEXT NOT NULL, peak_memory INTEGER,
-    environment INTEGER NOT NULL REFERENCES environments,
-    finished TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP, requested INTEGER NOT NULL, position INTEGER NOT NULL
-);
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
-_RUN_COLUMNS = "seed, time_limit, threads, options, memory_limit, result, peak_memory, environment"
+# A writer has to wait for each query, so a large study is read in many.
+_RUNS_PER_QUERY = 500
 
 
-class Store:
-    """`requested` numbers the commands that wrote here, and marks the last that asked for each row."""
-
+class Store(Database):
     def __init__(self, folder: PathLike, *, write: bool) -> None:
-        given = Path(folder)
-        self._path = given if given.is_file() and not write else given / FILE_NAME
-        self._lock: int | None = None
-        self._copy: tempfile.TemporaryDirectory[str] | None = None
-        self._environments: dict[int, Mapping[str, Any]] = {}
-        if write:
-            self._take_lock(make_folder(folder))
-        elif not self._path.is_file():
-            raise StudyError(f"{folder}: no study here; `cdgp compare --out` makes one")
-        try:
-            with self._explained():
-                self._connect(write)
-                latest = self._db.execute("SELECT max(requested) FROM instances").fetchone()[0]
-                self._request = (latest or 0) + 1
-        except BaseException:
-            self._release(tidy=False)
-            raise
+        super().__init__(folder, write=write)
+        self._request = 0
+        self._environment = cache(self._read_environment)
+        self._settings = cache(
+            lambda limit, threads, seed, options: Settings(limit, threads, seed, json.loads(options))
+        )
 
-    def _connect(self, write: bool) -> None:
-        try:
-            self._db = sqlite3.connect(self._path, timeout=_SECONDS_TO_WAIT)
-            self._check_format(write)
-        except sqlite3.OperationalError as error:
-            if write or not error.sqlite_errorname.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN")):
-                raise
-            # After a crash SQLite must write in order to recover, which a read-only folder allows only on a copy.
-            self._copy = tempfile.TemporaryDirectory(prefix="cdgp-")
-            for ending in ("", "-journal", "-wal"):
-                if ending == "" or os.path.exists(f"{self._path}{ending}"):
-                    shutil.copyfile(f"{self._path}{ending}", f"{self._copy.name}/{FILE_NAME}{ending}")
-            self._db = sqlite3.connect(Path(self._copy.name, FILE_NAME))
-            self._check_format(write)
+    def begin_request(self, instances: Sequence[Instance], known: KnownValues | None) -> list[str]:
+        """Returns the instances' keys. Known values, if given, replace the stored ones."""
+        updated = ["requested", "folder", *(["known", "known_lower", "known_upper"] if known else [])]
+        optima, bounds = known or ({}, {})
+        keys = []
 
-    def _take_lock(self, folder: Path) -> None:
-        # The kernel drops this lock with the process, so `kill -9` leaves nothing stale.
-        try:
-            self._lock = os.open(folder, os.O_RDONLY)
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError as error:
-            self._release(tidy=False)
-            if isinstance(error, BlockingIOError):
-                raise StudyError(
-                    f"{folder}: another cdgp is writing to this study; wait, or use another --out"
-                ) from None
-            raise StudyError(f"{folder}: the study cannot be locked: {error.strerror}") from None
+        def rows() -> Iterator[tuple[Any, ...]]:
+            for item in instances:
+                labels_by_text(item.labels)
+                content = json_instance.write(item)
+                keys.append(hashlib.sha256(item.name.encode() + b"\0" + content).hexdigest())
+                folder = item.folder and item.folder.encode(errors="backslashreplace").decode()
+                values = str(optima[item.name]) if item.name in optima else None, *bounds.get(item.name, Bounds())
+                yield keys[-1], item.name, item.problem, content.decode(), self._request, folder, *values
 
-    def _check_format(self, write: bool) -> None:
-        application, version, tables = self._db.execute(
-            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-        ).fetchone()
-        if version > VERSION and application == _APPLICATION_ID:
-            raise StudyError(
-                f"{self._path}: written by a newer cdgp (study format {version}; this release reads up to "
-                f"{VERSION}); upgrade cdgp to open it"
+        with self.explained():
+            self._request = self.latest_request() + 1
+        listed = list(rows())
+        with self.explained(), self.db:
+            self.db.executemany(
+                "INSERT INTO instances "
+                "(key, name, problem, content, requested, folder, known, known_lower, known_upper) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE SET "
+                + ", ".join(f"{column} = excluded.{column}" for column in updated),
+                listed,
             )
-        if application != _APPLICATION_ID and (tables or not write):
-            hint = "" if tables else f"; if {self._path.name}-wal lay beside the original, copy that too"
-            raise StudyError(f"{self._path}: not a cdgp study{hint}")
-        if write:
-            # Not a write-ahead log: with one, finished runs would lie outside the file that people copy.
-            self._db.executescript("PRAGMA journal_mode = PERSIST; PRAGMA synchronous = NORMAL;")
-            if not tables:
-                self._db.executescript(_SCHEMA)
+        return keys
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.Error as error:
-            if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-                raise StudyError(
-                    f"{self._path}: cannot write ({error}); the disk may be full. The runs stored so far are "
-                    "safe: free some space and repeat the command"
-                ) from None
-            raise StudyError(f"{self._path}: cannot be used as a study: {error}") from None
-        except OSError as error:
-            raise StudyError(f"{self._path}: cannot be read: {error.strerror}") from None
-        except InputError:
-            raise
-        except (ValueError, KeyError, TypeError) as error:
-            raise StudyError(f"{self._path}: the study is damaged: {error}") from None
-
-    def add_instances(
-        self, instances: Iterable[tuple[str, Instance, bytes, int | Status | None]], has_known: bool
-    ) -> None:
-        """Known values replace the stored ones, or else leave them."""
-        known_now = "excluded.known" if has_known else "known"
-        with self._explained(), self._db:
-            self._db.executemany(
-                "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE "
-                f"SET requested = excluded.requested, known = {known_now}",
-                (
-                    (key, item.name, item.problem, content.decode(), known and str(known), self._request)
-                    for key, item, content, known in instances
-                ),
-            )
-
-    def reuse(self, wanted: Iterable[tuple[str, Instance]]) -> dict[int, RunRecord]:
+    def reuse(
+        self, wanted: Iterable[tuple[str, Instance]], accept: Callable[[RunRecord], bool]
+    ) -> dict[int, RunRecord]:
         """The stored runs among those wanted, by position. They become the current ones."""
-        found = {}
-        with self._explained(), self._db:
+        found, labels = {}, lru_cache(1)(lambda name: labels_by_text(instance.labels))
+        with self.explained(), self.db:
             for position, (key, instance) in enumerate(wanted):
-                if row := self._db.execute(f"SELECT {_RUN_COLUMNS} FROM runs WHERE key = ?", (key,)).fetchone():
-                    found[position] = self._record(row, instance)
-                    self._db.execute(
-                        "UPDATE runs SET requested = ?, position = ? WHERE key = ?",
-                        (self._request, position, key),
+                if row := self.db.execute("SELECT * FROM runs WHERE key = ?", (key,)).fetchone():
+                    # One that is to be run again stays current until it has been.
+                    self.db.execute(
+                        "UPDATE runs SET requested = ?, position = ? WHERE key = ?", (self._request, position, key)
                     )
+                    if accept(run := self._record(row, instance.name, labels(instance.name))):
+                        found[position] = run
         return found
 
     def add_run(self, key: str, instance_key: str, position: int, run: RunRecord) -> None:
-        settings, environment = run.settings, json.dumps(run.environment)
+        settings = run.settings
         place = key, instance_key, run.result.solver, self._request, position
         limits = settings.seed, settings.time_limit, settings.threads, json.dumps(settings.options), run.memory_limit
-        with self._explained(), self._db:
-            self._db.execute("INSERT OR IGNORE INTO environments (content) VALUES (?)", (environment,))
-            self._db.execute(
-                f"INSERT INTO runs (key, instance, solver, requested, position, {_RUN_COLUMNS}) "
-                "SELECT ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, id FROM environments WHERE content = ?",
-                (*place, *limits, json.dumps(result_to_json(run.result)), run.peak_memory, environment),
+        with self.explained(), self.db:
+            self.set_aside(key)
+            outcome = json.dumps(result_to_json(run.result)), run.peak_memory
+            self.db.execute(
+                "INSERT INTO runs (key, instance, solver, requested, position, seed, time_limit, threads, options, "
+                "memory_limit, result, peak_memory, environment) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                (*place, *limits, *outcome, self.environment_id(json.dumps(run.environment))),
             )
 
-    def _record(self, row: Iterable[Any], instance: Instance) -> RunRecord:
-        seed, time_limit, threads, options, memory_limit, result, peak_memory, environment = row
-        if environment not in self._environments:
-            content = self._db.execute("SELECT content FROM environments WHERE id = ?", (environment,)).fetchone()
-            self._environments[environment] = json.loads(content[0])
-        return RunRecord(
-            instance.name,
-            result_from_json(json.loads(result), instance),
-            Settings(time_limit, threads, seed, json.loads(options)),
-            peak_memory,
-            self._environments[environment],
-            memory_limit,
+    def _read_environment(self, number: int) -> Mapping[str, Any]:
+        return dict(
+            json.loads(self.db.execute("SELECT content FROM environments WHERE id = ?", (number,)).fetchone()[0])
         )
 
-    def load(self, superseded: bool) -> Comparison:
-        """The latest instance of each name and problem, and on it the latest run of each solver and seed."""
-        with self._explained():
-            # A writer has to wait for this, so the rows are taken first and understood afterwards.
-            with self._db:
-                self._db.execute("BEGIN")
-                query = "SELECT key, name, problem, content, known FROM instances ORDER BY requested DESC, rowid"
-                instance_rows = self._db.execute(query).fetchall()
-                query = f"SELECT instance, {_RUN_COLUMNS} FROM runs ORDER BY requested DESC, position"
-                run_rows = self._db.execute(query).fetchall()
-            instances, known = self._load_instances(instance_rows, superseded)
-            runs: list[RunRecord] = []
-            seen: Counter[tuple[str, str, int]] = Counter()
-            for key, *row in run_rows:
-                if key in instances:
-                    run = self._record(row, instances[key])
-                    slot = key, run.result.solver, run.settings.seed
-                    if not seen[slot] or superseded:
-                        solver = _marked_earlier(run.result.solver, seen[slot])
-                        runs.append(replace(run, result=replace(run.result, solver=solver)))
-                    seen[slot] += 1
-        return Comparison({item.name: item for item in instances.values()}, tuple(runs), known, len(runs))
+    def _record(self, row: sqlite3.Row, name: str, labels: Mapping[str, Hashable]) -> RunRecord:
+        return RunRecord(
+            name,
+            result_from_json(json.loads(row["result"]), labels),
+            self._settings(row["time_limit"], row["threads"], row["seed"], row["options"]),
+            row["peak_memory"],
+            self._environment(row["environment"]),
+            row["memory_limit"],
+        )
 
-    def _load_instances(self, rows: list[Any], superseded: bool) -> tuple[dict[str, Instance], dict[str, int | Status]]:
-        problems = Counter(name for name, _ in {(row[1], row[2]) for row in rows})
+    def load(self, superseded: bool, *, lean: bool = False) -> Comparison:
+        """The latest instance of each name and problem, and on it the latest run of each solver and seed.
+
+        `lean` keeps only the colorings that can be a witness, and no logs, so that a large study fits in memory.
+        """
+        with self.explained():
+            instances, known = self._load_instances(superseded)
+            labels = lru_cache(1)(lambda key: labels_by_text(instances[key].labels))
+            runs: list[RunRecord] = []
+            best: dict[str, int] = {}
+            for row, age in self._rows_and_ages(instances, superseded):
+                run = self._record(row, instances[row["instance"]].name, labels(row["instance"]))
+                result = replace(run.result, solver=_marked_earlier(run.result.solver, age)) if age else run.result
+                if result.span is not None and result.span < best.get(run.instance, result.span + 1):
+                    best[run.instance] = result.span
+                elif (
+                    lean
+                    and result.status is not Status.ERROR
+                    and not _disproves(result, known.optima.get(run.instance))
+                ):
+                    result = replace(result, colors=None, evidence=None, log="")
+                runs.append(replace(run, result=result))
+        named = {item.name: item for item in instances.values()}
+        return Comparison(named, tuple(runs), known.optima, len(runs), known_bounds=known.bounds)
+
+    def _rows_and_ages(self, instances: Mapping[str, Instance], superseded: bool) -> Iterator[tuple[sqlite3.Row, int]]:
+        """A run's age counts the later ones that have taken its place."""
+        ages: dict[int, int] = {}
+        seen: Counter[tuple[Any, ...]] = Counter()
+        query = "SELECT rowid, instance, solver, seed FROM runs ORDER BY requested DESC, instr(key, ':') > 0, position"
+        for rowid, *slot in self.db.execute(query).fetchall():
+            if slot[0] in instances and (superseded or not seen[tuple(slot)]):
+                ages[rowid] = seen[tuple(slot)]
+            seen[tuple(slot)] += 1
+        rowids = list(ages)
+        for start in range(0, len(rowids), _RUNS_PER_QUERY):
+            batch = rowids[start : start + _RUNS_PER_QUERY]
+            query = f"SELECT rowid, * FROM runs WHERE rowid IN ({', '.join('?' * len(batch))})"
+            rows = {row["rowid"]: row for row in self.db.execute(query, batch).fetchall()}
+            yield from ((rows[rowid], ages[rowid]) for rowid in batch)
+
+    def _load_instances(self, superseded: bool) -> tuple[dict[str, Instance], KnownValues]:
+        rows = [
+            dict(row) for row in self.db.execute("SELECT * FROM instances ORDER BY requested DESC, rowid").fetchall()
+        ]
+        problems = Counter(name for name, _ in {(row["name"], row["problem"]) for row in rows})
         instances: dict[str, Instance] = {}
-        known: dict[str, int | Status] = {}
+        known = KnownValues({}, {})
         seen: Counter[tuple[str, str]] = Counter()
-        for key, name, problem, content, value in rows:
+        for row in rows:
+            name, problem = row["name"], row["problem"]
             if not seen[name, problem] or superseded:
                 title = _marked_earlier(f"{name} ({problem})" if problems[name] > 1 else name, seen[name, problem])
-                try:
-                    instances[key] = json_instance.read(
-                        json_instance.parse_json(content), name, title, Posing(demands=None)
-                    )
-                except InputError as error:
-                    raise StudyError(f"{self._path}: {error}") from None
-                if value is not None:
-                    known[title] = int(value) if value.isdigit() else Status(value)
+                instance = json_instance.read(
+                    json_instance.parse_json(row["content"]), name, title, Posing(demands=None)
+                )
+                instances[row["key"]] = replace(instance, folder=row.get("folder"))
+                if (value := row["known"]) is not None:
+                    known.optima[title] = int(value) if value.isdigit() else Status(value)
+                if (bounds := Bounds(row.get("known_lower"), row.get("known_upper"))) != Bounds():
+                    known.bounds[title] = bounds
             seen[name, problem] += 1
         return instances, known
 
-    def _release(self, tidy: bool) -> None:
-        if hasattr(self, "_db"):
-            if tidy and self._lock is not None:
-                # This removes the journal, and leaves one plain file.
-                with suppress(sqlite3.Error):
-                    self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
-            self._db.close()
-        if self._copy is not None:
-            self._copy.cleanup()
-        if self._lock is not None:
-            os.close(self._lock)
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._release(tidy=True)
+def _disproves(result: Result, optimum: int | Status | None) -> bool:
+    return result.span is not None and optimum is not None and (isinstance(optimum, Status) or result.span < optimum)
 
 
 def _marked_earlier(name: str, age: int) -> str:

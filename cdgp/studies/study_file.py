@@ -1,6 +1,7 @@
 """A whole study described in one TOML file. Paths in it are relative to the file."""
 
 import glob
+import os
 import re
 import tomllib
 from dataclasses import replace
@@ -11,7 +12,7 @@ from cdgp.errors import InputError, quoted
 from cdgp.formats import files
 from cdgp.formats.versions import check_version
 from cdgp.instance import Problem
-from cdgp.registry import Backend, check_exists, split_file_name
+from cdgp.registry import Backend, adapters, check_exists, split_file_name
 from cdgp.run import Settings, integer_in
 from cdgp.workers.entrant import memory_bytes
 
@@ -107,9 +108,9 @@ def _backend(entry: object, folder: Path) -> Backend:
     if (located := split_file_name(name)) is not None:
         name = f"{folder / located[0]}:{located[1]}"
     check_exists(name)
-    return replace(
-        backend,
-        solver=name,
-        options={**backend.options, **table.get("options", {})},
-        label=table.get("label"),
-    )
+    backend = replace(backend, solver=name, options={**backend.options, **table.get("options", {})})
+    if name not in adapters():
+        return replace(backend, label=table.get("label"))
+    # A command's paths are relative to the file too, so it runs in the file's folder.
+    options = {**backend.options, "cwd": os.path.abspath(folder / str(backend.options.get("cwd", "")))}
+    return Backend(name, options, table.get("label") or backend.title(name))

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import inspect
+import os
 import sys
 import sysconfig
 import threading
@@ -16,7 +17,8 @@ from typing import Any
 
 import cloudpickle
 
-from cdgp.solver import Solver
+from cdgp.errors import InputError
+from cdgp.solver import Solver, name_of
 
 # In Python 3.11, `ast.parse` can fail when two threads are inside it.
 _PARSING = threading.Lock()
@@ -73,7 +75,11 @@ def _is_library(path: Path) -> bool:
 
 
 def digest_files(files: Iterable[Path]) -> str:
-    return hashlib.sha256(b"".join(hashlib.sha256(file.read_bytes()).digest() for file in files)).hexdigest()
+    digest = hashlib.sha256()
+    for file in files:
+        with file.open("rb") as content:
+            digest.update(hashlib.file_digest(content, "sha256").digest())
+    return digest.hexdigest()
 
 
 @cache
@@ -85,6 +91,21 @@ def _backends_digest() -> str:
 def fingerprint(solver: Solver) -> str:
     """A digest of the solver's classes, its state, and the code of the user's that those refer to."""
     return hashlib.sha256("\n".join(_describe(solver, {})).encode(errors="backslashreplace")).hexdigest()
+
+
+def digest_dependencies(solver: Solver) -> str:
+    """Of the files and folders that it declares. They are looked for beside its source, and then in this folder."""
+    source = getattr(sys.modules.get(type(solver).__module__), "__file__", None)
+    declared = [solver.depends_on] if isinstance(solver.depends_on, str | os.PathLike) else solver.depends_on
+    files = []
+    for name in map(Path, declared):
+        beside = Path(source or "").parent / name.expanduser()
+        path = beside if beside.exists() else name
+        files += sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+    try:
+        return digest_files(files) if files else ""
+    except OSError as error:
+        raise InputError(f"{name_of(solver)} depends on it, but: {error.strerror}", str(error.filename)) from None
 
 
 def _describe(value: Any, seen: dict[int, Any]) -> Iterator[str]:

@@ -16,7 +16,8 @@ from typing import Any, Self
 import psutil
 
 from cdgp.errors import InputError
-from cdgp.processes import GuardedProcess
+from cdgp.footprint import seconds_of
+from cdgp.processes import GuardedProcess, ending_of
 from cdgp.result import Progress, Result, Stop
 from cdgp.run import Findings
 from cdgp.solving import conclude, hang_message
@@ -72,21 +73,27 @@ class _Worker:
         except (EOFError, OSError, pickle.UnpicklingError):
             with contextlib.suppress(Exception):
                 self.process.wait(1)
-        code = self.process.returncode or 0
-        cause = f"was killed by {signal.Signals(-code).name}" if -32 < code < 0 else f"exited with code {code}"
-        raise _Lost(Stop.CRASHED, f"the worker process {cause}")
+        raise _Lost(Stop.CRASHED, f"the worker process {ending_of(self.process.returncode or 0)}")
 
-    def memory(self) -> int:
-        """Resident bytes, with those of its children."""
+    def family(self) -> list[psutil.Process]:
+        """The process and its descendants."""
         try:
             process = psutil.Process(self.process.pid)
-            return sum(member.memory_info().rss for member in [process, *process.children(recursive=True)])
+            return [process, *process.children(recursive=True)]
         except psutil.Error:
-            return 0
+            return []
 
     def close(self) -> None:
         self._guarded.close()
         self._connection.close()
+
+
+def _resident_bytes(family: list[psutil.Process]) -> int:
+    total = 0
+    for member in family:
+        with contextlib.suppress(psutil.Error):
+            total += member.memory_info().rss
+    return total
 
 
 class Supervisor:
@@ -137,7 +144,11 @@ class Supervisor:
         watch = _Watch(job, self.interrupted, on_progress)
         try:
             with self._borrow(job.package) as worker:
-                outcome = watch.follow(worker)
+                try:
+                    outcome = watch.follow(worker)
+                except _Lost:
+                    watch.note_cpu(worker.family())
+                    raise
                 grown = (outcome.peak_memory or 0) > _RETIRING_SIZE
                 worker.reusable = not grown and outcome.result.stop not in (Stop.HUNG, Stop.MEMORY_LIMIT)
         except _Lost as lost:
@@ -160,6 +171,7 @@ class _Watch:
         self._findings = Findings()
         self._started: float | None = None
         self._peak = self._compiler_bytes = 0
+        self._cpu_before = self._cpu_seen = 0.0
 
     def follow(self, worker: _Worker) -> Outcome:
         job = self._job
@@ -174,12 +186,12 @@ class _Watch:
             now = time.monotonic()
             if kind == "done":
                 outcome: Outcome = content[0]
-                self._note_memory(outcome.peak_memory or worker.memory())
+                self._note_memory(outcome.peak_memory or _resident_bytes(worker.family()))
                 return replace(outcome, peak_memory=self._peak or None)
             if kind == "failed":
                 raise _Lost(Stop.CRASHED, str(content[0]))
             if kind == "started":
-                self._started, (allowed, self._compiler_bytes) = now, content
+                self._started, (allowed, self._compiler_bytes, self._cpu_before) = now, content
                 deadline, overdue = now + allowed + 0.5, _Lost(Stop.HUNG, hang_message(job.settings, allowed))
             elif kind == "progress":
                 self._note_progress(*content)
@@ -191,7 +203,11 @@ class _Watch:
                 raise overdue
             if now - measured > (_POLL_SECONDS if job.memory_limit else 0.5):
                 measured = now
-                self._note_memory(worker.memory())
+                self.note_cpu(family := worker.family())
+                self._note_memory(_resident_bytes(family))
+
+    def note_cpu(self, family: list[psutil.Process]) -> None:
+        self._cpu_seen = max(self._cpu_seen, seconds_of(family))
 
     def _note_progress(self, point: Progress, colors: list[int] | None) -> None:
         self._findings.history.append(point)
@@ -212,7 +228,8 @@ class _Watch:
         self._findings.stop, self._findings.message = lost.stop, lost.message
         result = conclude(self._job.instance, self._job.title, self._findings)
         seconds = 0.0 if self._started is None else time.monotonic() - self._started
-        return Outcome(replace(result, seconds=seconds), self._peak or None, environment())
+        cpu_seconds = None if self._started is None or not self._cpu_seen else max(0, self._cpu_seen - self._cpu_before)
+        return Outcome(replace(result, seconds=seconds, cpu_seconds=cpu_seconds), self._peak or None, environment())
 
 
 def _verified_again(job: Job, result: Result) -> Result:
@@ -223,4 +240,5 @@ def _verified_again(job: Job, result: Result) -> Result:
     if fault is None and span_of(result.colors) == result.span:
         return result
     findings = Findings(stop=Stop.INVALID_COLORING, message=fault or f"the coloring's span is not {result.span}")
-    return replace(conclude(job.instance, job.title, findings), rejected=result.colors, seconds=result.seconds)
+    failed = conclude(job.instance, job.title, findings)
+    return replace(failed, rejected=result.colors, seconds=result.seconds, cpu_seconds=result.cpu_seconds)

@@ -3,7 +3,6 @@
 import contextlib
 import inspect
 import os
-import re
 import signal
 import sys
 import threading
@@ -12,42 +11,32 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+from cdgp import footprint
 from cdgp.errors import InputError, PluginError
-from cdgp.footprint import compiler_bytes
+from cdgp.processes import adopt_orphans
 from cdgp.result import Stop
 from cdgp.run import Run
 from cdgp.solver import Solver, library_versions, name_of
 from cdgp.solving import execute
-from cdgp.workers.fingerprint import fingerprint
+from cdgp.workers.fingerprint import digest_dependencies, fingerprint
 from cdgp.workers.jobs import Description, Outcome, Package, environment
 
 
 def describe(solver: Solver, options: Mapping[str, Any]) -> Description:
+    if None not in library_versions(solver.libraries).values():
+        solver.check_options(options)
+        solver = solver._for_options(options)
     libraries = library_versions(solver.libraries)
     missing = [name for name, version in libraries.items() if version is None]
-    if not missing:
-        solver.check_options(options)
     return Description(
         name_of(solver),
-        fingerprint(solver),
+        fingerprint(solver) + digest_dependencies(solver),
         inspect.cleandoc(type(solver).__doc__ or "").partition("\n")[0],
         tuple(map(str, solver.problems)),
         tuple(str(problem) for problem in solver.exact_for if problem in solver.problems),
         libraries,
         f"{name_of(solver)} needs {', '.join(missing)}, which is not installed" if missing else None,
     )
-
-
-def _reset_peak_memory() -> None:
-    with contextlib.suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")
-
-
-def _peak_memory() -> int | None:
-    with contextlib.suppress(OSError):
-        if match := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
-            return int(match[1]) * 1024
-    return None
 
 
 def serve(connection: Connection) -> None:
@@ -60,14 +49,15 @@ def serve(connection: Connection) -> None:
 
     def started(run: Run, hang_limit: float) -> None:
         current[:] = [run]
-        _reset_peak_memory()
-        send("started", hang_limit, compiler_bytes())
+        footprint.reset_peak_memory()
+        send("started", hang_limit, footprint.compiler_bytes(), footprint.cpu_seconds())
 
     def interrupt(*_: object) -> None:
         for run in current:
             run.stop(Stop.INTERRUPTED)
 
     signal.signal(signal.SIGINT, interrupt)
+    adopt_orphans()
     package: Package = connection.recv()
     solver: Solver | None = None
     while True:
@@ -82,7 +72,8 @@ def serve(connection: Connection) -> None:
             continue
         title, instance, settings = request
         result = execute(instance, solver, title, settings, lambda *news: send("progress", *news), started)
-        send("done", Outcome(result, _peak_memory(), environment(tuple(solver.libraries))))
+        libraries = tuple(solver._for_options(settings.options).libraries)
+        send("done", Outcome(result, footprint.peak_memory(), environment(libraries)))
 
 
 if __name__ == "__main__":

@@ -11,10 +11,11 @@ import shutil
 import signal
 import subprocess
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from cdgp.processes import GuardedProcess
 from cdgp.run import Run
+from cdgp.solvers.engines.mps import Outcome, assign, snapped, write_mps
 
 if TYPE_CHECKING:
     import pulp
@@ -24,13 +25,6 @@ _NUMBER = r"(-?[0-9.]+(?:e[+-]?[0-9]+)?)"
 _RELAXATION = re.compile(rf"Continuous objective value is {_NUMBER} - ")
 _PROGRESS = re.compile(rf"Cbc0010I .*best possible {_NUMBER} \({_NUMBER} seconds\)")
 _TIMESTAMP = re.compile(rf"\({_NUMBER} seconds\)\s*$", re.MULTILINE)
-
-
-class Outcome(NamedTuple):
-    finished: bool
-    infeasible: bool = False
-    has_solution: bool = False
-    bound: int | None = None
 
 
 def executable() -> str:
@@ -48,8 +42,7 @@ def solve(model: pulp.LpProblem, run: Run) -> Outcome:
     """Solve, and give the model's variables their values if there is a solution."""
     with GuardedProcess() as guarded:
         folder = guarded.scratch
-        written = model.writeMPS(str(folder / "model.mps"), rename=True)
-        names = list(written[3]) if isinstance(written[1], list) else [variable.name for variable in written[0]]
+        names = write_mps(model, folder / "model.mps")
         code, log, cut_short = _run(guarded, ["-solution", "solution.txt"], run)
         if cut_short and (code != 0 or not (folder / "solution.txt").exists()):
             return Outcome(False, bound=logged_bound(log))
@@ -60,7 +53,7 @@ def solve(model: pulp.LpProblem, run: Run) -> Outcome:
                 return Outcome(not cut_short, infeasible=not cut_short)
             raise RuntimeError(f"CBC ended with code {code}: {log.strip()[-200:]}")
         outcome, values = read_solution(folder / "solution.txt", log, cut_short)
-    model.assignVarsVals({name: values.get(column, 0) for column, name in enumerate(names)})
+    assign(model, names, values)
     return outcome
 
 
@@ -116,7 +109,7 @@ def read_solution(path: Path, log: str, cut_short: bool) -> tuple[Outcome, dict[
     """The outcome, and the nonzero values by column."""
     verdict, *lines = path.read_text().splitlines() or [""]
     rows = [line.replace("**", "").split() for line in lines]
-    values: dict[int, int | float] = {int(row[1][1:]): _snap(float(row[2])) for row in rows if row[1][0] == "X"}
+    values: dict[int, int | float] = {int(row[1][1:]): snapped(float(row[2])) for row in rows if row[1][0] == "X"}
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         return Outcome(not cut_short, infeasible=not cut_short), {}
     if verdict.startswith("Optimal") and not cut_short:
@@ -125,7 +118,3 @@ def read_solution(path: Path, log: str, cut_short: bool) -> tuple[Outcome, dict[
         raise RuntimeError(f"CBC says: {verdict}")
     has_solution = "Objective value:" in log and "no integer solution" not in verdict
     return Outcome(False, has_solution=has_solution, bound=logged_bound(log)), values
-
-
-def _snap(value: float) -> int | float:
-    return round(value) if abs(value - round(value)) < 1e-5 else value

@@ -57,7 +57,7 @@ class CpSatSolver(ModelSolver):
                 return super().add(constraint)
 
         model = WatchedModel()
-        colors = self.formulate(model, instance, max_color)
+        colors = self._checked_colors(self.formulate(model, instance, max_color), instance)
         if instance.problem is not Problem.EQ and not model.has_objective():
             span = model.new_int_var(1, max_color, "span")
             for color in colors:

@@ -1,30 +1,36 @@
-"""Mixed-integer programs in PuLP, solved by CBC."""
+"""Mixed-integer programs in PuLP, solved by CBC, HiGHS or SCIP."""
 
 from __future__ import annotations
 
+import copy
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
+from cdgp.errors import InputError, quoted
 from cdgp.instance import Instance, Problem
 from cdgp.result import Stop
 from cdgp.run import Run
-from cdgp.solvers.engines import cbc
+from cdgp.solver import name_of
+from cdgp.solvers.engines import cbc, mip
 from cdgp.solvers.engines.modelling import ModelSolver
 
 if TYPE_CHECKING:
     import pulp
 
+_ENGINES = ("cbc", "highs", "scip")
+
 
 class MilpSolver(ModelSolver):
-    """Base class for a PuLP formulation: write `formulate`."""
+    """Base class for a PuLP formulation: write `formulate`. The option `engine` is cbc, highs or scip."""
 
     libraries = ("pulp",)
     largest_model = 500_000
-    # Beyond this, a coefficient times CBC's tolerances comes near a whole color.
+    # Beyond this, a coefficient times an engine's tolerances comes near a whole color.
     largest_color = 100_000
     export_suffixes = (".lp", ".mps")
+    _engine = "cbc"
 
     @abstractmethod
     def formulate(self, model: pulp.LpProblem, instance: Instance, max_color: int) -> Sequence[Any]:
@@ -35,6 +41,22 @@ class MilpSolver(ModelSolver):
 
     def warm_up(self, instance: Instance) -> None:
         import cdgp.models.linear  # noqa: F401
+
+        if self._engine != "cbc":
+            mip.warm_up()
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        if others := options.keys() - {"engine"}:
+            raise InputError(f"{name_of(self)} takes no options but `engine`, and got {', '.join(sorted(others))}")
+        if str(options.get("engine", "cbc")).lower() not in _ENGINES:
+            raise InputError(f"unknown engine {quoted(options['engine'])}; choose {', '.join(_ENGINES)}")
+
+    def _for_options(self, options: Mapping[str, Any]) -> Self:
+        if (engine := str(options.get("engine", "cbc")).lower()) == "cbc" or engine not in _ENGINES:
+            return self
+        configured = copy.copy(self)
+        vars(configured).update(_engine=engine, libraries=(*self.libraries, "ortools"))
+        return configured
 
     def _build(
         self, instance: Instance, max_color: int, check: Callable[[], None]
@@ -47,7 +69,7 @@ class MilpSolver(ModelSolver):
                 return super().addConstraint(constraint, name)
 
         model = WatchedProblem("cdgp", pulp.LpMinimize)
-        colors = self.formulate(model, instance, max_color)
+        colors = self._checked_colors(self.formulate(model, instance, max_color), instance)
         # The span is a variable even beside the user's objective: an MPS file drops a constant term.
         span = model.add_variable("cdgp_span", 1, max_color, "Integer")
         for term in colors if model.objective is None else [model.objective]:
@@ -59,9 +81,15 @@ class MilpSolver(ModelSolver):
         import pulp
 
         model, colors = self._build(instance, max_color, run.check)
-        outcome = cbc.solve(model, run)
-        if outcome.has_solution:
+
+        def report_solution() -> None:
             run.report_coloring([round(pulp.value(color)) for color in colors])
+
+        outcome = (
+            cbc.solve(model, run) if self._engine == "cbc" else mip.solve(model, self._engine, run, report_solution)
+        )
+        if outcome.has_solution:
+            report_solution()
         if outcome.infeasible:
             run.report_infeasible()
         elif outcome.bound is not None and (outcome.finished or outcome.bound < (run.span or max_color)):
@@ -76,7 +104,7 @@ class MilpSolver(ModelSolver):
 
 
 class BigM(MilpSolver):
-    """PuLP and CBC, with a big-M disjunction for each edge."""
+    """PuLP on CBC, HiGHS or SCIP, with a big-M disjunction for each edge."""
 
     name = "milp"
 
@@ -87,7 +115,7 @@ class BigM(MilpSolver):
 
 
 class Order(MilpSolver):
-    """PuLP and CBC, with a variable for each "x(v) <= c"."""
+    """PuLP on CBC, HiGHS or SCIP, with a variable for each "x(v) <= c"."""
 
     name = "milp-order"
 

@@ -1,11 +1,11 @@
 """The steps that every model-based backend takes before it builds its model."""
 
 from abc import abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from cdgp.errors import InputError, Refusal
+from cdgp.errors import InputError, PluginError, Refusal
 from cdgp.instance import Instance, Problem
 from cdgp.models.color_range import color_range
 from cdgp.run import Run
@@ -44,6 +44,18 @@ class ModelSolver(Solver):
         max_color = max_color or color_range(instance).max_color
         self._refuse_if_large(instance, max_color)
         self._write(instance, max_color, path)
+
+    def _checked_colors(self, colors: Any, instance: Instance) -> Sequence[Any]:
+        """What `formulate` returned, as a list by vertex number."""
+        wanted = f"it must return the color of each of the {instance.n} vertices, in order"
+        if isinstance(colors, Mapping) and set(colors) == set(range(instance.n)):
+            return [colors[v] for v in range(instance.n)]
+        if not isinstance(colors, Iterable) or isinstance(colors, Mapping):
+            given = "nothing" if colors is None else f"a {type(colors).__name__}"
+            raise PluginError(f"{name_of(self)}.formulate returned {given}; {wanted}")
+        if len(listed := list(colors)) != instance.n:
+            raise PluginError(f"{name_of(self)}.formulate returned {len(listed)} colors; {wanted}")
+        return listed
 
     def _refuse_if_large(self, instance: Instance, max_color: int) -> None:
         if max_color > self.largest_color:

@@ -1,16 +1,22 @@
 """The published SAT method: the order encoding, with spans tried downward on one incremental solver."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from cdgp.instance import Instance, Problem
+from cdgp.errors import InputError
+from cdgp.instance import Instance
 from cdgp.models.cnf import OrderEncoding
 from cdgp.run import Run
-from cdgp.solvers.engines.cadical import Cadical
+from cdgp.solvers.engines import sat_search
 from cdgp.solvers.engines.modelling import ModelSolver
+from cdgp.workers import helpers
 
 
 class Sat(ModelSolver):
-    """The order encoding on incremental CaDiCaL."""
+    """The order encoding on incremental CaDiCaL, or on another of PySAT's solvers."""
 
     name = "sat"
     libraries = ("python-sat",)
@@ -19,7 +25,13 @@ class Sat(ModelSolver):
     export_suffixes = (".cnf",)
 
     def warm_up(self, instance: Instance) -> None:
-        import pysat.solvers  # noqa: F401
+        helpers.prepare(sat_search.load_engines)
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        if others := options.keys() - {"engine"}:
+            raise InputError(f"sat takes no options but `engine`, and got {', '.join(sorted(others))}")
+        if "engine" in options:
+            sat_search.engine_named(options["engine"])
 
     def size(self, instance: Instance, max_color: int) -> int:
         return OrderEncoding.size(instance, max_color)
@@ -29,23 +41,15 @@ class Sat(ModelSolver):
         target = max_color if run.span is None else run.span - 1
         if target == 0:
             return
-        encoding = OrderEncoding(instance, target)
-        with Cadical(run) as solver:
-            for batch in encoding.clause_batches():
-                solver.add(batch)
-            while target > 0:
-                solver.add(encoding.span_at_most(target))
-                while (satisfiable := solver.solve_slice()) is None:
-                    run.stats["conflicts"] = solver.conflicts
-                run.stats["conflicts"] = solver.conflicts
-                if not satisfiable:
-                    break
-                colors = encoding.colors(solver.model())
-                shift = min(colors) - 1
-                run.report_coloring([color - shift for color in colors])
-                if instance.problem is Problem.EQ:
-                    return
-                target = max(colors) - shift - 1
+        engine = sat_search.engine_named(run.options["engine"]) if run.options else sat_search.DEFAULT_ENGINE
+        run.stats["conflicts"] = 0
+        bare = replace(instance, labels=tuple(range(instance.n)))
+        task = partial(sat_search.descend, bare, target, engine, run.seed)
+        for colors, conflicts in helpers.stream(sat_search.load_engines, task, run):
+            run.stats["conflicts"] = conflicts
+            if colors is not None:
+                run.report_coloring(colors)
+                target = max(colors) - 1
         if run.span is None:
             run.report_infeasible()
         else:

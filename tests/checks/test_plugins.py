@@ -9,6 +9,7 @@ from pysat.solvers import Cadical195
 from support import ALL, COMMAND, ROOT, SMALL, faulty, optimum
 
 import cdgp
+from cdgp.checks.contract import run_contract
 from cdgp.solvers import CpSatSolver
 from cdgp.solvers.engines import cbc
 
@@ -17,7 +18,7 @@ ASSIGNMENT = f"{ROOT / 'experiments' / 'assignment.py'}:Assignment"
 
 @pytest.mark.parametrize("solver", [*ALL, pytest.param(ASSIGNMENT, id="assignment")])
 def test_the_contract_holds(solver):
-    assert [check for check in cdgp.check_solver(solver) if check.failure] == []
+    assert [check for check in run_contract(solver, effort=0.02) if check.failure] == []
 
 
 def test_the_contract_says_what_fails(cli):

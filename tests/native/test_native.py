@@ -102,6 +102,6 @@ def test_the_checked_mode_catches_every_kind_of_access(example):
 
 
 def test_the_kernels_stay_inside_their_arrays():
-    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "kernels", TESTS]
+    command = [sys.executable, "-P", "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "kernels", TESTS]
     done = subprocess.run(command, env=os.environ | {"CDGP_CHECK_BOUNDS": "1"}, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:]

@@ -73,7 +73,7 @@ def test_the_page_in_a_browser_at_10_000_runs(comparison, tmp_path):
         page.goto(file.as_uri())
         assert page.locator("h2").all_inner_texts()[:2] == ["Contradictions (2)", "Misses (1)"]
         assert NASTY in page.locator("details.miss code").inner_text()
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
         assert page.locator("#runs .count").inner_text() == "1 to 50 of 10000"
         for _ in range(2):
             page.locator("#runs th", has_text="seconds").click()

@@ -1,0 +1,98 @@
+"""A comparison on the terminal."""
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+from statistics import median
+
+from rich.text import Text
+
+from cdgp.checks.crosscheck import RunRecord
+from cdgp.cli.display import show, show_table, styled
+from cdgp.report.wording import RANKING_RULE, coloring_text, difference_text, percent_text, seconds_text
+from cdgp.result import Status, Stop
+from cdgp.studies.comparison import Comparison
+
+_LONGEST_LISTING = 500
+_FINDINGS_SHOWN = 50
+_STYLES = {
+    "contradiction": "bold red",
+    "error": "red",
+    "miss": "yellow",
+    "optimal": "green",
+    "infeasible": "green",
+}
+
+
+def show_comparison(comparison: Comparison) -> None:
+    if len(comparison.instances) <= _LONGEST_LISTING:
+        runs = defaultdict(list)
+        for run in comparison.runs:
+            runs[run.instance, run.result.solver].append(run)
+        solvers = comparison.solvers
+        rows = ([name, *(_cell(comparison, runs[name, solver]) for solver in solvers)] for name in comparison.instances)
+        show_table(["instance", *solvers], rows)
+        for name, verdict in comparison.verdicts.items():
+            show(f"{name}: {verdict}")
+    else:
+        states = Counter(verdict.state for verdict in comparison.verdicts.values())
+        show(", ".join(f"{count} {state}" for state, count in states.items()) + "; --json or the report lists them")
+    show()
+    _show_findings(comparison)
+    show_ranking(comparison)
+
+
+def show_ranking(comparison: Comparison) -> None:
+    counts, times = ["proven", "time-outs", "misses", "errors", "wrong"], ["PAR-2", "total time", "CPU time"]
+    show_table(
+        ["rank", "solver", *counts, "no coloring", "mean gap", "primal integral", *times],
+        (
+            [rank, s.solver, f"{s.proven}/{s.runs}", s.time_outs, s.misses, s.errors, s.contradictions, s.uncolored,
+             percent_text(s.mean_gap), *map(seconds_text, (s.primal_integral, s.par2, s.total_seconds, s.cpu_seconds))]
+            for rank, s in enumerate(comparison.scores, 1)
+        ),
+    )  # fmt: skip
+    show(RANKING_RULE)
+    show("PAR-2 is the mean time to a proof, where a run without one in time costs twice its limit.")
+    neighbors = set(map(frozenset, pairwise(score.solver for score in comparison.scores)))
+    for difference in comparison.significance():
+        if {difference.better, difference.worse} in neighbors:
+            show(difference_text(difference))
+    for warning in comparison.warnings:
+        show(f"warning: {warning}")
+
+
+def _cell(comparison: Comparison, runs: list[RunRecord]) -> Text:
+    """Over several seeds: the range of spans, the worst outcome and the median time."""
+    if not runs:
+        return styled("not run", "dim")
+    words = {comparison.finding_of(run) or _word(run) for run in runs}
+    order = ["contradiction", "error", "miss", "refused", "unknown", "feasible", "infeasible", "optimal"]
+    word = min(words, key=order.index)
+    spans = sorted({run.result.span for run in runs if run.result.span is not None})
+    span = "-" if not spans else str(spans[0]) if len(spans) == 1 else f"{spans[0]}..{spans[-1]}"
+    shown = {"contradiction": "WRONG", "miss": "MISS"}.get(word, word)
+    return styled(f"{span} {shown}\n{seconds_text(median(run.result.seconds for run in runs))}", _STYLES.get(word, ""))
+
+
+def _word(run: RunRecord) -> str:
+    return "refused" if run.result.stop is Stop.REFUSED else str(run.result.status)
+
+
+def _show_findings(comparison: Comparison) -> None:
+    lines = []
+    for finding in comparison.contradictions:
+        lines.append(f"CONTRADICTION on {finding.instance}: {finding.solver} (seed {finding.seed}) {finding.message}")
+        if finding.witness is not None:
+            lines.append(f"  witness from {finding.witness_solver}: {coloring_text(finding.witness, 2000)}")
+    lines += [f"IMPROVEMENT on {f.instance}: {f.solver} (seed {f.seed}) {f.message}" for f in comparison.improvements]
+    for run in comparison.runs:
+        if run.result.status is Status.ERROR and not comparison.finding_of(run):
+            lines.append(f"error on {run.instance}: {run.result.solver} {run.result.stop}: {run.result.message}")
+    lesser = [f"miss on {miss.instance}: {miss.solver} {miss.message}" for miss in comparison.misses]
+    lesser += [f"refused on {r.instance}: {r.result.message}" for r in comparison.runs if _word(r) == "refused"]
+    lesser = list(dict.fromkeys(lesser))
+    lines += lesser[:_FINDINGS_SHOWN]
+    if len(lesser) > _FINDINGS_SHOWN:
+        lines.append(f"and {len(lesser) - _FINDINGS_SHOWN} more; --json or the report lists them")
+    for line in [*lines, ""] if lines else ():
+        show(line)

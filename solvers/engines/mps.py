@@ -1,0 +1,35 @@
+"""A PuLP model on its way to an engine, and the engine's answer on its way back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    import pulp
+
+# Wider than any engine's tolerance for an integer.
+_NEARLY_WHOLE = 1e-5
+
+
+class Outcome(NamedTuple):
+    finished: bool
+    infeasible: bool = False
+    has_solution: bool = False
+    bound: int | None = None
+
+
+def write_mps(model: pulp.LpProblem, path: Path) -> list[str]:
+    """In the file the variables are X0000000, X0000001 and so on. Returns their names in that order."""
+    written = model.writeMPS(str(path), rename=True)
+    return list(written[3]) if isinstance(written[1], list) else [variable.name for variable in written[0]]
+
+
+def assign(model: pulp.LpProblem, names: list[str], values: Mapping[int, float]) -> None:
+    """`values` are by column, and may leave out the zeros."""
+    model.assignVarsVals({name: values.get(column, 0) for column, name in enumerate(names)})
+
+
+def snapped(value: float) -> int | float:
+    return round(value) if abs(value - round(value)) < _NEARLY_WHOLE else value

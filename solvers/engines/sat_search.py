@@ -1,0 +1,76 @@
+"""Spans tried downward on one of PySAT's solvers. Few of them can be interrupted, so this runs in a helper."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from cdgp.errors import InputError, quoted
+from cdgp.instance import Instance, Problem
+from cdgp.models.cnf import OrderEncoding
+
+DEFAULT_ENGINE = "cadical195"
+# PySAT documents these as complete, and as taking clauses between two calls.
+INCREMENTAL = (
+    *("cadical103", "cadical153", "cadical195", "cadical300", "gluecard3", "gluecard4", "glucose3", "glucose4"),
+    *("glucose42", "lingeling", "maplechrono", "maplecm", "maplesat", "mergesat3", "minicard", "minisat22"),
+    "minisatgh",
+)
+# Kissat answers once, so each span gets a new solver.
+ONE_SHOT = ("kissat404",)
+_SEEDED = ("cadical153", "cadical195", "cadical300")
+_LARGEST_SEED = 2_000_000_000
+_FAMILIES = {"cadical": DEFAULT_ENGINE, "glucose": "glucose42", "kissat": "kissat404", "minisat": "minisat22"}
+
+
+def load_engines() -> None:
+    import pysat.solvers  # noqa: F401
+
+
+def engine_named(name: object) -> str:
+    """From any of PySAT's names for it, or that of its family."""
+    from pysat.solvers import SolverNames
+
+    installed = [engine for engine in (*INCREMENTAL, *ONE_SHOT) if hasattr(SolverNames, engine)]
+    wanted = _FAMILIES.get(str(name).lower(), str(name).lower())
+    for engine in installed:
+        if wanted == engine or wanted in getattr(SolverNames, engine):
+            return engine
+    raise InputError(f"unknown engine {quoted(name)}; choose {', '.join(installed)}")
+
+
+def new_solver(engine: str, seed: int, encoding: OrderEncoding) -> Any:
+    from pysat.solvers import Solver, SolverNames
+
+    solver = Solver(name=getattr(SolverNames, engine)[0])
+    if engine in _SEEDED:
+        solver.configure({"seed": seed % _LARGEST_SEED})
+    for batch in encoding.clause_batches():
+        for clause in batch:
+            solver.add_clause(clause)
+    return solver
+
+
+def descend(instance: Instance, target: int, engine: str, seed: int, send: Callable[[Any], None]) -> None:
+    """Send each better coloring, or None at a refutation, with the conflicts so far."""
+    conflicts = 0
+    with ExitStack() as stack:
+        solver = None
+        while target > 0:
+            if solver is None or engine in ONE_SHOT:
+                stack.close()
+                encoding = OrderEncoding(instance, target)
+                solver = stack.enter_context(new_solver(engine, seed, encoding))
+            for clause in encoding.span_at_most(target):
+                solver.add_clause(clause)
+            satisfiable = solver.solve()
+            if engine not in ONE_SHOT:
+                conflicts = solver.accum_stats()["conflicts"]
+            if satisfiable is False:
+                send((None, conflicts))
+                return
+            if satisfiable is None:
+                raise RuntimeError(f"{engine} gave no answer")
+            colors = encoding.colors(solver.get_model())
+            shift = min(colors) - 1
+            send(([color - shift for color in colors], conflicts))
+            target = 0 if instance.problem is Problem.EQ else max(colors) - shift - 1

@@ -1,0 +1,69 @@
+"""One formulation on several engines."""
+
+import multiprocessing
+import os
+
+import psutil
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pysat.solvers import SolverNames
+from support import PROBLEMS, ROOT, SMALL, assert_agrees, hard_instance, instances
+
+import cdgp
+from cdgp.checks.contract import run_contract
+from cdgp.solvers.engines import mip, sat_search
+
+MILPS = [f"{model}[engine={engine}]" for model in ("milp", "milp-order") for engine in ("highs", "scip")]
+SATS = [f"sat[engine={name}]" for name in (*sat_search.INCREMENTAL, *sat_search.ONE_SHOT) if hasattr(SolverNames, name)]
+SQUARE = cdgp.read(SMALL / "square.col")
+
+
+@pytest.mark.parametrize("solver", [*MILPS, *SATS])
+@settings(max_examples=25)
+@given(st.sampled_from(PROBLEMS).flatmap(lambda problem: instances(problem, most=5)))
+def test_agrees_with_brute_force(solver, instance):
+    assert_agrees(instance, cdgp.solve(instance, solver))
+
+
+@pytest.mark.parametrize("solver", [MILPS[0], MILPS[3], "sat[engine=lingeling]"])
+def test_the_contract_holds(solver):
+    assert [check for check in run_contract(solver, effort=0.02) if check.failure] == []
+
+
+@pytest.mark.parametrize("solver", MILPS[:2])
+def test_a_gap_of_a_hundredth_of_a_percent_is_no_proof(solver):
+    edges = [(0, 1, 30_000), (1, 2, 30_001), (0, 2, 30_002), (2, 3, 3), (0, 3, 29_999), (1, 3, 1)]
+    assert_agrees(instance := cdgp.Instance.from_edges(edges), cdgp.solve(instance, solver))
+    result = cdgp.solve(hard_instance(), solver, time_limit=0.5)
+    assert (result.status, result.stop) == ("feasible", "time_limit")
+
+
+def test_only_a_clean_end_proves_anything():
+    assert mip.outcome_of("OPTIMAL", 13.0000004).bound == 13 and not mip.outcome_of("FEASIBLE", 12.5).finished
+    assert mip.outcome_of("NO_SOLUTION_FOUND", float("inf")).bound is None
+    with pytest.raises(RuntimeError, match="IMPRECISE"):
+        mip.outcome_of("IMPRECISE", 13)
+
+
+def test_a_plug_in_takes_an_engine_and_records_its_library():
+    [run] = cdgp.compare([SQUARE], [f"{ROOT / 'experiments' / 'assignment.py'}:Assignment[engine=scip]"]).runs
+    assert run.result.lower_bound == 20 and {"pulp", "ortools"} <= run.environment["versions"].keys()
+    assert run.result.cpu_seconds > 0
+
+
+@pytest.mark.parametrize("solver", ["milp[engine=gurobi]", "milp[presolve=0]", "sat[engine=z3]", "sat[a=1]"])
+def test_unknown_engines_and_options(solver):
+    with pytest.raises(cdgp.InputError, match="engine"):
+        cdgp.solve(SQUARE, solver)
+
+
+def test_a_helper_that_has_died_or_belongs_to_a_parent_is_not_used():
+    assert cdgp.solve(SQUARE, "sat").proven
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert [result.span for result in pool.starmap(cdgp.solve, [(SQUARE, "sat")] * 4)] == [20] * 4
+    for child in psutil.Process().children():
+        if "cdgp.workers.helpers" in child.cmdline():
+            child.kill()
+            os.waitid(os.P_PID, child.pid, os.WEXITED | os.WNOWAIT)
+    assert cdgp.solve(SQUARE, "sat").proven
