@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from cdgp.certificates.checker import check_certificate
+    from cdgp.checks.certify import certify
     from cdgp.checks.contract import check_solver
     from cdgp.checks.hunt import hunt
     from cdgp.errors import CdgpError, InputError, Notice, Refusal, StudyError
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that `cdgp --help` imports neither numpy nor a solver.
 _MODULES = {
+    "certificates.checker": ["check_certificate"],
+    "checks.certify": ["certify"],
     "errors": ["CdgpError", "InputError", "Notice", "Refusal", "StudyError"],
     "formats": ["read", "write"],
     "formats.solutions": ["read_solution", "write_solution"],
@@ -61,6 +65,8 @@ __all__ = [
     "Status",
     "Stop",
     "StudyError",
+    "certify",
+    "check_certificate",
     "check_solver",
     "compare",
     "generate",

@@ -8,6 +8,9 @@ MAX_DISTANCE = 10**12
 MAX_TOTAL_DEMAND = 100_000
 MAX_FILE_BYTES = 256 * 2**20
 DEFAULT_TIME_LIMIT = 60.0
+# A certificate takes a few times as long to write and check as its claim took to find.
+CERTIFYING_FACTOR = 10
+DEFAULT_CERTIFYING_TIME = CERTIFYING_FACTOR * DEFAULT_TIME_LIMIT
 
 
 def check_limit(what: str, value: int, limit: int) -> None:

@@ -25,6 +25,9 @@ class Solver(ABC):
     depends_on: Collection[str | Path] = ()
     """Programs, data files and folders that it uses. A study runs it again when one of them has changed."""
 
+    _lineage: Collection[str] = ()
+    """The searches that its proofs rest on. Backends that share one do not confirm each other."""
+
     @abstractmethod
     def solve(self, instance: Instance, run: Run) -> None:
         """Search until done or `run.should_stop()`, reporting to `run` on the way."""

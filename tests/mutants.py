@@ -1,7 +1,7 @@
 """Plant the obvious mistake in each rule that prunes, proves or scales, and see a test fail: `make mutants`.
 
-Each mistake goes into a copy of the package, and the public instances are out of reach. Give parts of
-names to run only some.
+Each mistake goes into a copy of the package, and the public instances are out of reach. A mistake in the
+exact solver must also get no false claim certified. Give parts of names to run only some.
 """
 
 import os
@@ -29,16 +29,21 @@ def copy_package(folder):
     shutil.copy(ROOT / "pyproject.toml", folder)
 
 
-def run_tests(folder, selection):
-    """pytest's exit code, or None after a time-out."""
+def run_python(folder, *arguments):
+    """The exit code, or None after a time-out, and what was printed."""
     environment = os.environ | {"PYTHONPATH": str(folder), "CDGP_INSTANCES": os.devnull, "PYTHONDONTWRITEBYTECODE": "1"}
-    command = [sys.executable, "-m", "pytest", "-x", "-q", "--hypothesis-profile=unshrunk", "-k", selection]
+    command = [sys.executable, *arguments]
     try:
-        return subprocess.run(
-            command, cwd=folder, env=environment, capture_output=True, timeout=SECONDS_A_MUTANT
-        ).returncode
+        done = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True, timeout=SECONDS_A_MUTANT
+        )
     except subprocess.TimeoutExpired:
-        return None
+        return None, ""
+    return done.returncode, done.stdout.strip()
+
+
+def run_tests(folder, selection):
+    return run_python(folder, "-m", "pytest", "-x", "-q", "--hypothesis-profile=unshrunk", "-k", selection)[0]
 
 
 def outcome_of(mutant, folder):
@@ -48,10 +53,14 @@ def outcome_of(mutant, folder):
     for stale in (file.parent / "__pycache__").glob(f"{file.stem}.*.pyc"):
         stale.unlink()
     try:
-        code = run_tests(folder, mutant["tests"])
+        code, certifying, note = run_tests(folder, mutant["tests"]), 0, ""
+        if mutant["file"].startswith("solvers/exact/"):
+            certifying, note = run_python(folder, "tests/false_claims.py", "try", "optima")
     finally:
         file.write_text(original)
-    return {0: "SURVIVED", 1: "caught", None: "TIMED OUT"}.get(code, f"PYTEST ENDED WITH {code}")
+    if certifying != 0:
+        return "CERTIFIED" if note else f"CERTIFYING ENDED WITH {certifying}", note
+    return {0: "SURVIVED", 1: "caught", None: "TIMED OUT"}.get(code, f"PYTEST ENDED WITH {code}"), note
 
 
 def main(patterns):
@@ -60,12 +69,13 @@ def main(patterns):
         copy_package(folder := Path(name))
         if run_tests(folder, " or ".join({f"({mutant['tests']})" for mutant in chosen.values()})) != 0:
             sys.exit("the tests fail without any mistake")
+        run_python(folder, "tests/false_claims.py", "record", "optima")
         missed = 0
         for title, mutant in chosen.items():
             began = time.monotonic()
-            outcome = outcome_of(mutant, folder)
+            outcome, note = outcome_of(mutant, folder)
             missed += outcome != "caught"
-            print(f"{outcome:9} {title} ({time.monotonic() - began:.0f} s)", flush=True)
+            print(f"{outcome:9} {title} ({time.monotonic() - began:.0f} s) {note}", flush=True)
     print(f"{len(chosen) - missed} of {len(chosen)} mistakes caught")
     sys.exit(bool(missed))
 

@@ -1,16 +1,21 @@
 """Search ever larger random instances for one on which a solver is wrong, and shrink it."""
 
 import random
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from pathlib import Path
 
 import numpy as np
 
+from cdgp.checks.certify import Certification, certify_with, supervised
 from cdgp.checks.contract_cases import drawn
 from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
 from cdgp.errors import InputError, PluginError
+from cdgp.formats.files import PathLike
+from cdgp.formats.solutions import Solution
 from cdgp.instance import Instance, Problem
 from cdgp.registry import Backend, SolverLike
 from cdgp.result import Result, Status
@@ -30,6 +35,8 @@ class Counterexample:
     finding: Finding
     result: Result
     reference: Result
+    certification: Certification | None = None
+    """Of the optimum that a miss falls short of."""
 
 
 @dataclass(frozen=True)
@@ -51,12 +58,14 @@ def hunt(
     time_limit: float = 60,
     max_vertices: int = 30,
     seed: int = 0,
+    certificate: PathLike | None = None,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Hunt:
     """Stop at the first miss, contradiction or crash, after `tries` instances, or after `time_limit` seconds.
 
     The instances grow from 6 vertices to `max_vertices`, as far as the runs keep finishing. The reference
-    is `cpsat`, or `sat` when `cpsat` is the one hunted.
+    is `cpsat`, or `sat` when `cpsat` is the one hunted. The optimum behind a miss is certified, and
+    the file is kept if `certificate` gives it a path.
     """
     posed, settings = Problem(problem), Settings(min(_SECONDS_A_RUN, Settings(time_limit).time_limit), seed=seed)
     integer_in("the number of tries", tries, 1, 10**12)
@@ -92,11 +101,20 @@ def hunt(
             if found is not None or tried == tries or time.monotonic() - began > time_limit:
                 break
         unsettled = undecided
-        return Hunt(
-            found and _shrink(found, examine, time.monotonic() + max(time_limit, _SECONDS_TO_SHRINK)),
-            tried,
-            unsettled,
-            time.monotonic() - began,
+        found = found and _shrink(found, examine, time.monotonic() + max(time_limit, _SECONDS_TO_SHRINK))
+        if found is not None and found.finding.kind == "miss":
+            found = _with_certificate(found, supervisor, certificate)
+        return Hunt(found, tried, unsettled, time.monotonic() - began)
+
+
+def _with_certificate(found: Counterexample, supervisor: Supervisor, path: PathLike | None) -> Counterexample:
+    with tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
+        file = Path(folder, "miss.cert") if path is None else path
+        # The reference may have been cut short, or be the one that missed.
+        best = min((r for r in (found.result, found.reference) if r.span is not None), key=lambda r: r.span or 0)
+        claim = Solution(best.colors)
+        return replace(
+            found, certification=certify_with(supervised(supervisor), found.instance, claim, file, Settings())
         )
 
 
@@ -113,7 +131,7 @@ def _judge(instance: Instance, results: list[Result], settings: Settings) -> Cou
         for result in results
         if result.status is Status.ERROR
     ]
-    return Counterexample(instance, findings[0], *results) if findings else None
+    return Counterexample(instance, findings[0], results[0], results[1]) if findings else None
 
 
 def _candidate(problem: Problem, largest: int, rng: random.Random) -> Instance:

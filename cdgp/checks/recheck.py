@@ -51,7 +51,7 @@ def fault_in(instance: Instance, solution: Solution) -> str | None:
     return None
 
 
-def claimed_bound(solution: Solution) -> int | None:
+def claimed_bound(solution: Solution | Result) -> int | None:
     is_optimal = solution.status is Status.OPTIMAL and solution.colors is not None
     return span_of(solution.colors or {}) if is_optimal else solution.lower_bound
 

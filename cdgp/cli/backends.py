@@ -2,6 +2,7 @@
 
 import re
 import sys
+import tempfile
 from argparse import Namespace
 from itertools import count
 from pathlib import Path
@@ -14,7 +15,7 @@ from cdgp.cli.display import progress_bar, show, show_json, show_table
 from cdgp.cli.inputs import check_writable, given, read_solvable
 from cdgp.demands import expand
 from cdgp.errors import CdgpError, InputError, PluginError
-from cdgp.formats.files import atomic
+from cdgp.formats.files import atomic, write_bytes
 from cdgp.formats.solutions import result_to_json
 from cdgp.report.wording import coloring_text
 from cdgp.run import integer_in
@@ -75,8 +76,10 @@ def hunt(arguments: Namespace) -> int:
     if arguments.out is not None:
         check_writable(arguments.out)
     options = given(arguments, "reference", "tries", "time_limit", "max_vertices", "seed")
-    with progress_bar("instances") as advance:
-        outcome = hunter.hunt(arguments.solver, arguments.problem, on_progress=advance, **options)
+    with progress_bar("instances") as advance, tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
+        draft = Path(folder, "miss.cert")
+        outcome = hunter.hunt(arguments.solver, arguments.problem, certificate=draft, on_progress=advance, **options)
+        certificate = draft.read_bytes() if draft.exists() else None
     found = outcome.counterexample
     summary = {"tried": outcome.tried, "undecided": outcome.undecided, "seconds": outcome.seconds}
     if found is None:
@@ -91,6 +94,7 @@ def hunt(arguments: Namespace) -> int:
     if arguments.json:
         runs = {"result": result_to_json(found.result), "reference": result_to_json(found.reference)}
         details = {"file": file, "kind": found.finding.kind, "message": found.finding.message, "edges": edges}
+        details["certificate"] = certificate and f"{file}.cert"
         show_json({**summary, "counterexample": details | runs})
     else:
         show(f"{found.finding.kind} after {outcome.tried} instances: {found.finding.solver} {found.finding.message}")
@@ -100,7 +104,11 @@ def hunt(arguments: Namespace) -> int:
             coloring = "no coloring" if colors is None else f"colors {coloring_text(colors)}"
             show(f"{result.solver}: {result.status}, span {result.span or '-'}, {coloring}")
     formats.write(found.instance, file)
-    return DONE if found.finding.kind == "miss" else FAILED
+    if certificate is not None:
+        write_bytes(f"{file}.cert", certificate)
+    if found.certification is not None:
+        say(found.certification.message + (f", in {file}.cert" if certificate else ""))
+    return DONE if found.finding.kind == "miss" and not (found.certification and found.certification.failed) else FAILED
 
 
 def _unused_name(stem: str) -> str:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from typing import Any
 
 from cdgp import __version__
-from cdgp.limits import DEFAULT_TIME_LIMIT
+from cdgp.limits import CERTIFYING_FACTOR, DEFAULT_CERTIFYING_TIME, DEFAULT_TIME_LIMIT
 
 _PROBLEMS = ("mingeq", "mineq", "eq")
 _SOLVER = "a name from `cdgp solvers`, or path/to/file.py:Name; options go in brackets, NAME[key=value]"
@@ -31,6 +31,7 @@ def build_parser() -> ArgumentParser:
     _solve(command("solve", "solve:solve", "solve one instance"))
     _compare(command("compare", "compare:compare", "run several backends and cross-check them"))
     _verify(command("verify", "verify:verify", "check a solution"))
+    _certify(command("certify", "verify:certify", "write a certificate of a result's lower bound or infeasibility"))
     command("solvers", "backends:solvers", "list the backends")
     _report(command("report", "compare:report", "write a study's report, tables and plots", json=False))
     merge = command("merge", "compare:merge", "join studies into one")
@@ -70,9 +71,9 @@ def _reading(parser: ArgumentParser) -> None:
     add("--sheet", help="the sheet of a workbook")
 
 
-def _limits(parser: ArgumentParser) -> Any:
+def _limits(parser: ArgumentParser, seconds: float = DEFAULT_TIME_LIMIT) -> Any:
     add = parser.add_argument_group("each run").add_argument
-    add("--time-limit", type=float, metavar="S", help=f"in seconds; default: {DEFAULT_TIME_LIMIT:g}")
+    add("--time-limit", type=float, metavar="S", help=f"in seconds; default: {seconds:g}")
     add("--threads", type=int, metavar="N", help="default: 1")
     add("--seed", type=int, metavar="N", help="default: 0")
     return add
@@ -87,6 +88,10 @@ def _solve(parser: ArgumentParser) -> None:
     parser.add_argument("--solver", default="auto", metavar="NAME", help=f"{_SOLVER}; default: auto")
     parser.add_argument("--out", metavar="FILE", help="write the result (.json) or the coloring (.csv, .tsv, .xlsx)")
     parser.add_argument("--plot", metavar="FILE", help="draw the coloring (.png, .svg, .pdf)")
+    parser.add_argument("--certificate", metavar="FILE", help="write a proof of the lower bound or the infeasibility")
+    parser.add_argument(
+        "--certificate-time-limit", type=float, metavar="S", help=f"default: {CERTIFYING_FACTOR} times the time limit"
+    )
     _memory_limit(_limits(parser))
 
 
@@ -103,6 +108,7 @@ def _compare(parser: ArgumentParser) -> None:
     add("--jobs", type=int, metavar="N", help="runs at once; default: 1")
     add("--seeds", type=_seeds, metavar="LIST", help="a run for each seed, such as 0,1,2 or 0-9")
     add("--known", metavar="CSV", help="published values: the columns `instance`, and `optimum`, `lower` or `upper`")
+    add("--certify", action="store_true", default=None, help="certify the optimum behind each verdict and miss")
     add("--retry-failed", action="store_true", default=None, help="repeat the stored runs that ended in an error")
     add("--rerun", action="append", metavar="NAME", help="repeat the stored runs of this backend or instance")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -124,7 +130,15 @@ def _verify(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("solution", metavar="SOLUTION", help="a result as JSON, or a table of vertex and color")
     parser.add_argument("--recheck", metavar="SOLVER", help="have this backend confirm the bound or the infeasibility")
+    parser.add_argument("--certificate", metavar="FILE", help="check this proof of them; with no time limit by default")
     _limits(parser)
+
+
+def _certify(parser: ArgumentParser) -> None:
+    _instance_file(parser)
+    parser.add_argument("solution", metavar="SOLUTION", help="a result; or a coloring, which is to be proven optimal")
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="the file to write")
+    _memory_limit(_limits(parser, DEFAULT_CERTIFYING_TIME))
 
 
 def _report(parser: ArgumentParser) -> None:

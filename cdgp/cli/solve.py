@@ -1,18 +1,24 @@
 """`cdgp solve`."""
 
+import os
+import sys
 import threading
 import time
 from argparse import Namespace
+from dataclasses import replace
 from itertools import islice
 
 from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, say
 from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import check_writable, read_solvable, settings_of
+from cdgp.errors import InputError
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import check_solution_suffix, result_to_json, write_solution
 from cdgp.instance import Instance
-from cdgp.report.wording import coloring_text
+from cdgp.limits import CERTIFYING_FACTOR
+from cdgp.report.wording import certification_text, coloring_text
 from cdgp.result import Progress, Result, Status, Stop
+from cdgp.run import Settings
 from cdgp.workers.entrant import Entrant, memory_bytes
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
@@ -31,8 +37,16 @@ def solve(arguments: Namespace) -> int:
 
         check_picture_suffix(arguments.plot)
         check_writable(arguments.plot, arguments.file)
+    if arguments.certificate is not None:
+        check_writable(arguments.certificate, arguments.file)
+        if arguments.out is not None and os.path.abspath(arguments.out) == os.path.abspath(arguments.certificate):
+            raise InputError("is given for both the result and the certificate", arguments.out)
+    seconds = arguments.certificate_time_limit
+    certifying = replace(
+        settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9) if seconds is None else seconds
+    )
     instance = read_solvable(arguments, arguments.file)
-    if arguments.json or arguments.out:
+    if arguments.json or arguments.out or arguments.certificate:
         labels_by_text(instance.labels)
     with Supervisor() as supervisor, _Ticker() as ticker:
         entrant = Entrant.of(arguments.solver, supervisor)
@@ -56,7 +70,26 @@ def solve(arguments: Namespace) -> int:
         _write_files(arguments, instance, result)
     if supervisor.interrupted.is_set():
         return INTERRUPTED
-    return FAILED if result.status is Status.ERROR else BAD_INPUT if result.stop is Stop.REFUSED else DONE
+    if result.status is Status.ERROR or result.stop is Stop.REFUSED:
+        return FAILED if result.status is Status.ERROR else BAD_INPUT
+    return (
+        DONE
+        if arguments.certificate is None
+        else _certify(instance, result, arguments.certificate, certifying, memory_limit)
+    )
+
+
+def _certify(instance: Instance, result: Result, path: str, settings: Settings, memory_limit: int | None) -> int:
+    from cdgp.checks.certify import certify_with, supervised
+
+    if not result.proven and result.lower_bound is None:
+        say(f"notice: {path} was not written: the result claims no lower bound")
+        return DONE
+    sys.stdout.flush()
+    with Supervisor() as supervisor:
+        outcome = certify_with(supervised(supervisor, memory_limit), instance, result, path, settings)
+    say(certification_text(outcome, path))
+    return FAILED if outcome.failed else DONE
 
 
 def _write_files(arguments: Namespace, instance: Instance, result: Result) -> None:

@@ -32,7 +32,7 @@ def show_comparison(comparison: Comparison) -> None:
         rows = ([name, *(_cell(comparison, runs[name, solver]) for solver in solvers)] for name in comparison.instances)
         show_table(["instance", *solvers], rows)
         for name, verdict in comparison.verdicts.items():
-            show(f"{name}: {verdict}")
+            show(f"{name}: {verdict}" + ("; certified" if comparison.assurances[name] == "certified" else ""))
     else:
         states = Counter(verdict.state for verdict in comparison.verdicts.values())
         show(", ".join(f"{count} {state}" for state, count in states.items()) + "; --json or the report lists them")

@@ -1,53 +1,98 @@
-"""`cdgp verify`."""
+"""`cdgp verify` and `certify`."""
 
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
+from cdgp.certificates.checker import Proof, check_certificate
+from cdgp.checks.certify import Certification, certify_with, shortfall, supervised
 from cdgp.checks.recheck import Confirmation, UncheckableClaim, claimed_bound, fault_in, recheck
-from cdgp.cli import DONE, FAILED, INTERRUPTED
+from cdgp.cli import DONE, FAILED, INTERRUPTED, say
 from cdgp.cli.display import show, show_json
-from cdgp.cli.inputs import read_instance, settings_of
+from cdgp.cli.inputs import check_writable, given, read_instance, settings_of
 from cdgp.errors import InputError, notify
-from cdgp.formats.solutions import Solution, read_solution
+from cdgp.formats.solutions import Solution, read_solution, result_to_json
 from cdgp.instance import Instance, Problem
+from cdgp.limits import DEFAULT_CERTIFYING_TIME
+from cdgp.report.wording import certification_text
 from cdgp.result import Status, Stop
+from cdgp.run import Settings
 from cdgp.verifier import span_of
+from cdgp.workers.entrant import memory_bytes
+from cdgp.workers.supervisor import Supervisor
 
 
 def verify(arguments: Namespace) -> int:
     instance, solution = _read(arguments)
     fault = fault_in(instance, solution)
     infeasible = solution.status is Status.INFEASIBLE
-    if fault is None and solution.colors is None and not infeasible and arguments.recheck is None:
+    if fault is None and solution.colors is None and not (infeasible or arguments.recheck or arguments.certificate):
         raise InputError("holds no coloring to verify", arguments.solution)
     span = None if fault or solution.colors is None else span_of(solution.colors)
-    second = None
+    second = proof = flaw = None
+    if fault is None and arguments.certificate is not None:
+        seconds = None if arguments.time_limit is None else settings_of(arguments).time_limit
+        proof = check_certificate(instance, arguments.certificate, time_limit=seconds)
+        flaw = shortfall(proof, solution)
     if fault is None and arguments.recheck is not None:
-        try:
+        with _blaming(arguments.solution):
             second = recheck(instance, solution, arguments.recheck, settings_of(arguments))
-        except UncheckableClaim as error:
-            raise error.locate(arguments.solution) from None
     if arguments.json:
         valid = None if fault is None and solution.colors is None else fault is None
-        outcome = second and {
-            "outcome": second.outcome,
-            "message": second.message,
-            "solver": second.result.solver,
-        }
-        show_json({"valid": valid, "problem": instance.problem, "span": span, "fault": fault, "recheck": outcome})
+        outcome = second and {"outcome": second.outcome, "message": second.message, "solver": second.result.solver}
+        checked = proof and {**vars(proof), "accepted": flaw is None, "flaw": flaw}
+        coloring = {"valid": valid, "problem": instance.problem, "span": span, "fault": fault}
+        show_json(coloring | {"recheck": outcome, "certificate": checked})
     else:
         if fault is not None:
             show(f"invalid under {instance.problem}: {fault}")
         else:
             show("no coloring to check" if span is None else f"valid under {instance.problem}: span {span}")
+        if proof is not None:
+            show(_proof_text(proof, span) if flaw is None else f"certificate rejected: {flaw}")
         if second is not None:
             show(f"{second.outcome}: {second.message}")
-        elif fault is None and (infeasible or claimed_bound(solution) is not None):
+        elif fault is None and proof is None and (infeasible or claimed_bound(solution) is not None):
             claim = "infeasibility" if infeasible else "lower bound"
-            show(f"the claimed {claim} is unchecked; --recheck SOLVER checks it")
+            show(f"the claimed {claim} is unchecked; --certificate FILE or --recheck SOLVER checks it")
     if second is not None and second.result.stop is Stop.INTERRUPTED:
         return INTERRUPTED
     failed = second is not None and (second.outcome is Confirmation.REFUTED or second.result.status is Status.ERROR)
-    return FAILED if fault or failed else DONE
+    return FAILED if fault or flaw or failed else DONE
+
+
+def certify(arguments: Namespace) -> int:
+    check_writable(arguments.certificate, arguments.file, arguments.solution)
+    settings = replace(Settings(DEFAULT_CERTIFYING_TIME), **given(arguments, "time_limit", "threads", "seed"))
+    memory_limit = memory_bytes(arguments.memory_limit)
+    instance, solution = _read(arguments)
+    if (fault := fault_in(instance, solution)) is not None:
+        outcome = Certification(False, f"the solution is invalid under {instance.problem}: {fault}", failed=True)
+    else:
+        with Supervisor() as supervisor, _blaming(arguments.solution):
+            runner = supervised(supervisor, memory_limit)
+            outcome = certify_with(runner, instance, solution, arguments.certificate, settings)
+    if arguments.json:
+        show_json(vars(outcome) | {"counterexample": outcome.counterexample and result_to_json(outcome.counterexample)})
+    say(certification_text(outcome, arguments.certificate))
+    return FAILED if outcome.failed else DONE
+
+
+@contextmanager
+def _blaming(solution_file: str) -> Iterator[None]:
+    try:
+        yield
+    except UncheckableClaim as error:
+        raise error.locate(solution_file) from None
+
+
+def _proof_text(proof: Proof, span: int | None) -> str:
+    if proof.infeasible:
+        return "certified: there is no coloring"
+    return f"certified: no span is below {proof.lower_bound}" + (
+        ", so this one is optimal" * (span == proof.lower_bound)
+    )
 
 
 def _read(arguments: Namespace) -> tuple[Instance, Solution]:
@@ -58,6 +103,11 @@ def _read(arguments: Namespace) -> tuple[Instance, Solution]:
         if arguments.problem is None and instance.problem is Problem.MINGEQ:
             instance = read_instance(arguments, explain=False, problem=solution.problem)
         else:
+            if arguments.certificate is not None:
+                # Its claim would be set aside, and the certificate would pass for a proof of it.
+                raise InputError(
+                    f"solves {solution.problem}, but the instance is {instance.problem}", arguments.solution
+                )
             notify(f"{arguments.solution} solves {solution.problem}, so only its coloring is checked")
             solution = Solution(solution.colors)
     if instance.demands is None and solution.span is not None:

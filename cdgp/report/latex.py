@@ -1,7 +1,7 @@
 """Tables as LaTeX that fits the page of a plain article.
 
-Long text wraps, the type shrinks by a step, and columns that do not fit continue in a further table. Only a table of many rows
-needs a package: `longtable`.
+Long text wraps, the type shrinks by a step, and columns that do not fit continue in a further table. Only a
+table of many rows needs a package: `longtable`.
 """
 
 import math

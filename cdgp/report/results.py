@@ -13,6 +13,7 @@ _NO_COLORING = "inf."
 _LEGEND = "Bold is the best span of the row, and * marks a proof, or a published optimum."
 _LEGEND += " The time is the mean, in seconds, to the best span."
 _SEEDS_LEGEND = " Hits are the runs that reach the best known span."
+_ASSURANCE_LEGEND = " An optimum is certified, agreed by independent backends, or claimed by one."
 _FOOTER_LEGEND = " The last row has the gaps to the best known span and the mean time."
 
 
@@ -30,10 +31,12 @@ def results_layout(comparison: Comparison, names: Sequence[str]) -> Layout:
         Column("instance", [Cell(printable(name)) for name in names], is_text=True, footer=Cell("all")),
         Column("best known", [_best_known(comparison, name) for name in names]),
     ]
+    if is_assured := any(comparison.assurances.values()):
+        columns.append(Column("optimum is", [Cell(str(comparison.assurances[name] or "")) for name in names], True))
     for solver, tallies in by_solver.items():
         group = _group(tallies, names, best, has_seeds, decimals)
         columns += [column._replace(group=printable(solver)) for column in group]
-    legend = _LEGEND + _SEEDS_LEGEND * has_seeds + _FOOTER_LEGEND
+    legend = _LEGEND + _SEEDS_LEGEND * has_seeds + _ASSURANCE_LEGEND * is_assured + _FOOTER_LEGEND
     return Layout(columns, keys=2, notes=[legend])
 
 

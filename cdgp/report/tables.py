@@ -110,12 +110,13 @@ def _findings(comparison: Comparison) -> Table:
 
 def _verdicts(comparison: Comparison) -> Table:
     header = ["instance", "problem", "vertices", "edges", "verdict", "lower_bound", "span", "proven_by", "best_known"]
+    header.append("assurance")
     rows = []
     for name in sorted(comparison.instances, key=natural_order):
         item, v = comparison.instances[name], comparison.verdicts[name]
         found = str(v.state), v.lower_bound, v.span, " ".join(v.proven_by), comparison.best_known[name]
-        rows.append([name, str(item.problem), item.n, item.m, *found])
-    return Table(header, rows, [name for name in header if name != "proven_by"])
+        rows.append([name, str(item.problem), item.n, item.m, *found, str(comparison.assurances[name] or "")])
+    return Table(header, rows, [name for name in header if name not in ("proven_by", "best_known")])
 
 
 def _runs(comparison: Comparison) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
+from cdgp.checks.certify import Certification
 from cdgp.studies.significance import Difference
 
 RANKING_RULE = "Backends rank by their share of proofs, then by the gap to the best known span, then by time."
@@ -35,3 +36,9 @@ def difference_text(difference: Difference) -> str:
         f"By {MEASURES[difference.measure]}, {difference.better} is {verdict} {difference.worse}: {difference.wins} "
         f"wins and {difference.losses} losses on {difference.instances} instances, p = {difference.p_value:.2g}."
     )
+
+
+def certification_text(outcome: Certification, path: str) -> str:
+    if outcome.certified:
+        return f"{path}: {outcome.message}, in {seconds_text(outcome.seconds)}"
+    return f"{'error' if outcome.failed else 'notice'}: {path} was not written: {outcome.message}"

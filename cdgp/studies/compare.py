@@ -3,21 +3,23 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
 from cdgp import demands
+from cdgp.checks.certify import Runner, supervised
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.errors import InputError, notify, quoted
 from cdgp.formats.files import PathLike
 from cdgp.instance import Instance
-from cdgp.limits import DEFAULT_TIME_LIMIT
+from cdgp.limits import CERTIFYING_FACTOR, DEFAULT_TIME_LIMIT
 from cdgp.registry import SolverLike, entry_points
 from cdgp.result import Status, Stop
 from cdgp.run import Findings, Settings, integer_in
 from cdgp.solving import conclude
+from cdgp.studies.assurance import certify_all
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import Known, match_known
 from cdgp.studies.names import chosen
@@ -57,13 +59,15 @@ def compare(
     scheduler: str | None = None,
     retry_failed: bool = False,
     rerun: Sequence[str] = (),
+    certify: bool = False,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
     """Run in supervised workers and cross-check. By default every built-in backend takes part.
 
     `memory_limit` is in MiB, or text such as "2G". With `out`, each run is stored as it finishes and a
     later call runs only what is missing; and also what failed, with `retry_failed`, and all runs of the
-    backends or instances in `rerun`. `on_progress` gets the runs done and their total. After Ctrl-C
+    backends or instances in `rerun`. With `certify`, the optimum behind each verdict and miss is
+    certified, in up to ten times the time limit. `on_progress` gets the runs done and their total. After Ctrl-C
     the comparison so far comes back, marked `interrupted`.
     """
     named = _with_unique_names([instances] if isinstance(instances, Instance) else list(instances))
@@ -131,9 +135,41 @@ def compare(
             outcomes = executors.run_on_cluster(scheduler, missing(), supervisor.interrupted)
         for (position, slot), outcome in stack.enter_context(closing(outcomes)):
             keep(position, slot, outcome, stored=outcome.result.stop is not Stop.INTERRUPTED)
-    runs = tuple(records[position] for position in sorted(records))
-    by_name = {item.name: item for item in named}
-    return Comparison(by_name, runs, values.optima, reused, supervisor.interrupted.is_set(), values.bounds)
+        runs = tuple(records[position] for position in sorted(records))
+        by_name, key_of = (
+            {item.name: item for item in named},
+            dict(zip((item.name for item in named), keys, strict=True)),
+        )
+        certified = {} if store is None else store.certified(key_of)
+        comparison = Comparison(by_name, runs, values.optima, reused, False, values.bounds, certified=certified)
+        if certify and not supervisor.interrupted.is_set():
+            settings = replace(all_settings[0], time_limit=min(CERTIFYING_FACTOR * all_settings[0].time_limit, 1e9))
+            comparison = _certified(comparison, supervised(supervisor, limit), settings, store, key_of)
+    return replace(comparison, interrupted=supervisor.interrupted.is_set())
+
+
+def _certified(
+    comparison: Comparison, runner: Runner, settings: Settings, store: Store | None, key_of: dict[str, str]
+) -> Comparison:
+    """A coloring that turns up below a claimed optimum joins the runs, and so the cross-check."""
+    certified, runs = dict(comparison.certified), list(comparison.runs)
+    with suppress(KeyboardInterrupt):
+        claims = comparison._uncertified_claims()
+        for instance, value, outcome in certify_all(
+            claims, runner, settings, None if store is None else store.path.parent
+        ):
+            key = key_of[instance.name]
+            if outcome.certified:
+                certified[instance.name] = value
+                if store is not None:
+                    store.note_certified(key, value)
+                continue
+            notify(f"{instance.name}: {outcome.message}")
+            if outcome.counterexample is not None:
+                runs.append(RunRecord(instance.name, outcome.counterexample, comparison.runs[0].settings))
+                if store is not None:
+                    store.add_run(f"certifier {key}", key, len(runs), runs[-1])
+    return replace(comparison, runs=tuple(runs), certified=certified)
 
 
 def load_study(folder: PathLike, *, superseded: bool = False) -> Comparison:

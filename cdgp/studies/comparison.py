@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, Verdict, cross_check
 from cdgp.errors import notify
-from cdgp.formats.solutions import keyed_by_text, result_to_json
+from cdgp.formats.solutions import Solution, keyed_by_text, result_to_json
 from cdgp.instance import Instance
 from cdgp.result import Status
+from cdgp.studies.assurance import Assurance, assurance_of, claim_behind
 from cdgp.studies.fairness import inequalities
 from cdgp.studies.names import chosen, natural_order
 from cdgp.studies.quality import Tally, primal_gap, tally
@@ -46,18 +47,44 @@ class Comparison:
     """Published bounds by instance name, where there is no optimum."""
     witnesses: tuple[RunRecord, ...] = ()
     """Runs that `select` has left out."""
+    certified: Mapping[str, int | Status] = field(default_factory=dict)
+    """The lower bounds, or infeasibility, whose certificates the checker has accepted."""
 
     @cached_property
     def solvers(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(run.result.solver for run in self.runs))
 
     @cached_property
-    def verdicts(self) -> dict[str, Verdict]:
-        runs = defaultdict(list)
+    def _runs_on(self) -> dict[str, list[RunRecord]]:
+        runs: dict[str, list[RunRecord]] = {name: [] for name in self.instances}
         for run in (*self.runs, *self.witnesses):
-            runs[run.instance].append(run)
+            runs.setdefault(run.instance, []).append(run)
+        return runs
+
+    @cached_property
+    def assurances(self) -> dict[str, Assurance | None]:
+        """For each optimum or infeasibility: certified, agreed by independent backends, or claimed by one."""
         return {
-            name: cross_check(item, runs[name], self.known.get(name), self.known_bounds.get(name))
+            name: assurance_of(verdict, self._runs_on[name], self.certified.get(name))
+            for name, verdict in self.verdicts.items()
+        }
+
+    def _uncertified_claims(self) -> list[tuple[Instance, Solution]]:
+        claims = [
+            (item, claim_behind(item, self.verdicts[name], self._runs_on[name]))
+            for name, item in self.instances.items()
+        ]
+        return [
+            (item, claim)
+            for item, claim in claims
+            if claim
+            and self.certified.get(item.name) != (claim.status if claim.lower_bound is None else claim.lower_bound)
+        ]
+
+    @cached_property
+    def verdicts(self) -> dict[str, Verdict]:
+        return {
+            name: cross_check(item, self._runs_on[name], self.known.get(name), self.known_bounds.get(name))
             for name, item in self.instances.items()
         }
 
@@ -224,7 +251,10 @@ class Comparison:
             "contradictions": list(map(finding, self.contradictions)),
             "misses": list(map(finding, self.misses)),
             "improvements": list(map(finding, self.improvements)),
-            "verdicts": [{key: getattr(verdict, key) for key in verdict_keys} for verdict in self.verdicts.values()],
+            "verdicts": [
+                {key: getattr(verdict, key) for key in verdict_keys} | {"assurance": self.assurances[name]}
+                for name, verdict in self.verdicts.items()
+            ],
             "ranking": list(map(vars, self.scores)),
             "warnings": self.warnings,
             "table": list(map(vars, self.tallies)),

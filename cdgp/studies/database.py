@@ -37,6 +37,7 @@ _MIGRATIONS = [
     ALTER TABLE instances ADD COLUMN known_lower INTEGER;
     ALTER TABLE instances ADD COLUMN known_upper INTEGER;
     ALTER TABLE instances ADD COLUMN folder TEXT;
+    ALTER TABLE instances ADD COLUMN certified TEXT;
     """,
 ]
 VERSION = len(_MIGRATIONS)

@@ -94,7 +94,7 @@ def _add_instances(target: Database, rows: list[dict[str, Any]], offset: int) ->
 
 
 def _fill_in(target: Database, own: Mapping[str, Any], other: Mapping[str, Any]) -> None:
-    for column in (*_KNOWN_COLUMNS, "folder"):
+    for column in (*_KNOWN_COLUMNS, "folder", "certified"):
         if own[column] is None and other.get(column) is not None:
             target.db.execute(f"UPDATE instances SET {column} = ? WHERE key = ?", (other[column], own["key"]))
         elif column in _KNOWN_COLUMNS and other.get(column) not in (None, own[column]):

@@ -92,6 +92,16 @@ class Store(Database):
                 (*place, *limits, *outcome, self.environment_id(json.dumps(run.environment))),
             )
 
+    def certified(self, keys: Mapping[str, str]) -> dict[str, int | Status]:
+        """What has been certified of these instances, whose keys are given by name."""
+        with self.explained():
+            stored = dict(self.db.execute("SELECT key, certified FROM instances WHERE certified NOT NULL").fetchall())
+            return {name: _span_or_status(stored[key]) for name, key in keys.items() if key in stored}
+
+    def note_certified(self, instance_key: str, value: int | Status) -> None:
+        with self.explained(), self.db:
+            self.db.execute("UPDATE instances SET certified = ? WHERE key = ?", (str(value), instance_key))
+
     def _read_environment(self, number: int) -> Mapping[str, Any]:
         return dict(
             json.loads(self.db.execute("SELECT content FROM environments WHERE id = ?", (number,)).fetchone()[0])
@@ -113,7 +123,7 @@ class Store(Database):
         `lean` keeps only the colorings that can be a witness, and no logs, so that a large study fits in memory.
         """
         with self.explained():
-            instances, known = self._load_instances(superseded)
+            instances, known, certified = self._load_instances(superseded)
             labels = lru_cache(1)(lambda key: labels_by_text(instances[key].labels))
             runs: list[RunRecord] = []
             best: dict[str, int] = {}
@@ -130,7 +140,7 @@ class Store(Database):
                     result = replace(result, colors=None, evidence=None, log="")
                 runs.append(replace(run, result=result))
         named = {item.name: item for item in instances.values()}
-        return Comparison(named, tuple(runs), known.optima, len(runs), known_bounds=known.bounds)
+        return Comparison(named, tuple(runs), known.optima, len(runs), known_bounds=known.bounds, certified=certified)
 
     def _rows_and_ages(self, instances: Mapping[str, Instance], superseded: bool) -> Iterator[tuple[sqlite3.Row, int]]:
         """A run's age counts the later ones that have taken its place."""
@@ -148,13 +158,13 @@ class Store(Database):
             rows = {row["rowid"]: row for row in self.db.execute(query, batch).fetchall()}
             yield from ((rows[rowid], ages[rowid]) for rowid in batch)
 
-    def _load_instances(self, superseded: bool) -> tuple[dict[str, Instance], KnownValues]:
+    def _load_instances(self, superseded: bool) -> tuple[dict[str, Instance], KnownValues, dict[str, int | Status]]:
         rows = [
             dict(row) for row in self.db.execute("SELECT * FROM instances ORDER BY requested DESC, rowid").fetchall()
         ]
         problems = Counter(name for name, _ in {(row["name"], row["problem"]) for row in rows})
         instances: dict[str, Instance] = {}
-        known = KnownValues({}, {})
+        known, certified = KnownValues({}, {}), {}
         seen: Counter[tuple[str, str]] = Counter()
         for row in rows:
             name, problem = row["name"], row["problem"]
@@ -165,11 +175,17 @@ class Store(Database):
                 )
                 instances[row["key"]] = replace(instance, folder=row.get("folder"))
                 if (value := row["known"]) is not None:
-                    known.optima[title] = int(value) if value.isdigit() else Status(value)
+                    known.optima[title] = _span_or_status(value)
+                if row.get("certified") is not None:
+                    certified[title] = _span_or_status(row["certified"])
                 if (bounds := Bounds(row.get("known_lower"), row.get("known_upper"))) != Bounds():
                     known.bounds[title] = bounds
             seen[name, problem] += 1
-        return instances, known
+        return instances, known, certified
+
+
+def _span_or_status(text: str) -> int | Status:
+    return int(text) if text.isdigit() else Status(text)
 
 
 def _disproves(result: Result, optimum: int | Status | None) -> bool:

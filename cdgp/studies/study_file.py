@@ -32,6 +32,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "out": (str,),
     "known": (str,),
     "scheduler": (str,),
+    "certify": (bool,),
 }
 
 

@@ -72,8 +72,9 @@ def serve(connection: Connection) -> None:
             continue
         title, instance, settings = request
         result = execute(instance, solver, title, settings, lambda *news: send("progress", *news), started)
-        libraries = tuple(solver._for_options(settings.options).libraries)
-        send("done", Outcome(result, footprint.peak_memory(), environment(libraries)))
+        configured = solver._for_options(settings.options)
+        setting = environment(tuple(configured.libraries)) | {"lineage": list(configured._lineage) or [name_of(solver)]}
+        send("done", Outcome(result, footprint.peak_memory(), setting))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ class Auto(Solver):
 
     name = "auto"
     libraries = ("numba", "ortools")
+    _lineage = ("auto",)
 
     def warm_up(self, instance: Instance) -> None:
         BpbExact().warm_up(instance)
@@ -23,6 +24,7 @@ class Auto(Solver):
             from cdgp.solvers.auto.wide import beat_with_cpsat
             from cdgp.solvers.exact.bandwidth.solve import solve_bandwidth
 
+            run.stats["with_cpsat"] = True
             solve_bandwidth(instance, run, [beat_with_cpsat])
         else:
             BpbExact().solve(instance, run)

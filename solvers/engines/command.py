@@ -76,6 +76,7 @@ class CommandSolver(Solver):
         vars(configured).update({name: tuple(map(Problem, values)) for name, values in lists.items()})
         configured.depends_on = (*self.depends_on, os.fspath(program), *scripts, *declared)
         configured._arguments, configured._folder = [os.fspath(program), *arguments[1:]], folder
+        configured._lineage = [" ".join(Path(str(file)).name for file in (program, *scripts))]
         return configured
 
     def solve(self, instance: Instance, run: Run) -> None:

@@ -26,6 +26,7 @@ class CpSatSolver(ModelSolver):
     """Base class for a CP-SAT formulation: write `formulate`. Options are CP-SAT parameters."""
 
     libraries = ("ortools",)
+    _lineage = ("cpsat",)
     largest_model = 2_000_000
     largest_color = 2**30
     export_suffixes = (".pb", ".pbtxt")

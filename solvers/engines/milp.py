@@ -26,6 +26,7 @@ class MilpSolver(ModelSolver):
     """Base class for a PuLP formulation: write `formulate`. The option `engine` is cbc, highs or scip."""
 
     libraries = ("pulp",)
+    _lineage = ("milp",)
     largest_model = 500_000
     # Beyond this, a coefficient times an engine's tolerances comes near a whole color.
     largest_color = 100_000

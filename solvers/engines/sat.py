@@ -1,13 +1,15 @@
 """The published SAT method: the order encoding, with spans tried downward on one incremental solver."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cdgp.errors import InputError
-from cdgp.instance import Instance
+from cdgp.errors import CdgpError, InputError
+from cdgp.formats.files import atomic
+from cdgp.instance import Instance, Problem
 from cdgp.models.cnf import OrderEncoding
 from cdgp.run import Run
 from cdgp.solvers.engines import sat_search
@@ -20,6 +22,7 @@ class Sat(ModelSolver):
 
     name = "sat"
     libraries = ("python-sat",)
+    _lineage = ("sat",)
     largest_model = 10_000_000
     largest_color = 100_000
     export_suffixes = (".cnf",)
@@ -28,8 +31,15 @@ class Sat(ModelSolver):
         helpers.prepare(sat_search.load_engines)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        if others := options.keys() - {"engine"}:
-            raise InputError(f"sat takes no options but `engine`, and got {', '.join(sorted(others))}")
+        if others := options.keys() - {"engine", "cnf", "drat"}:
+            raise InputError(
+                f"sat takes no options but `engine`, `cnf` and `drat`, and got {', '.join(sorted(others))}"
+            )
+        if ("cnf" in options) != ("drat" in options):
+            raise InputError("a DRAT proof is checked against its CNF, so give both `cnf` and `drat`")
+        for path in (Path(str(options[name])) for name in ("cnf", "drat") if name in options):
+            if path.is_dir() or not os.access(path.parent, os.W_OK):
+                raise InputError("cannot be written: it is a folder, or its folder is missing or read-only", str(path))
         if "engine" in options:
             sat_search.engine_named(options["engine"])
 
@@ -41,7 +51,9 @@ class Sat(ModelSolver):
         target = max_color if run.span is None else run.span - 1
         if target == 0:
             return
-        engine = sat_search.engine_named(run.options["engine"]) if run.options else sat_search.DEFAULT_ENGINE
+        engine = (
+            sat_search.engine_named(run.options["engine"]) if "engine" in run.options else sat_search.DEFAULT_ENGINE
+        )
         run.stats["conflicts"] = 0
         bare = replace(instance, labels=tuple(range(instance.n)))
         task = partial(sat_search.descend, bare, target, engine, run.seed)
@@ -50,18 +62,25 @@ class Sat(ModelSolver):
             if colors is not None:
                 run.report_coloring(colors)
                 target = max(colors) - 1
+        if instance.problem is Problem.EQ and run.span is not None:
+            return
         if run.span is None:
             run.report_infeasible()
         else:
             run.report_bound(target + 1)
+        if "drat" in run.options and target > 0:
+            self._write_refutation(bare, target, run)
+
+    def _write_refutation(self, instance: Instance, span: int, run: Run) -> None:
+        """Refute the last span again as one fixed formula, which is what a DRAT checker takes."""
+        run.stats["drat"] = "not written: the run ended first"
+        try:
+            with atomic(str(run.options["cnf"])) as cnf, atomic(str(run.options["drat"])) as drat:
+                task = partial(sat_search.write_refutation, instance, span, cnf, drat)
+                list(helpers.stream(sat_search.load_engines, task, run))
+            run.stats["drat"] = f"refutes the span {span}"
+        except CdgpError as error:
+            run.stats["drat"] = f"not written: {error}"
 
     def _write(self, instance: Instance, max_color: int, path: Path) -> None:
-        encoding = OrderEncoding(instance, max_color)
-        clauses = sum(map(len, encoding.clause_batches())) + 1
-        with path.open("w") as file:
-            file.write(f"c satisfiable exactly when a coloring of span at most {max_color} exists\n")
-            file.write(f"c for v from 1 and c < {max_color}, variable 1 + {max_color} (v - 1) + c means x(v) <= c\n")
-            file.write(f"p cnf {encoding.variables} {clauses}\n")
-            for batch in encoding.clause_batches():
-                file.writelines(" ".join(map(str, clause)) + " 0\n" for clause in batch)
-            file.write(f"{encoding.span_at_most(max_color)[0][0]} 0\n")
+        sat_search.write_cnf(OrderEncoding(instance, max_color), path)

@@ -1,7 +1,9 @@
 """Spans tried downward on one of PySAT's solvers. Few of them can be interrupted, so this runs in a helper."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from cdgp.errors import InputError, quoted
@@ -74,3 +76,29 @@ def descend(instance: Instance, target: int, engine: str, seed: int, send: Calla
             shift = min(colors) - 1
             send(([color - shift for color in colors], conflicts))
             target = 0 if instance.problem is Problem.EQ else max(colors) - shift - 1
+
+
+def _formula(encoding: OrderEncoding) -> Iterator[list[int]]:
+    return chain(chain.from_iterable(encoding.clause_batches()), encoding.span_at_most(encoding.max_color))
+
+
+def write_cnf(encoding: OrderEncoding, path: Path) -> None:
+    span = encoding.max_color
+    with path.open("w") as file:
+        file.write(f"c satisfiable exactly when a coloring of span at most {span} exists\n")
+        file.write(f"c for v from 1 and c < {span}, variable 1 + {span} (v - 1) + c means x(v) <= c\n")
+        file.write(f"p cnf {encoding.variables} {sum(1 for _ in _formula(encoding))}\n")
+        file.writelines(" ".join(map(str, clause)) + " 0\n" for clause in _formula(encoding))
+
+
+def write_refutation(instance: Instance, span: int, cnf: Path, drat: Path, send: Callable[[Any], None]) -> None:
+    from pysat.solvers import Cadical195
+
+    write_cnf(encoding := OrderEncoding(instance, span), cnf)
+    with Cadical195(with_proof=True) as solver, drat.open("w") as file:
+        for clause in _formula(encoding):
+            solver.add_clause(clause)
+        if solver.solve() is not False:
+            raise RuntimeError(f"the span {span} is not refuted a second time")
+        # Where unit propagation alone refutes the formula, CaDiCaL may leave the empty clause out.
+        file.writelines(f"{step}\n" for step in (*solver.get_proof(), "0"))

@@ -11,6 +11,7 @@ class BpbExact(Solver):
 
     name = "bpb-exact"
     libraries = ("numba",)
+    _lineage = ("auto",)
 
     def warm_up(self, instance: Instance) -> None:
         rehearse(BpbExact, instance.problem)

@@ -14,6 +14,7 @@ from cdgp.solver import Solver
 
 class _Bpb(Solver):
     libraries = ("numba",)
+    _lineage = ("bpb-prev",)
     checks_each_vertex: ClassVar[bool] = True
     selects_color: ClassVar[bool] = False
 

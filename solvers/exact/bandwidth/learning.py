@@ -19,7 +19,10 @@ def fits(n: int, span: int) -> bool:
 
 
 class LearningSearch:
-    def __init__(self, graph: Graph, span: int, stop: Bytes) -> None:
+    def __init__(self, graph: Graph, span: int, stop: Bytes, logged_conflicts: int = 0) -> None:
+        """With `logged_conflicts`, there is room for the nogoods of a search with that budget."""
+        # One conflict can lead straight to the next, and so past the budget.
+        log_size = min(4 * logged_conflicts * (1 + 4 * graph.n), tuning.ARENA)
         self._n = n = graph.n
         self._stop = stop
         self._top = span + 1
@@ -65,6 +68,8 @@ class LearningSearch:
             counters=np.zeros(state.COUNTERS, np.int64),
             bump=np.ones(1),
             involvement=np.zeros(n, np.int64),
+            log_size=log_size,
+            log=np.empty(log_size, np.int64),
         )
         self._state.counters[[state.TRAIL, state.HEAD, state.ARENA]] = 1
         self._state.counters[state.HEAP] = n
@@ -104,6 +109,11 @@ class LearningSearch:
         counts = self._state.involvement.copy()
         self._state.involvement[:] = 0
         return counts
+
+    def take_log(self) -> IntArray | None:
+        """The nogoods since the last call, or None if some were lost."""
+        end, self._state.counters[state.LOGGED] = self._state.counters[state.LOGGED], 0
+        return self._state.log[:end].copy() if end <= self._state.log_size else None
 
     def spent(self) -> float:
         """The work since the last call, in nominal seconds, which do not depend on the clock."""

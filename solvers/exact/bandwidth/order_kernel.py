@@ -32,7 +32,7 @@ from cdgp.solvers.exact.bandwidth.vectors import (
 COLORED, EXHAUSTED, PAUSED = range(3)
 DEPTH, NODES, SHUFFLED_DEPTH, COLORINGS, FRUITFUL_DEPTHS, COUNTERS = range(6)
 """FRUITFUL_DEPTHS counts the states on the current path, from the root, that have led to a coloring."""
-_NO_WAY_ON = -1
+NO_WAY_ON = -1
 _LARGEST_DRAW = 2**31 - 1
 
 
@@ -85,38 +85,38 @@ def fill_tails(tails: Lanes, distance: Lanes, width: int, tabled: int) -> None:
 
 
 @helper
-def _unplaced(s: Search, offset: int) -> int:
+def unplaced(s: Search, offset: int) -> int:
     return at_most(splat(s.rows, 1), load(s.rows, offset))
 
 
 @helper
-def _place(s: Search, depth: int, v: int, color: int) -> bool:
+def place(s: Search, depth: int, v: int, color: int) -> bool:
     """Write the next row: one vector maximum. False if a vertex is pushed past its deadline."""
     row, in_time = depth * s.width, ALL_LANES
     for lane in range(0, s.width, LANES):
         raised = maximum(load(s.rows, row + lane), add(load(s.distance, v * s.width + lane), splat(s.rows, color)))
-        raised = keep(raised, _unplaced(s, row + lane) & ~lane_of(v, lane))
+        raised = keep(raised, unplaced(s, row + lane) & ~lane_of(v, lane))
         store(s.rows, row + s.width + lane, raised)
         in_time &= at_most(raised, load(s.deadline, lane))
     return bool(in_time == ALL_LANES)
 
 
 @helper
-def _may_come_next(s: Search, depth: int) -> int:
-    """The vertices of the first vector that leave room for their tails; _NO_WAY_ON if the state is lost.
+def may_come_next(s: Search, depth: int) -> int:
+    """The vertices of the first vector that leave room for their tails; NO_WAY_ON if the state is lost.
 
     Of the table's unplaced vertices one comes first, so one of them must have that room.
     """
-    unplaced = _unplaced(s, depth * s.width)
-    subset = unplaced & ((1 << s.tabled) - 1)
+    waiting = unplaced(s, depth * s.width)
+    subset = waiting & ((1 << s.tabled) - 1)
     last = add(load(s.rows, depth * s.width), load(s.tails, subset * LANES))
-    room = at_most(last, splat(s.rows, s.span)) & unplaced
-    return _NO_WAY_ON if subset and not room & subset else room
+    room = at_most(last, splat(s.rows, s.span)) & waiting
+    return NO_WAY_ON if subset and not room & subset else room
 
 
 @helper
-def _another_goes_first(s: Search, depth: int, v: int, color: int) -> bool:
-    """Some u could be placed before v without delaying v or anyone else.
+def goes_before(s: Search, depth: int, v: int, color: int) -> int:
+    """A vertex u that could be placed before v without delaying v or anyone else, or -1.
 
     Then whatever completes v's row completes the row after u and v. Since u is strictly earlier by
     (color, number), a chain of such replacements ends at a vertex that is tried.
@@ -124,7 +124,7 @@ def _another_goes_first(s: Search, depth: int, v: int, color: int) -> bool:
     row, next_row, here = depth * s.width, (depth + 1) * s.width, splat(s.rows, color)
     for base in range(0, s.width, LANES):
         reach = add(load(s.rows, row + base), load(s.distance, v * s.width + base))
-        early = at_most(reach, here) & _unplaced(s, next_row + base)
+        early = at_most(reach, here) & unplaced(s, next_row + base)
         while early:
             u = base + lowest_bit(early)
             early &= early - 1
@@ -134,10 +134,10 @@ def _another_goes_first(s: Search, depth: int, v: int, color: int) -> bool:
             delayed = 0
             for lane in range(0, s.width, LANES):
                 pushed = add(load(s.distance, u * s.width + lane), splat(s.rows, own))
-                delayed |= _unplaced(s, next_row + lane) & ~at_most(pushed, load(s.rows, next_row + lane))
+                delayed |= unplaced(s, next_row + lane) & ~at_most(pushed, load(s.rows, next_row + lane))
             if not delayed:
-                return True
-    return False
+                return u
+    return -1
 
 
 @helper
@@ -145,9 +145,9 @@ def _list_choices(s: Search, memo: Memo, depth: int, allowed: int) -> None:
     """Earliest first. Twins are interchangeable, so they go in the order of their numbers."""
     first = end = depth * s.n
     row = depth * s.width
-    subset = _unplaced(s, row) & ((1 << s.tabled) - 1)
+    subset = unplaced(s, row) & ((1 << s.tabled) - 1)
     for base in range(0, s.width, LANES):
-        lanes = _unplaced(s, row + base) if base else allowed
+        lanes = unplaced(s, row + base) if base else allowed
         while lanes:
             v = base + lowest_bit(lanes)
             lanes &= lanes - 1
@@ -155,28 +155,28 @@ def _list_choices(s: Search, memo: Memo, depth: int, allowed: int) -> None:
                 continue
             expect_lookup(memo, s.set_key[depth] ^ s.vertex_key[v])
             prefetch(s.tails, (subset & ~lane_of(v, 0)) * LANES)
-            place = end
-            while place > first and s.rows[row + s.choices[place - 1]] > s.rows[row + v]:
-                s.choices[place] = s.choices[place - 1]
-                place -= 1
-            s.choices[place] = v
+            position = end
+            while position > first and s.rows[row + s.choices[position - 1]] > s.rows[row + v]:
+                s.choices[position] = s.choices[position - 1]
+                position -= 1
+            s.choices[position] = v
             end += 1
     if depth < s.counters[SHUFFLED_DEPTH]:
-        for place in range(first + 1, end):
-            other = first + random_below(s.random, place - first + 1)
-            s.choices[place], s.choices[other] = s.choices[other], s.choices[place]
+        for position in range(first + 1, end):
+            other = first + random_below(s.random, position - first + 1)
+            s.choices[position], s.choices[other] = s.choices[other], s.choices[position]
     s.cursor[depth], s.choice_end[depth] = first, end
 
 
 @helper
 def _sample(s: Search) -> None:
     """Reservoir sampling."""
-    place = s.counters[COLORINGS]
+    position = s.counters[COLORINGS]
     s.counters[COLORINGS] += 1
-    if place >= SAMPLES:
-        place = random_below(s.random, min(place + 1, _LARGEST_DRAW))
-    for lane in range(0, s.width if place < SAMPLES else 0, LANES):
-        store(s.samples, place * s.width + lane, load(s.color, lane))
+    if position >= SAMPLES:
+        position = random_below(s.random, min(position + 1, _LARGEST_DRAW))
+    for lane in range(0, s.width if position < SAMPLES else 0, LANES):
+        store(s.samples, position * s.width + lane, load(s.color, lane))
 
 
 def advance(search: Search, failures: Memo, node_budget: int, colorings: int, stop: Bytes) -> int:
@@ -198,10 +198,10 @@ def advance(search: Search, failures: Memo, node_budget: int, colorings: int, st
         s.cursor[depth] += 1
         nodes += 1
         color = as_int(s.rows[depth * s.width + v])
-        if not _place(s, depth, v, color):
+        if not place(s, depth, v, color):
             continue
-        allowed = _may_come_next(s, depth + 1)
-        if allowed == _NO_WAY_ON or _another_goes_first(s, depth, v, color):
+        allowed = may_come_next(s, depth + 1)
+        if allowed == NO_WAY_ON or goes_before(s, depth, v, color) >= 0:
             continue
         s.color[v] = color
         if depth + 1 == s.n:

@@ -104,6 +104,11 @@ class OrderSearch:
         self._kernels.fill_tails(self._state.tails, self._state.distance, self._state.width, size)
         self._table_seconds += (1 << size) * tuning.TABLE_ENTRY_SECONDS
 
+    def state_with_table(self, size: int) -> kernel.Search:
+        """For another search on the same rules."""
+        self._build_table(size)
+        return self._state
+
     def narrow(self, span: int) -> None:
         """Start again under a span no larger. What failed before fails now, so the memo stays."""
         self._state = state = self._state._replace(span=span)

@@ -25,11 +25,15 @@ class _Strategy:
     spent: float = 0.0
 
 
-def warm_up(instance: Instance) -> None:
-    """Compile the order search for each lane width up to the one that first fit could need."""
+def lane_types(instance: Instance) -> Sequence[str]:
+    """Each up to the one that first fit could need."""
     degree = int(np.bincount(instance.edges[:, :2].ravel()).max(initial=0))
     widest = orders.lane_type(1 + 2 * degree * instance.max_distance)
-    for dtype in orders.LANE_TYPES[: orders.LANE_TYPES.index(widest) + 1]:
+    return orders.LANE_TYPES[: orders.LANE_TYPES.index(widest) + 1]
+
+
+def warm_up(instance: Instance) -> None:
+    for dtype in lane_types(instance):
         orders.kernels(dtype)
 
 

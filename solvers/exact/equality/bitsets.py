@@ -14,7 +14,7 @@ from cdgp.native.pointers import unchecked
 from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
 from cdgp.solvers.exact.equality.tuning import BRANCHING_CANDIDATES, FIRST_RESTART, RESTART_GROWTH_DIVISOR
 
-_TRAIL, _WORK = range(2)
+_TRAIL, _WORK, _LOGGED_AT_ROOT, _COUNTERS = range(4)
 # A decision: its vertex and bit, the length of the trail before it, and the first place of the core that was open.
 _VERTEX, _BIT, _TRAIL_BEFORE, _FIRST_OPEN, _DECISION = range(5)
 WORD_BITS = 64
@@ -39,6 +39,9 @@ class _Domains(NamedTuple):
     """The decisions, _DECISION numbers each."""
     counters: Ints
     random: Words
+    log_size: int
+    log: Ints
+    """For a certificate: how many numbers the decisions take, and then the vertex and color of each."""
 
 
 @helper
@@ -133,6 +136,15 @@ def _most_critical(s: _Domains, first: int, end: int) -> int:
     return int(best)
 
 
+@helper
+def _log_decision(s: _Domains, v: int, bit: int, depth: int) -> None:
+    if depth == 0:
+        s.counters[_LOGGED_AT_ROOT] = s.log[0]
+    s.log[0] += 2
+    if s.log[0] < s.log_size:
+        s.log[s.log[0] - 1], s.log[s.log[0]] = v, bit + 1
+
+
 @routine
 def _search_core(s: _Domains, begin: int, end: int, span: int, budget: int, stop: Bytes) -> int:
     # A core and its trees can be reflected, so one vertex stays in the lower half.
@@ -142,7 +154,7 @@ def _search_core(s: _Domains, begin: int, end: int, span: int, budget: int, stop
         _intersect(s, s.core[begin], index, lower, False)
     for place in range(begin, end):
         s.queue[place - begin], s.queued[s.core[place]] = s.core[place], 1
-    s.counters[_TRAIL] = 0
+    s.counters[_TRAIL] = s.log[0] = 0
     consistent = _propagate(s, end - begin)
     depth, first, failures, restart_at = 0, begin, 0, FIRST_RESTART
     while s.counters[_WORK] < budget and not stopped(stop):
@@ -152,6 +164,7 @@ def _search_core(s: _Domains, begin: int, end: int, span: int, budget: int, stop
                 failures, restart_at = 0, restart_at + restart_at // RESTART_GROWTH_DIVISOR
                 depth, first = 0, s.chosen[_FIRST_OPEN]
                 _undo(s, s.chosen[_TRAIL_BEFORE])
+                s.log[0] = s.counters[_LOGGED_AT_ROOT]
             while first < end and s.size[s.core[first]] == 1:
                 first += 1
             if first == end:
@@ -161,6 +174,7 @@ def _search_core(s: _Domains, begin: int, end: int, span: int, budget: int, stop
             place = _DECISION * depth
             s.chosen[place + _VERTEX], s.chosen[place + _BIT] = v, bit
             s.chosen[place + _TRAIL_BEFORE], s.chosen[place + _FIRST_OPEN] = s.counters[_TRAIL], first
+            _log_decision(s, v, bit, depth)
             depth += 1
             for index in range(s.words):
                 _intersect(s, v, index, np.uint64(index == bit // WORD_BITS) << np.uint64(bit % WORD_BITS), True)
@@ -200,8 +214,8 @@ def _decide(s: _Domains, shape: Shape, span: int, budget: int, colors: Ints, sto
 
 
 @allocating_kernel
-def decide(
-    shape: Shape, span: int, budget: int, failures: Ints, random: Words, colors: Ints, stop: Bytes
+def decide_logged(
+    shape: Shape, span: int, budget: int, failures: Ints, random: Words, colors: Ints, log: Ints, stop: Bytes
 ) -> tuple[int, int]:
     """The outcome; for a refutation also the vertex whose trees do not fit, or -1 - the core that does not."""
     n, words = len(shape.parent), -(-span // WORD_BITS)
@@ -213,9 +227,15 @@ def decide(
     domains = _Domains(
         words, n, shape.start, shape.neighbor, shape.distance, shape.core, bits, np.full(n, span), failures,
         np.empty(trail, np.int64), np.empty(trail, np.uint64), np.empty(n, np.int64), np.zeros(n, np.uint8),
-        np.empty(_DECISION * n, np.int64), np.zeros(2, np.int64), random,
+        np.empty(_DECISION * n, np.int64), np.zeros(_COUNTERS, np.int64), random, len(log), log,
     )  # fmt: skip
     outcome = _decide(unchecked(domains), shape, span, budget, colors, stop)
     # Bare pointers do not keep their arrays alive; this last use does.
     domains.counters[_TRAIL] = 0
     return outcome
+
+
+def decide(
+    shape: Shape, span: int, budget: int, failures: Ints, random: Words, colors: Ints, stop: Bytes
+) -> tuple[int, int]:
+    return decide_logged(shape, span, budget, failures, random, colors, np.zeros(1, np.int64), stop)

@@ -11,7 +11,15 @@ from cdgp.instance import IntArray
 from cdgp.native.jit import random_state
 from cdgp.run import Run
 from cdgp.solvers.exact.equality import bitsets, intervals, tuning
-from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, ear_order, shape_of, with_hanging_trees
+from cdgp.solvers.exact.equality.shape import (
+    COLORED,
+    REFUTED,
+    UNDECIDED,
+    Shape,
+    ear_order,
+    shape_of,
+    with_hanging_trees,
+)
 
 
 class Step(NamedTuple):
@@ -57,7 +65,7 @@ class SpanSearch:
                     yield Step(colors)
                 elif outcome == REFUTED:
                     self._lower, stride = span + 1, max(2 * stride, span // tuning.STRIDE_DIVISOR)
-                    yield Step(None, span + 1, self._blame(culprit))
+                    yield Step(None, span + 1, blamed_vertices(self._shape, culprit))
                 elif not try_top:
                     ceiling = self._lower if span - self._lower < span // tuning.STRIDE_DIVISOR else span
                 ceiling, try_top = min(ceiling, upper), False
@@ -66,28 +74,38 @@ class SpanSearch:
     def _decide(self, span: int, budget: int) -> tuple[int, int, IntArray]:
         shape, stop, colors = self._shape, self._run.stop_flag, np.zeros(self._n, np.int64)
         core, budget = len(shape.core), min(budget, tuning.LARGEST_BUDGET)
-        words = self._n * (span // bitsets.WORD_BITS + 1)
-        bits_fit = words <= tuning.MOST_BITSET_WORDS and core * span <= tuning.LONGEST_TRAIL
-        widest = tuning.WIDEST_BITSET_ON_SMALL_CORE if 0 < core <= tuning.SMALL_CORE else tuning.WIDEST_BITSET
         outcome, culprit = UNDECIDED, 0
-        if bits_fit and span <= widest:
+        if bitsets_fit(shape, span):
             outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
             if core > tuning.LARGE_CORE and span != self._widest:
                 budget //= tuning.INTERVAL_BUDGET_DIVISOR
         if outcome == UNDECIDED:
-            wanted = budget + tuning.POOL_WORDS_PER_VERTEX * self._n + tuning.SPARE_POOL_WORDS
-            pool = np.empty(min(tuning.LARGEST_POOL, wanted), np.int64)
+            pool = interval_pool(self._n, budget)
             outcome, culprit = intervals.decide(shape, self._order, span, budget, pool, colors, stop)
-        if outcome == UNDECIDED and core == 0 and bits_fit:
+        if outcome == UNDECIDED and core == 0 and bitsets_fit(shape, span, at_any_speed=True):
             outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
         elif outcome == UNDECIDED and budget >= tuning.HOPELESS_BUDGET:
             raise Refusal("the sets of colors outgrow the memory of this search; the best bounds are kept")
         self._run.stats["spans_tried"] = self._run.stats.get("spans_tried", 0) + 1
         return outcome, culprit, colors
 
-    def _blame(self, culprit: int) -> IntArray:
-        shape = self._shape
-        if culprit >= 0:
-            return np.flatnonzero(with_hanging_trees(shape, np.array([culprit])))
-        core = shape.core[shape.core_start[-1 - culprit] : shape.core_start[-culprit]]
-        return np.flatnonzero(with_hanging_trees(shape, core))
+
+def bitsets_fit(shape: Shape, span: int, *, at_any_speed: bool = False) -> bool:
+    core, words = len(shape.core), len(shape.parent) * (span // bitsets.WORD_BITS + 1)
+    widest = tuning.WIDEST_BITSET_ON_SMALL_CORE if 0 < core <= tuning.SMALL_CORE else tuning.WIDEST_BITSET
+    return (
+        words <= tuning.MOST_BITSET_WORDS and core * span <= tuning.LONGEST_TRAIL and (at_any_speed or span <= widest)
+    )
+
+
+def interval_pool(n: int, budget: int) -> IntArray:
+    wanted = budget + tuning.POOL_WORDS_PER_VERTEX * n + tuning.SPARE_POOL_WORDS
+    return np.empty(min(tuning.LARGEST_POOL, wanted), np.int64)
+
+
+def blamed_vertices(shape: Shape, culprit: int) -> IntArray:
+    """From what a search names in a refutation: a vertex whose trees do not fit, or -1 - a core."""
+    if culprit >= 0:
+        return np.flatnonzero(with_hanging_trees(shape, np.array([culprit])))
+    core = shape.core[shape.core_start[-1 - culprit] : shape.core_start[-culprit]]
+    return np.flatnonzero(with_hanging_trees(shape, core))

@@ -191,9 +191,10 @@ def test_bounds_close_monotonically():
     assert (lower[-1], upper[-1]) == (result.lower_bound, result.span)
 
 
-def test_a_slice_of_the_soundness_run(monkeypatch):
+def test_a_slice_of_the_soundness_run(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "path", [str(ROOT / "experiments"), *sys.path])
     import soundness
 
-    counts, faults = soundness.run(range(250), 0.5)
-    assert faults == [] and sum(count for (_, kind), count in counts.items() if kind == "instances") == 250
+    counts, faults = soundness.run(range(200), 0.5, tmp_path / "proof.cert")
+    assert faults == [] and sum(count for (_, kind), count in counts.items() if kind == "instances") == 200
+    assert not any(kind == "not certified in time" for _, kind in counts)

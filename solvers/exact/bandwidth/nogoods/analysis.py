@@ -12,6 +12,7 @@ from cdgp.solvers.exact.bandwidth.nogoods.state import (
     GLUE,
     LEVEL,
     LITERALS,
+    LOGGED,
     NEXT,
     SIZE,
     TRAIL,
@@ -158,9 +159,22 @@ def _attach(s: State, nogood: int) -> None:
         s.arena[nogood + BLOCKER + side] = s.arena[nogood + LITERALS + 1 - side]
 
 
+@routine
+def _log(s: State, size: int) -> None:
+    start = s.counters[LOGGED]
+    s.counters[LOGGED] += 1 + 2 * size
+    if s.counters[LOGGED] <= s.log_size:
+        s.log[start] = size
+        for place in range(size):
+            s.log[start + 1 + 2 * place] = view_of(s, s.learned[place])
+            s.log[start + 2 + 2 * place] = bound_of(s, s.learned[place])
+
+
 @helper
 def learn(s: State, size: int) -> None:
     """Store the nogood, jump back to its second highest level, and force its first literal false."""
+    if s.log_size:
+        _log(s, size)
     level, glue, nogood = 0, 0, 0
     for place in range(1, size):
         own = s.event_level[s.event_of[s.learned[place]]]

@@ -16,7 +16,9 @@ TRAIL, HEAD, ARENA, HEAP, LEVEL = range(5)
 # The conflicts so far, the literals in the current one, and the conflict at which nogoods are next cleaned up.
 CONFLICTS, CONFLICT_SIZE, NEXT_REDUCE = range(5, 8)
 # Colors ruled out now, and at most without a conflict; whether level 0 has failed; edges and watches visited.
-REMOVED, MOST_REMOVED, DEAD, WORK, COUNTERS = range(8, 13)
+REMOVED, MOST_REMOVED, DEAD, WORK = range(8, 12)
+# Where the log ends. Past `log_size`, nogoods were lost.
+LOGGED, COUNTERS = range(12, 14)
 # A nogood in the arena: its size, glue, last use, the next nogood on each watch list, a blocker, its literals.
 SIZE, GLUE, USED, NEXT, BLOCKER, LITERALS = 0, 1, 2, 3, 5, 7
 DECISION, BY_EDGE = 0, -1
@@ -71,6 +73,9 @@ class State(NamedTuple):
     bump: Floats
     involvement: Ints
     """For each vertex, the number of learned nogoods it was in."""
+    log_size: int
+    log: Ints
+    """For a certificate, each new nogood: its size, and the view and bound of each literal."""
 
 
 @helper

@@ -1,0 +1,68 @@
+"""What a certificate proves of an instance."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cdgp.certificates import direct, equality, nogoods, orders
+from cdgp.certificates.file import Flaw, Reader, opened, require
+from cdgp.certificates.subgraph import Subgraph, edges_among, named_vertices, subgraph_of
+from cdgp.errors import InputError, quoted
+from cdgp.formats.files import PathLike
+from cdgp.instance import Instance
+
+_Rules = dict[str, Callable[[Subgraph, Reader], None]]
+# An exact distance is also a least one, so the first three hold under every problem.
+_FOR_ALL: _Rules = {"tree": direct.check_tree, "orders": orders.check_orders, "nogoods": nogoods.check_nogoods}
+_FOR_EQUALITY: _Rules = {"parity": direct.check_parity, "balance": direct.check_balance}
+_FOR_EQUALITY |= {"splits": equality.check_splits, "directions": equality.check_directions}
+_LARGEST_BOUND = 2**62
+
+
+class OutOfTime(InputError):
+    pass
+
+
+@dataclass(frozen=True)
+class Proof:
+    """No coloring has a span below `lower_bound`, or there is none at all. With a `flaw`, nothing is proven."""
+
+    lower_bound: int | None = None
+    infeasible: bool = False
+    flaw: str | None = None
+
+
+def check_certificate(instance: Instance, path: PathLike, *, time_limit: float | None = None) -> Proof:
+    """Raises InputError if the file is unreadable, cut short, or beyond the limits on memory and time."""
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    try:
+        with opened(path) as proof:
+            try:
+                return _check(instance, proof, deadline)
+            except Flaw as flaw:
+                proof.check_integrity()
+                return Proof(flaw=str(flaw))
+    except InputError as error:
+        raise error.locate(os.fspath(path)) from None
+
+
+def _check(instance: Instance, proof: Reader, deadline: float) -> Proof:
+    def tick() -> None:
+        if time.monotonic() > deadline:
+            raise OutOfTime("the time ran out before the certificate was checked")
+
+    rules = _FOR_ALL | (_FOR_EQUALITY if instance.problem.is_equality else {})
+    rule, is_infeasible = proof.claim.get("rule", ""), proof.claim.get("infeasible") is True
+    require(type(rule) is str and rule in rules, f"{quoted(rule)} is no rule under {instance.problem}")
+    require(instance.problem.is_equality or not is_infeasible, "under mingeq there is always a coloring")
+    bound = None if is_infeasible else proof.integer("lower_bound", 0, _LARGEST_BOUND)
+    vertices = named_vertices(instance, proof.claim.get("vertices"))
+    graph = subgraph_of(len(vertices), edges_among(instance, vertices), None if bound is None else bound - 1, tick)
+    # Every span is at least 0, and a vertex needs the color 1.
+    if bound is None or bound > min(1, graph.n):
+        require(graph.n > 0, "there are no vertices")
+        rules[rule](graph, proof)
+    proof.finish()
+    return Proof(bound, is_infeasible)

@@ -1,0 +1,62 @@
+"""The rules that need no steps: a spanning tree, an odd cycle, and lengths that cannot be balanced."""
+
+import numpy as np
+
+from cdgp.certificates.file import Reader, check_size, require
+from cdgp.certificates.subgraph import Subgraph
+from cdgp.instance import IntArray
+
+_LONGEST_TABLE = 2**30
+
+
+def check_tree(graph: Subgraph, proof: Reader | None = None) -> None:
+    """In order of color the vertices form a path, which is no shorter than their minimum spanning tree."""
+    matrix, length = graph.matrix(), 0
+    outside, link = np.arange(1, graph.n), matrix[:1, 1:].ravel()
+    while len(outside):
+        nearest = link.argmin()
+        length += int(link[nearest])
+        link = np.delete(np.minimum(link, matrix[outside[nearest], outside]), nearest)
+        outside = np.delete(outside, nearest)
+    require(min(1, graph.n) + length > graph.span, "the spanning tree fits in the span")
+
+
+def check_parity(graph: Subgraph, proof: Reader | None = None) -> None:
+    """Under equality, an edge of odd length joins an odd color to an even one, and any other two alike."""
+    neighbors, parity = graph.neighbors(), dict[int, int]()
+    for root in range(graph.n):
+        queue = [] if root in parity else [root]
+        parity.setdefault(root, 0)
+        for v in queue:
+            for u, distance in neighbors[v].items():
+                if u not in parity:
+                    queue.append(u)
+                if parity.setdefault(u, (parity[v] + distance) % 2) != (parity[v] + distance) % 2:
+                    return
+    require(False, "no cycle has an odd length")
+
+
+def check_balance(graph: Subgraph, proof: Reader | None = None) -> None:
+    """Under equality the steps up and down around a cycle cancel, so some of its lengths add up to half."""
+    require(all(len(own) == 2 for own in graph.neighbors()), "the vertices do not form cycles")
+    lengths = graph.edges[:, 2].tolist()
+    half, is_odd = divmod(sum(lengths), 2)
+    if is_odd or max(lengths, default=0) > half:
+        return
+    if half < _LONGEST_TABLE:
+        # Bit s says that some of the lengths add up to s.
+        sums = 1
+        for length in lengths:
+            graph.tick()
+            sums |= sums << length
+        require(not sums >> half & 1, "the lengths can be balanced")
+    else:
+        require(not np.isin(half - _sums(lengths[::2]), _sums(lengths[1::2])).any(), "the lengths can be balanced")
+
+
+def _sums(lengths: list[int]) -> IntArray:
+    sums = np.zeros(1, np.int64)
+    for length in lengths:
+        check_size(8 * sums.nbytes, "the sums of the lengths")
+        sums = np.union1d(sums, sums + length)
+    return sums

@@ -1,0 +1,106 @@
+"""The file: gzip of a line that names the format, a line of JSON with the claim, and then integers."""
+
+import gzip
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cdgp.errors import InputError, quoted
+from cdgp.formats.files import PathLike
+from cdgp.formats.versions import check_version
+
+VERSION = 1
+_NAME = b"cdgp-certificate "
+_LONGEST_CLAIM, _MOST_BRACKETS = 2**26, 2**21
+_NUMBER = np.dtype("<i8")
+MOST_BYTES = 2**29
+"""Of any one table that a certificate makes the checker build."""
+
+
+class Flaw(Exception):
+    """A step of the proof does not hold."""
+
+
+def require(condition: Any, flaw: str) -> None:
+    if not condition:
+        raise Flaw(flaw)
+
+
+def check_size(size: int, what: str) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{what} would take over {MOST_BYTES >> 20} MiB, the checker's limit")
+
+
+class Reader:
+    def __init__(self, stream: IO[bytes] | gzip.GzipFile) -> None:
+        self._stream = stream
+        first = stream.readline(len(_NAME) + 10)
+        if not (first.startswith(_NAME) and first[len(_NAME) : -1].isdigit()):
+            raise InputError("not a cdgp certificate")
+        check_version("certificate", int(first[len(_NAME) :]), VERSION)
+        line = stream.readline(_LONGEST_CLAIM)
+        try:
+            # Nested lists would take many times their size in memory.
+            claim = json.loads(line) if line.count(b"[") + line.count(b"{") < _MOST_BRACKETS else None
+        except (ValueError, RecursionError):
+            claim = None
+        if not isinstance(claim, dict):
+            raise InputError("the claim of the certificate is no JSON object, or is cut short")
+        self.claim = claim
+
+    def integer(self, key: str, low: int, high: int) -> int:
+        value: Any = self.claim.get(key)
+        require(type(value) is int and low <= value <= high, f"`{key}` must lie in {low}..{high}, not {quoted(value)}")
+        return int(value)
+
+    def places(self, key: str, n: int) -> list[int]:
+        """A list of different vertices of the subgraph."""
+        values: Any = self.claim.get(key)
+        require(
+            type(values) is list and all(type(v) is int and 0 <= v < n for v in values), f"`{key}` lists no vertices"
+        )
+        require(len(set(values)) == len(values), f"`{key}` repeats a vertex")
+        return list(values)
+
+    def numbers(self, count: int) -> NDArray[np.int64]:
+        check_size(count * _NUMBER.itemsize, "a step")
+        data = self._stream.read(count * _NUMBER.itemsize)
+        require(len(data) == count * _NUMBER.itemsize, "the proof ends before it has refuted every case")
+        return np.frombuffer(data, _NUMBER)
+
+    def finish(self) -> None:
+        """Reading to the end also checks gzip's checksum."""
+        require(not self._stream.read(1), "the proof goes on after its last case")
+
+    def check_integrity(self) -> None:
+        """Tells a damaged file from a wrong proof, as far as that is quick."""
+        for _ in range(64):
+            self._stream.read(2**24)
+
+
+@contextmanager
+def opened(path: PathLike) -> Iterator[Reader]:
+    try:
+        with gzip.open(path, "rb") as stream:
+            yield Reader(stream)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"not a certificate, or damaged or cut short ({error})") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+
+
+class Writer:
+    def __init__(self, path: PathLike, claim: dict[str, Any]) -> None:
+        self._stream = gzip.GzipFile(path, "wb", compresslevel=1, mtime=0)
+        self._stream.write(b"%s%d\n%s\n" % (_NAME, VERSION, json.dumps(claim).encode()))
+
+    def numbers(self, values: ArrayLike) -> None:
+        self._stream.write(np.ascontiguousarray(values, _NUMBER).tobytes())
+
+    def close(self) -> None:
+        self._stream.close()

@@ -1,0 +1,126 @@
+"""Refutation by nogoods: sets of facts that cannot all hold, each of which follows by propagation.
+
+The color x of vertex v has two views, x and span + 1 - x, numbered 2v and 2v + 1. A fact (slot, c) says
+that the slot's value is at least c. Past the views, each edge e of the subgraph, in ascending order,
+has the slots 2 (n + e) and 2 (n + e) + 1, which reach 2 when its first or its second vertex is the lower.
+"""
+
+from collections import defaultdict
+from itertools import combinations
+
+from cdgp.certificates.file import Reader, check_size, require
+from cdgp.certificates.subgraph import Subgraph
+
+Fact = tuple[int, int]
+_BYTES_PER_FACT = 100
+
+
+class Propagation:
+    """Two slots that are opposites, s and s ^ 1, have values that add up to at most top[s]."""
+
+    def __init__(self, graph: Subgraph) -> None:
+        self.graph = graph
+        self.edges = sorted((min(u, v), max(u, v), d) for u, v, d in graph.edges.tolist() if d > 0)
+        self.top = [graph.span + 1] * (2 * graph.n) + [3] * (2 * len(self.edges))
+        self.low = [1] * len(self.top)
+        self.trail: list[Fact] = []
+        """Each slot that has risen, with its value before."""
+        self.pending: list[Fact] = []
+        self.watchers: dict[int, dict[int, list[list[Fact]]]] = defaultdict(lambda: defaultdict(list))
+        # For a slot, the orders (slot, lower vertex's view, upper vertex's view, distance) that its rise bears on.
+        self.orders: list[list[tuple[int, int, int, int]]] = [[] for _ in self.top]
+        for e, (u, v, d) in enumerate(self.edges, graph.n):
+            for order in ((2 * e, 2 * u, 2 * v, d), (2 * e + 1, 2 * v, 2 * u, d)):
+                for slot in (order[0], order[1], order[2] + 1):
+                    self.orders[slot].append(order)
+
+    def opposite(self, fact: Fact) -> Fact:
+        return fact[0] ^ 1, self.top[fact[0]] + 1 - fact[1]
+
+    def assume(self, slot: int, value: int) -> bool:
+        """False at a contradiction."""
+        if value > self.low[slot]:
+            self.trail.append((slot, self.low[slot]))
+            self.pending.append((slot, self.low[slot]))
+            self.low[slot] = value
+        return self.low[slot] + self.low[slot ^ 1] <= self.top[slot]
+
+    def undo(self, length: int) -> None:
+        self.pending.clear()
+        while len(self.trail) > length:
+            slot, self.low[slot] = self.trail.pop()
+
+    def start(self) -> bool:
+        self.pending += [(slot, 0) for slot in range(2 * self.graph.n)]
+        return self.graph.span > 0 and self.propagate()
+
+    def propagate(self) -> bool:
+        low, assume, span = self.low, self.assume, self.graph.span
+        for count, (slot, before) in enumerate(self.pending):
+            if count % 1000 == 999:
+                self.graph.tick()
+            for order, lower, upper, d in self.orders[slot]:
+                if low[order] == 2:
+                    if not (assume(upper, low[lower] + d) and assume(lower + 1, low[upper + 1] + d)):
+                        return False
+                elif low[order ^ 1] == 1 and low[lower] + d + low[upper + 1] > span + 1:
+                    # There is no room for this order, so the other holds.
+                    assume(order ^ 1, 2)
+            watched = self.watchers.get(slot, {})
+            for value in [value for value in watched if before < value <= low[slot]]:
+                if not self._visit((slot, value)):
+                    return False
+        self.pending.clear()
+        return True
+
+    def _visit(self, fact: Fact) -> bool:
+        """The fact has come to hold. A nogood watches its first two, and needs no look while neither does."""
+        low, top, watchers = self.low, self.top, self.watchers[fact[0]]
+        nogoods, watchers[fact[1]] = watchers[fact[1]], []
+        is_consistent = True
+        for nogood in nogoods:
+            other = nogood[nogood[0] == fact]
+            if is_consistent and other[1] + low[other[0] ^ 1] <= top[other[0]]:
+                place = next((i for i, (slot, value) in enumerate(nogood) if i > 1 and low[slot] < value), 0)
+                if place:
+                    nogood[0], nogood[1], nogood[place] = other, nogood[place], fact
+                    self.watchers[nogood[1][0]][nogood[1][1]].append(nogood)
+                    continue
+                is_consistent = self.assume(*self.opposite(other))
+            watchers[fact[1]].append(nogood)
+        return is_consistent
+
+    def refutes(self, facts: list[Fact]) -> bool:
+        length = len(self.trail)
+        is_consistent = all(self.assume(*fact) for fact in facts) and self.propagate()
+        self.undo(length)
+        return not is_consistent
+
+    def learn(self, facts: list[Fact]) -> bool:
+        """False if the nogood contradicts what is known."""
+        facts = [(slot, value) for slot, value in dict.fromkeys(facts) if self.low[slot] < value]
+        if len(facts) < 2:
+            return bool(facts) and self.assume(*self.opposite(facts[0])) and self.propagate()
+        for slot, value in facts[:2]:
+            self.watchers[slot][value].append(facts)
+        return True
+
+
+def check_nogoods(graph: Subgraph, proof: Reader) -> None:
+    known, pinned = Propagation(graph), proof.places("pinned", graph.n)
+    # With every distance 1 the colors are interchangeable, so a clique may take the first ones in order.
+    pairs = {(u, v) for u, v, d in known.edges if d == 1}
+    is_clique = len(pairs) == len(known.edges) and pairs.issuperset(combinations(sorted(pinned), 2))
+    require(graph.n > 0 and (not pinned or is_clique), "only a clique is pinned, and only where every distance is 1")
+    pins = [fact for c, v in enumerate(pinned, 1) for fact in ((2 * v, c), (2 * v + 1, graph.span + 1 - c))]
+    is_open, step, size = all(known.assume(*fact) for fact in pins) and known.start(), 0, 0
+    while (count := int(proof.numbers(1)[0])) >= 0:
+        graph.tick()
+        step, size = step + 1, size + (count + 1) * _BYTES_PER_FACT
+        check_size(size // 2, "the nogoods")
+        facts = [(slot, value) for slot, value in proof.numbers(2 * count).reshape(-1, 2).tolist()]
+        require(all(0 <= slot < len(known.top) for slot, _ in facts), f"nogood {step} names no slot")
+        if is_open:
+            require(known.refutes(facts), f"nogood {step} does not follow by propagation")
+            is_open = known.learn(facts)
+    require(not is_open, "the nogoods lead to no contradiction")

@@ -1,0 +1,147 @@
+"""Have a claim proven again, with a certificate, and keep that only if the checker accepts it."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
+from cdgp.certificates.file import Writer
+from cdgp.checks.recheck import UncheckableClaim, claimed_bound
+from cdgp.errors import InputError
+from cdgp.formats.files import PathLike, atomic
+from cdgp.formats.labels import labels_by_text
+from cdgp.formats.solutions import Solution
+from cdgp.instance import Instance, Problem
+from cdgp.limits import DEFAULT_CERTIFYING_TIME
+from cdgp.registry import Backend
+from cdgp.result import Result, Status, Stop
+from cdgp.run import Settings
+from cdgp.solving import solve
+from cdgp.verifier import span_of
+from cdgp.workers.entrant import Entrant
+from cdgp.workers.executors import run_one
+from cdgp.workers.supervisor import Supervisor
+
+Runner = Callable[[Instance, Backend, Settings], Result]
+
+
+@dataclass(frozen=True)
+class Certification:
+    """Unless `certified`, no file was written, and `message` says why. A `counterexample` disproves the claim."""
+
+    certified: bool
+    message: str
+    lower_bound: int | None = None
+    infeasible: bool = False
+    counterexample: Result | None = None
+    failed: bool = False
+    """The claim is false, or the proof that was made of it is."""
+    seconds: float = 0.0
+    checking_seconds: float = 0.0
+    """The part of `seconds` that the checker took."""
+
+
+class _Abandoned(Exception):
+    def __init__(self, message: str, *, failed: bool = False, counterexample: Result | None = None) -> None:
+        self.outcome = Certification(False, message, counterexample=counterexample, failed=failed)
+
+
+def certify(
+    instance: Instance, result: Result | Solution, path: PathLike, *, time_limit: float = DEFAULT_CERTIFYING_TIME
+) -> Certification:
+    """Write a certificate of the result's lower bound or infeasibility, whichever backend it came from.
+
+    Of a coloring without a bound, the claim is that it is optimal. The file appears once it has been checked.
+    """
+    return certify_with(_in_this_process, instance, result, path, Settings(time_limit))
+
+
+def _in_this_process(instance: Instance, backend: Backend, settings: Settings) -> Result:
+    return solve(instance, backend, time_limit=settings.time_limit, threads=settings.threads, seed=settings.seed)
+
+
+def supervised(supervisor: Supervisor, memory_limit: int | None = None) -> Runner:
+    def run(instance: Instance, backend: Backend, settings: Settings) -> Result:
+        return run_one(supervisor, Entrant.of(backend, supervisor).job(instance, settings, memory_limit)).result
+
+    return run
+
+
+def claim_of(instance: Instance, result: Result | Solution) -> int | None:
+    """The lower bound to prove, or None for infeasibility. Under `eq` a coloring is its own proof."""
+    if result.status is Status.INFEASIBLE:
+        return None
+    if instance.problem is Problem.EQ and result.colors is not None:
+        return 0
+    bound = claimed_bound(result)
+    if bound is None and result.colors is None:
+        raise UncheckableClaim("holds no coloring, no lower bound and no infeasibility, so there is nothing to certify")
+    return span_of(result.colors or {}) if bound is None else bound
+
+
+def shortfall(proof: Proof, result: Result | Solution) -> str | None:
+    """Why the certificate does not prove what the result claims."""
+    bound = claimed_bound(result)
+    if proof.flaw is not None or proof.infeasible:
+        return proof.flaw
+    if result.status is Status.INFEASIBLE or (bound or 0) > (proof.lower_bound or 0):
+        claim = "infeasibility" if result.status is Status.INFEASIBLE else str(bound)
+        return f"it proves a lower bound of {proof.lower_bound}, but the result claims {claim}"
+    return None
+
+
+def certify_with(
+    runner: Runner, instance: Instance, result: Result | Solution, path: PathLike, settings: Settings
+) -> Certification:
+    bound = claim_of(instance, result)
+    claim = "infeasibility" if bound is None else f"the lower bound {bound}"
+    labels_by_text(instance.labels)
+    try:
+        with atomic(path) as draft:
+            seconds = 0.0
+            if bound == 0:
+                Writer(draft, {"lower_bound": 0, "rule": "tree", "vertices": []}).close()
+            else:
+                options = {"path": os.fspath(draft), "lower_bound": bound, "copies": instance.demands is not None}
+                backend = Backend("certifier", options | {"evidence": _evidence(instance, result)}, "certifier")
+                run = runner(instance, backend, settings)
+                _check_written(run, bound, claim, path)
+                seconds = run.seconds
+            began = time.perf_counter()
+            try:
+                proof = check_certificate(instance, draft, time_limit=max(0.0, settings.time_limit - seconds))
+            except OutOfTime:
+                raise _Abandoned(f"the time ran out before the proof of {claim} was checked") from None
+            except InputError as error:
+                raise _Abandoned(f"the proof of {claim} cannot be checked: {error.cause}") from None
+            if proof.flaw is not None:
+                raise _Abandoned(f"the checker rejects the proof of {claim}: {proof.flaw}", failed=True)
+            checking = time.perf_counter() - began
+    except _Abandoned as abandoned:
+        return abandoned.outcome
+    message = f"certified {claim}" if bound != 0 else "certified: a coloring is its own proof"
+    return Certification(True, message, bound, bound is None, seconds=seconds + checking, checking_seconds=checking)
+
+
+def _evidence(instance: Instance, result: Result | Solution) -> list[int] | None:
+    """By vertex number. With demands it does not say how many colors of a vertex matter, so it is found again."""
+    number = {label: v for v, label in enumerate(instance.labels)}
+    if result.evidence is None or instance.demands is not None or not number.keys() >= set(result.evidence.vertices):
+        return None
+    return [number[label] for label in dict.fromkeys(result.evidence.vertices)]
+
+
+def _check_written(run: Result, bound: int | None, claim: str, path: PathLike) -> None:
+    if run.span is not None and (bound is None or run.span < bound):
+        message = f"{claim} is false: there is a coloring of span {run.span}"
+        raise _Abandoned(message, failed=True, counterexample=run)
+    if "unwritable" in run.stats:
+        raise InputError(f"cannot be written: {run.stats['unwritable']}", os.fspath(path))
+    if run.stop is Stop.INTERRUPTED:
+        raise KeyboardInterrupt
+    if run.stop is Stop.TIME_LIMIT and "rule" not in run.stats:
+        raise _Abandoned(f"the time ran out before {claim} was certified")
+    if "rule" not in run.stats:
+        cause = run.message or "the proof outgrew the checker's memory"
+        raise _Abandoned(f"{claim} was not certified: {cause}", failed=run.stop is Stop.CRASHED)

@@ -1,0 +1,85 @@
+"""How far each settled instance of a study can be trusted, and certifying them."""
+
+import hashlib
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
+from enum import StrEnum
+from itertools import combinations
+from pathlib import Path
+
+from cdgp.checks.certify import Certification, Runner, certify_with, claim_of
+from cdgp.checks.crosscheck import RunRecord, State, Verdict
+from cdgp.formats.files import make_folder
+from cdgp.formats.solutions import Solution
+from cdgp.instance import Instance
+from cdgp.result import Status
+from cdgp.run import Settings
+
+FOLDER_NAME = "certificates"
+_LONGEST_STEM = 100
+# For runs that were stored without their lineage.
+_BY_TITLE = {"bpb-exact": "auto", "bpb-prev-full": "bpb-prev", "milp-order": "milp"}
+
+
+class Assurance(StrEnum):
+    CERTIFIED = "certified"
+    AGREED = "agreed"
+    """Proven by backends that share no search."""
+    CLAIMED = "claimed"
+
+
+def lineage_of(run: RunRecord) -> set[str]:
+    name = run.result.solver.partition("[")[0].partition(" ")[0]
+    lineage = set(run.environment.get("lineage") or [_BY_TITLE.get(name, name)])
+    return lineage | {"cpsat"} if run.result.stats.get("with_cpsat") else lineage
+
+
+def assurance_of(verdict: Verdict, runs: Sequence[RunRecord], certified: int | Status | None) -> Assurance | None:
+    """None unless the instance has an optimum or is infeasible."""
+    if verdict.state not in (State.OPTIMAL, State.INFEASIBLE):
+        return None
+    is_infeasible = verdict.state is State.INFEASIBLE
+    if certified == (Status.INFEASIBLE if is_infeasible else verdict.span):
+        return Assurance.CERTIFIED
+    provers = [
+        run.result.status is Status.INFEASIBLE if is_infeasible else run.result.lower_bound == verdict.span
+        for run in runs
+    ]
+    lineages = {frozenset(lineage_of(run)) for run, proves in zip(runs, provers, strict=True) if proves}
+    return Assurance.AGREED if any(a.isdisjoint(b) for a, b in combinations(lineages, 2)) else Assurance.CLAIMED
+
+
+def claim_behind(instance: Instance, verdict: Verdict, runs: Sequence[RunRecord]) -> Solution | None:
+    """The optimum that a verdict or a miss rests on, with the best evidence that a run has for it."""
+    if verdict.state is State.INFEASIBLE:
+        status, bound = Status.INFEASIBLE, None
+    elif instance.problem != "eq" and (verdict.state is State.OPTIMAL or _has_miss_of_optimum(verdict, runs)):
+        status, bound = Status.FEASIBLE, verdict.span
+    else:
+        return None
+    evidence = [run.result.evidence for run in runs if run.result.evidence and run.result.lower_bound == bound]
+    return Solution(None, status, None, bound, min(evidence, key=lambda own: len(own.vertices), default=None))
+
+
+def _has_miss_of_optimum(verdict: Verdict, runs: Sequence[RunRecord]) -> bool:
+    """A miss that found no coloring at all is shown by its witness alone."""
+    missed = {(miss.solver, miss.seed) for miss in verdict.misses}
+    return any(run.result.span is not None and (run.result.solver, run.settings.seed) in missed for run in runs)
+
+
+def certificate_name(name: str) -> str:
+    stem = re.sub(r"[^\w.-]+", "_", name, flags=re.ASCII).lstrip(".")[:_LONGEST_STEM]
+    return f"{stem}.cert" if stem == name else f"{stem}-{hashlib.sha256(name.encode()).hexdigest()[:8]}.cert"
+
+
+def certify_all(
+    claims: Sequence[tuple[Instance, Solution]], runner: Runner, settings: Settings, out: Path | None
+) -> Iterator[tuple[Instance, int | Status, Certification]]:
+    """Without a folder to keep them in, the certificates are checked and dropped."""
+    with tempfile.TemporaryDirectory(prefix="cdgp-") if out is None else nullcontext(out / FOLDER_NAME) as folder:
+        for instance, claim in claims:
+            file, bound = make_folder(folder) / certificate_name(instance.name), claim_of(instance, claim)
+            outcome = certify_with(runner, instance, claim, file, settings)
+            yield instance, Status.INFEASIBLE if bound is None else bound, outcome

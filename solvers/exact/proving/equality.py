@@ -1,0 +1,47 @@
+"""Proofs under equality."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from cdgp.graphs.forest import folded_forest, odd_cycle
+from cdgp.native.jit import random_state
+from cdgp.solvers.exact.equality import bitsets, cycles, intervals
+from cdgp.solvers.exact.equality import tuning as search_tuning
+from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, ear_order, shape_of
+from cdgp.solvers.exact.equality.spans import bitsets_fit, blamed_vertices, interval_pool
+from cdgp.solvers.exact.proving import tuning
+from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
+
+
+def prove_equality(task: Task) -> Prover:
+    graph = task.graph()
+    if (cycle := odd_cycle(folded_forest(graph.n, graph.edges), graph.edges)) is not None:
+        return Refutation(task.vertices[cycle], {"rule": "parity"})
+    shape, stop = shape_of(graph.n, graph.edges), task.run.stop_flag
+    if len(shape.core_start) == 2 and (np.diff(shape.start) == 2).all():
+        with suppress(cycles.Undecided):
+            if cycles.balance(graph.edges[:, 2].tolist()) is None:
+                return Refutation(task.vertices, {"rule": "balance"})
+    order, colors = ear_order(shape, task.run.check), np.zeros(graph.n, np.int64)
+    failures, random = np.diff(shape.start) + 1, random_state(task.run.seed)
+    budget, room = search_tuning.FIRST_BUDGET + search_tuning.FIRST_VERTEX_BUDGET * graph.n, tuning.FIRST_SPLITS
+    while budget < search_tuning.HOPELESS_BUDGET:
+        outcome, culprit, log = UNDECIDED, 0, np.zeros(min(room, search_tuning.LONGEST_TRAIL), np.int64)
+        if bitsets_fit(shape, graph.span, at_any_speed=len(shape.core) == 0 and room > tuning.FIRST_SPLITS):
+            outcome, culprit = bitsets.decide_logged(shape, graph.span, budget, failures, random, colors, log, stop)
+            claim = {"rule": "splits", "mirror": int(shape.core[0]) if len(shape.core) else 0}
+        if outcome == UNDECIDED:
+            pool = interval_pool(graph.n, budget)
+            outcome, culprit = intervals.decide(shape, order, graph.span, budget, pool, colors, stop)
+            claim, log[0] = {"rule": "directions", "order": order.tolist()}, 0
+        if outcome == COLORED:
+            raise Colorable
+        if outcome == REFUTED:
+            if len(blamed := blamed_vertices(shape, culprit)) < graph.n:
+                return (yield from prove_equality(task.on(blamed)))
+            if log[0] < len(log):
+                return Refutation(task.vertices, claim, [log[1 : 1 + log[0]]])
+        budget, room = 2 * budget, 2 * room
+        yield
+    return None

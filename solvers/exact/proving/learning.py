@@ -1,0 +1,89 @@
+"""Proofs by the rule `nogoods`: from clause learning, or from a search over the directions of the edges."""
+
+from collections import Counter
+
+import numpy as np
+
+from cdgp.certificates.nogoods import Fact, Propagation
+from cdgp.solvers.exact.bandwidth import cliques, learning
+from cdgp.solvers.exact.bandwidth.graph import graph_of, weights_of
+from cdgp.solvers.exact.bandwidth.nogoods.state import COLORED, UNDECIDED
+from cdgp.solvers.exact.bandwidth.tuning import CLIQUE_BUDGET
+from cdgp.solvers.exact.proving import tuning
+from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
+
+_END = [-1]
+
+
+def prove_by_learning(task: Task) -> Prover:
+    subgraph, stop = task.graph(), task.run.stop_flag
+    if not learning.fits(subgraph.n, subgraph.span):
+        return None
+    graph, pinned = graph_of(subgraph.n, subgraph.edges[subgraph.edges[:, 2] > 0]), np.zeros(0, np.int64)
+    if graph.distance.max(initial=0) == 1:
+        pinned = cliques.best_clique(graph, np.argsort(-weights_of(graph), kind="stable"), 1, CLIQUE_BUDGET, stop)[1]
+        pinned = pinned[: subgraph.span]
+    search = learning.LearningSearch(graph, subgraph.span, stop, logged_conflicts=tuning.CONFLICTS_PER_STEP)
+    search.restrict(pinned, np.arange(1, len(pinned) + 1), np.arange(1, len(pinned) + 1))
+    steps, facts, outcome = [], 0, UNDECIDED
+    while outcome == UNDECIDED:
+        yield
+        outcome = search.search(tuning.CONFLICTS_PER_STEP)
+        if (nogoods := search.take_log()) is None or (facts := facts + len(nogoods) // 2) > tuning.MOST_FACTS:
+            return None
+        steps.append(nogoods)
+    if outcome == COLORED:
+        raise Colorable
+    return Refutation(task.vertices, {"rule": "nogoods", "pinned": pinned.tolist()}, [*steps, _END])
+
+
+def prove_by_orientation(task: Task) -> Prover:
+    """Slow for each step, but its steps do not grow with the distances. It runs on the checker's own propagation."""
+    known = Propagation(task.graph())
+    steps: list[int] = []
+    failures: Counter[int] = Counter()
+    is_open, allowance = known.start(), tuning.FIRST_ORIENTATION_RESTART
+    while is_open:
+        nogoods: list[list[Fact]] = []
+        yield from _descend(known, nogoods, failures, allowance)
+        allowance *= 2
+        for nogood in nogoods:
+            steps += [len(nogood), *(number for fact in nogood for number in fact)]
+            is_open = is_open and known.learn(nogood)
+        if len(steps) > 2 * tuning.MOST_FACTS:
+            return None
+    return Refutation(task.vertices, {"rule": "nogoods", "pinned": []}, [steps, _END])
+
+
+def _descend(known: Propagation, nogoods: list[list[Fact]], failures: Counter[int], allowance: int) -> Prover:
+    """Direct edges that the lowest colors break, and note the decisions behind each failure."""
+    root, decisions, lengths = len(known.trail), list[Fact](), list[int]()
+    is_open = True
+    while len(nogoods) < allowance:
+        yield
+        if is_open:
+            decisions.append(_most_troubled(known, failures))
+            lengths.append(len(known.trail))
+            is_open = known.assume(*decisions[-1]) and known.propagate()
+            continue
+        nogoods.append(list(decisions))
+        if not decisions:
+            break
+        failures.update(known.edges[decisions[-1][0] // 2 - known.graph.n][:2])
+        known.undo(lengths.pop())
+        is_open = known.assume(*known.opposite(decisions.pop())) and known.propagate()
+    known.undo(root)
+    return None
+
+
+def _most_troubled(known: Propagation, failures: Counter[int]) -> Fact:
+    low, n = known.low, known.graph.n
+    broken = [
+        ((1 + failures[u] + failures[v]) * (d + low[2 * u] + low[2 * u + 1] + low[2 * v] + low[2 * v + 1]), e)
+        for e, (u, v, d) in enumerate(known.edges)
+        if abs(low[2 * u] - low[2 * v]) < d
+    ]
+    if not broken:
+        raise Colorable
+    u, v, _ = known.edges[e := max(broken)[1]]
+    return 2 * (n + e) + (low[2 * u] > low[2 * v]), 2

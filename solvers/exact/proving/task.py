@@ -1,0 +1,41 @@
+"""What the provers share: the subgraph to refute, as the checker will see it, and their answer."""
+
+from collections.abc import Generator, Sequence
+from typing import Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from cdgp.certificates.subgraph import Subgraph, subgraph_of
+from cdgp.instance import Instance, IntArray, induced_edges
+from cdgp.run import Run
+
+
+class Task(NamedTuple):
+    """Refute every span below `bound` on these vertices; without a bound, every span."""
+
+    instance: Instance
+    vertices: IntArray
+    bound: int | None
+    run: Run
+
+    def graph(self) -> Subgraph:
+        edges = induced_edges(self.instance.edges, self.instance.n, self.vertices)
+        return subgraph_of(len(self.vertices), edges, None if self.bound is None else self.bound - 1, self.run.check)
+
+    def on(self, places: IntArray) -> "Task":
+        return self._replace(vertices=self.vertices[places])
+
+
+class Refutation(NamedTuple):
+    vertices: IntArray
+    claim: dict[str, Any]
+    """The rule and its parameters."""
+    steps: Sequence[ArrayLike] = ()
+
+
+class Colorable(Exception):
+    """The subgraph has a coloring within the span."""
+
+
+Prover = Generator[None, None, Refutation | None]
+"""Yields after each short turn. Returns None when it has to give up."""

@@ -1,0 +1,25 @@
+"""The tuning numbers of the provers. None of them can make a certificate wrong: the checker sees to that."""
+
+MIB = 2**20
+FIRST_TABLE, TABLE_STEP, LARGEST_TABLE = 10, 3, 22
+"""Vertices in the table of tails. The checker builds it too, so it grows only when the proof does."""
+CHILDREN_PER_ENTRY = 4
+"""A proof with more rows than this for each entry of the table starts again with a larger one."""
+TABLE_MEMORY, LAYER_MEMORY = 256 * MIB, 384 * MIB
+"""Within what the checker allows."""
+PAIRS_PER_STEP = 2**18
+"""Rows times vertices between two looks at the other provers."""
+SMALL_CORE = 40
+"""Vertices. Above, layers rarely finish unless most vertices are twins."""
+CONFLICTS_PER_STEP = 200
+"""A few milliseconds."""
+MOST_FACTS = 8_000_000
+"""In all nogoods together, within what the checker allows."""
+LIKELY_SHARE, UNLIKELY_SHARE = 1.0, 0.1
+"""Of the time, for a prover that suits the subgraph, and for one that is tried in case."""
+LEARNING_SHARE_ON_A_CORE = 0.02
+"""The checker takes some fifty times as long over a nogood as it took to learn, and only twice over a row."""
+FIRST_ORIENTATION_RESTART = 30
+"""Failures; it doubles. The first decisions are made before any failure has shown where the trouble is."""
+FIRST_SPLITS = 2**12
+"""Room for the decisions of a search under equality, which doubles with its budget."""

@@ -1,0 +1,284 @@
+"""The checker never accepts a false bound, whatever the file says."""
+
+import gzip
+import json
+import math
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import ROOT, TESTS, optimum
+
+import cdgp
+from cdgp import generate
+from cdgp.demands import expand
+from cdgp.run import Run, Settings
+from cdgp.solvers.exact.equality import tuning as equality_tuning
+from cdgp.solvers.exact.proving import certifier, equality, layers, learning
+from cdgp.solvers.exact.proving.task import Colorable, Task
+
+RULES = ["tree", "orders", "nogoods", "parity", "balance", "splits", "directions"]
+PROVERS = {"mingeq": [layers.prove_by_layers, learning.prove_by_learning, learning.prove_by_orientation]}
+PROVERS["mineq"] = [equality.prove_equality]
+
+
+def pack(claim, numbers=()):
+    head = f"cdgp-certificate 1\n{json.dumps(claim)}\n".encode()
+    return gzip.compress(head + np.array(numbers, "<i8").tobytes())
+
+
+def unpack(content):
+    _, claim, body = gzip.decompress(content).split(b"\n", 2)
+    return json.loads(claim), np.frombuffer(body, "<i8").tolist()
+
+
+@cache
+def scratch():
+    return tempfile.TemporaryDirectory()
+
+
+def check(instance, content):
+    (file := Path(scratch().name, "proof.cert")).write_bytes(content)
+    return cdgp.check_certificate(instance, file, time_limit=20)
+
+
+def proof_by(prover, instance, bound):
+    file = Path(scratch().name, "made.cert")
+    run = Run(instance, Settings(options={"path": file, "copies": False}))
+    task = Task(instance, np.arange(instance.n), bound, run)
+    certifier._write(certifier._first_to_finish({prover(task): 1}, run), task)
+    return unpack(file.read_bytes())
+
+
+def small_instance(seed):
+    rng = random.Random(seed)
+    problem, n, longest = rng.choice(["mingeq", "mineq"]), rng.randint(4, 6), rng.choice([1, 2, 4, 9, 400])
+    pairs = rng.sample(list(combinations(range(n), 2)), rng.randint(n - 1, n + 2) if problem == "mineq" else n + 2)
+    hidden = [rng.randint(0, longest) for _ in range(n)]
+    if problem == "mineq" and rng.random() < 0.3:
+        pairs = [(v, (v + 1) % n) for v in range(n)]
+    is_planted = problem == "mineq" and rng.random() < 0.5
+    edges = [(u, v, abs(hidden[u] - hidden[v]) if is_planted else rng.randint(1, longest)) for u, v in pairs]
+    return cdgp.Instance.from_edges(edges, problem, vertices=range(n))
+
+
+@cache
+def valid_proofs():
+    """Every prover on every one of some small instances, at the optimum."""
+    proofs = []
+    for instance in map(small_instance, range(150)):
+        if (best := optimum(instance)) != 1:
+            proofs += [(instance, *proof_by(prover, instance, best)) for prover in PROVERS[instance.problem]]
+    clique = generate.random_graph(4, edges=6).with_uniform(3)
+    return [*proofs, (clique, {"lower_bound": 10, "rule": "tree", "vertices": list("1234")}, [])]
+
+
+def assert_sound(instance, claim, numbers):
+    with suppress(cdgp.InputError):
+        proof, best = check(instance, pack(claim, numbers)), true_optimum(instance)
+        assert proof.flaw or best is None or (not proof.infeasible and proof.lower_bound <= best), (claim, numbers)
+
+
+@cache
+def true_optimum(instance):
+    return optimum(expand(instance))
+
+
+@pytest.mark.kernels
+def test_every_prover_is_accepted_and_every_rule_occurs():
+    assert all(check(instance, pack(claim, numbers)).flaw is None for instance, claim, numbers in valid_proofs())
+    assert {claim["rule"] for _, claim, _ in valid_proofs()} == set(RULES)
+
+
+def test_no_prover_refutes_a_span_that_fits():
+    for instance in map(small_instance, range(60)):
+        for prover in PROVERS[instance.problem] if optimum(instance) else ():
+            with pytest.raises(Colorable):
+                proof_by(prover, instance, optimum(instance) + max(1, math.gcd(*instance.edges[:, 2])))
+
+
+def test_a_raised_bound_or_a_weakened_instance_is_never_accepted():
+    for instance, claim, numbers in valid_proofs():
+        if "lower_bound" in claim:
+            assert check(instance, pack(claim | {"lower_bound": claim["lower_bound"] + 1}, numbers)).flaw
+            assert check(instance, pack(claim | {"infeasible": True}, numbers)).flaw
+        assert_sound(instance.with_problem("mingeq"), claim, numbers)
+        for row in range(0, instance.m, 2):
+            shorter = instance.edges.copy()
+            shorter[row, 2] = max(0, shorter[row, 2] - 1)
+            for edges in (shorter, np.delete(instance.edges, row, axis=0)):
+                assert_sound(replace(instance, edges=edges), claim, numbers)
+
+
+@settings(max_examples=2500)
+@given(st.data())
+def test_a_damaged_proof_of_a_false_bound_is_never_accepted(data):
+    instance, claim, numbers = data.draw(st.sampled_from(valid_proofs()))
+    claim, numbers = dict(claim), list(numbers)
+    if "lower_bound" in claim:
+        claim["lower_bound"] += 1
+    else:
+        instance = replace(instance, edges=np.delete(instance.edges, data.draw(st.integers(0, instance.m - 1)), axis=0))
+    for _ in range(data.draw(st.integers(0, 3))):
+        first, second = (data.draw(st.integers(0, max(0, len(numbers) - 1))) for _ in range(2))
+        match data.draw(st.sampled_from(["drop", "swap", "alter", "add", "rule", "vertices", "parameter"])):
+            case "drop":
+                del numbers[first : first + data.draw(st.sampled_from([1, 2, 99]))]
+            case "swap" if numbers:
+                numbers[first], numbers[second] = numbers[second], numbers[first]
+            case "alter" | "add" as kind:
+                numbers[first : first + (kind == "alter")] = [data.draw(st.integers(-9, 12) | st.just(-(2**63)))]
+            case "rule":
+                claim["rule"] = data.draw(st.sampled_from(RULES))
+            case "vertices":
+                claim["vertices"] = data.draw(st.lists(st.sampled_from(list(map(str, instance.labels))), max_size=7))
+            case "parameter":
+                key, place = data.draw(st.sampled_from(["tabled", "mirror", "pinned", "order"])), st.integers(-1, 6)
+                claim[key] = data.draw(place if key in ("tabled", "mirror") else st.lists(place, max_size=6))
+    assert_sound(instance, claim, numbers)
+
+
+def test_an_adversary_who_tries_every_reason_proves_nothing():
+    """It builds a proof by `orders` step by step, and takes any reason but NEW that the checker lets pass."""
+    from cdgp.certificates.orders import DEAD, EXCUSED, NEW, _Orders
+    from cdgp.certificates.subgraph import subgraph_of
+
+    for instance in (item.with_problem("mingeq") for item in map(small_instance, range(200))):
+        best = optimum(instance)
+        graph = subgraph_of(instance.n, instance.edges, best, lambda: None)
+        rules, numbers = _Orders(graph, best % (instance.n + 1)), []
+        rows = np.ones((1, graph.n), rules.distance.dtype)
+        for _ in range(graph.n):
+            parent, v = np.nonzero(rules.may_go_first(rows))
+            children, kept = rules.children(rows[parent], v), []
+            for i, child in enumerate(children):
+                step = rows[parent[i : i + 1]], v[i : i + 1], children[i : i + 1]
+                is_dead = (child > rules.deadline).any() or (child.any() and not rules.may_go_first(step[2]).any())
+                reasons = [DEAD] * bool(is_dead) + [j for j, row in enumerate(kept) if (row <= child).all()]
+                reasons += [EXCUSED - u for u in range(graph.n) if rules._are_excused(*step, np.array([u]))]
+                numbers.append(reasons[0] if reasons else NEW)
+                kept += [] if reasons else [child]
+            rows = np.array(kept, rows.dtype).reshape(-1, graph.n)
+        claim = {"lower_bound": best + 1, "rule": "orders", "tabled": rules.tabled}
+        proof = check(instance, pack(claim | {"vertices": list(map(str, instance.labels))}, numbers))
+        assert proof.flaw == "the last layer holds a coloring"
+
+
+def test_a_vertex_counts_only_as_often_as_it_needs_a_color():
+    plan = cdgp.Instance.from_edges([("a", "b", 2)], demands={"a": 2, "b": 0}, separations=3)
+    claims = [(4, "aa"), (7, "aaa"), (3, "ab")]
+    flaws = [check(plan, pack({"lower_bound": k, "rule": "tree", "vertices": list(v)})).flaw for k, v in claims]
+    assert flaws[0] is None and "listed 3 times" in flaws[1] and "needs 0" in flaws[2]
+
+
+@pytest.mark.parametrize(
+    ("problem", "bound", "claim", "numbers"),
+    [
+        ("mineq", 9, {"rule": "balance"}, []),
+        ("mineq", 4, {"rule": "splits", "mirror": 0}, [0, 3]),
+        ("mingeq", 4, {"rule": "orders", "tabled": 0}, [-1, -1, -1]),
+        ("mingeq", 4, {"rule": "orders", "tabled": 0}, [0, 0, -2, -1, -1]),
+    ],
+)
+def test_each_rule_on_its_own_refuses_a_short_cut(problem, bound, claim, numbers):
+    path = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 2)], problem)
+    proof = check(path, pack(claim | {"lower_bound": bound, "vertices": list("012")}, numbers))
+    assert optimum(path) < bound and proof.flaw
+
+
+def test_only_a_uniform_clique_is_pinned():
+    path = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1)])
+    claim = {"lower_bound": 3, "rule": "nogoods", "vertices": list("012"), "pinned": [0, 2]}
+    assert "pinned" in check(path, pack(claim, [-1])).flaw
+    wide = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 3)])
+    assert "pinned" in check(wide, pack(claim | {"lower_bound": 5, "pinned": [0, 1]}, [-1])).flaw
+
+
+def test_restarts_leave_a_whole_tree_of_splits(monkeypatch):
+    monkeypatch.setattr(equality_tuning, "WIDEST_BITSET_ON_SMALL_CORE", 10**4)
+    monkeypatch.setattr(equality_tuning, "FIRST_BUDGET", 1)
+    monkeypatch.setattr(equality_tuning, "FIRST_VERTEX_BUDGET", 0)
+    monkeypatch.setattr(equality.intervals, "decide", lambda *_: (equality.UNDECIDED, 0))
+    longest = 0
+    for seed in range(25):
+        instance = generate.random_graph(26, "even", edges=32, max_distance=20, problem="mineq", seed=seed)
+        instance = replace(instance, edges=instance.edges * [1, 1, 2] - [0, 0, 1])
+        result = cdgp.solve(instance)
+        claim, numbers = proof_by(equality.prove_equality, instance, result.lower_bound)
+        longest = max(longest, len(numbers))
+        assert check(instance, pack(claim, numbers)).flaw is None
+    assert longest > 200
+
+
+def test_no_cut_of_a_certificate_passes():
+    instance, claim, numbers = next(proof for proof in valid_proofs() if len(proof[2]) > 20)
+    content = pack(claim, numbers)
+    for end in range(len(content)):
+        with pytest.raises(cdgp.InputError, match=r"proof\.cert"):
+            check(instance, content[:end])
+    assert "goes on" in check(instance, pack(claim, [*numbers, 0])).flaw
+    with pytest.raises(cdgp.InputError, match="newer cdgp"):
+        check(instance, gzip.compress(b"cdgp-certificate 2\n{}\n"))
+
+
+FUZZ = """
+import gzip, pickle, random, sys, cdgp
+rng, values = random.Random(0), [None, True, -1, 0, 2**31, 2**62, 10**30, 1.5, "x", [], [[0]], {}, [2**40], ["0"] * 99]
+for instance, claim, numbers in pickle.load(sys.stdin.buffer) * 4:
+    claim = claim | {rng.choice([*claim, "infeasible", "tabled"]): rng.choice(values)}
+    content = bytearray(gzip.decompress(pack(claim, numbers)))
+    for _ in range(rng.randrange(3)):
+        start = rng.randrange(len(content))
+        content[start : start + rng.randrange(9)] = rng.choice([b"", b"\\xff" * 8, b"\\x7f" * 8, b"[" * 10**5, b"\\n"])
+    open(sys.argv[1], "wb").write(gzip.compress(content))
+    try:
+        cdgp.check_certificate(instance, sys.argv[1], time_limit=0.5)
+    except cdgp.InputError:
+        pass
+for claim in [b" " * 2**27, b'{"lower_bound": 3, "rule": "nogoods", "pinned": [], "vertices": ["0", "1"]}\\n']:
+    content = b"cdgp-certificate 1\\n" + claim + b"\\x01" * 4 + bytes(4)
+    open(sys.argv[1], "wb").write(gzip.compress(content, 1))
+    try:
+        assert cdgp.check_certificate(instance.with_problem("mingeq"), sys.argv[1]).flaw
+    except cdgp.InputError:
+        pass
+"""
+
+
+def test_the_parser_under_caps_on_time_and_memory(tmp_path):
+    import inspect
+    import pickle
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+    script = f"import json, numpy as np\n{inspect.getsource(pack)}{FUZZ}"
+    command = [sys.executable, "-P", "-c", script, tmp_path / "fuzzed.cert"]
+    done = subprocess.run(command, input=pickle.dumps(valid_proofs()), preexec_fn=cap, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()[-2000:]
+
+
+def test_certificates_of_format_1_are_accepted():
+    for file in sorted((TESTS / "data" / "certificates-v1").glob("*.cert")):
+        assert cdgp.check_certificate(cdgp.read(file.with_suffix(".col")), file).flaw is None, file
+    assert file.stem == max(RULES)
+
+
+def test_the_checker_loads_no_solver():
+    folder = TESTS / "data" / "certificates-v1"
+    script = "import sys, cdgp; cdgp.check_certificate(cdgp.read('orders.col'), 'orders.cert'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=folder, text=True).split()
+    assert not {"numba", "cdgp.solvers", "cdgp.models", "cdgp.graphs"} & set(loaded)
+    assert not any("float" in file.read_text() for file in (ROOT / "cdgp" / "certificates").glob("[!c]*.py"))
