@@ -19,7 +19,7 @@ demo: $(VENV)/.installed
 	$(BIN)/cdgp compare experiments/instances --time-limit 2 --out results/demo
 
 test: $(VENV)/.developing
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
 
 mutants: $(VENV)/.developing
 	$(BIN)/python tests/mutants.py

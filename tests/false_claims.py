@@ -29,7 +29,7 @@ def attempts(solved, file):
     for instance, truth in solved:
         result = cdgp.solve(instance, "bpb-exact", time_limit=SECONDS)
         is_false = result.status == "infeasible" or (result.lower_bound or 0) > truth.span
-        claim = result if is_false else replace(truth, lower_bound=truth.span + 1)
+        claim = result if is_false else replace(truth, status=cdgp.Status.FEASIBLE, lower_bound=truth.span + 1)
         if cdgp.certify(instance, claim, file, time_limit=SECONDS).certified:
             yield "certified"
         yield "false answer" if is_false else "raised bound"

@@ -4,6 +4,7 @@ import random
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
@@ -16,6 +17,7 @@ from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
 from cdgp.errors import InputError, PluginError
 from cdgp.formats.files import PathLike
 from cdgp.formats.solutions import Solution
+from cdgp.graphs import generate
 from cdgp.instance import Instance, Problem
 from cdgp.registry import Backend, SolverLike
 from cdgp.result import Result, Status
@@ -26,6 +28,8 @@ from cdgp.workers.supervisor import Supervisor
 _FEWEST_VERTICES, _FIRST_SIZE = 3, 6
 # In vertices: gained with each instance that both settle, and lost with each that one does not.
 _GROWTH, _SETBACK = 0.1, 0.3
+# An unsettled instance costs as much as many small ones, which find the rare misses. So those come next.
+_QUICK_TRIES, _QUICK_SHARE_OF_SIZE = 40, 0.6
 _SECONDS_A_RUN, _SECONDS_A_HEURISTIC_RUN, _SECONDS_TO_SHRINK = 2.0, 0.5, 10.0
 
 
@@ -91,11 +95,15 @@ def hunt(
             return _judge(instance, results, settings)
 
         began, rng, largest = time.monotonic(), random.Random(seed), float(_FIRST_SIZE)
+        quick_until = 0
         while True:
             tried, before = tried + 1, undecided
-            found = examine(_candidate(posed, min(int(largest), max_vertices), rng))
-            growth = max(_GROWTH, 2 * max_vertices / tries) if undecided == before else -_SETBACK
-            largest = min(max(_FIRST_SIZE, largest + growth), max_vertices)
+            size = largest if tried > quick_until else max(_FIRST_SIZE, _QUICK_SHARE_OF_SIZE * largest)
+            found = examine(_candidate(posed, min(int(size), max_vertices), rng))
+            if undecided > before:
+                largest, quick_until = max(_FIRST_SIZE, largest - _SETBACK), tried + _QUICK_TRIES
+            elif tried > quick_until:
+                largest = min(largest + max(_GROWTH, 2 * max_vertices / tries), max_vertices)
             if on_progress is not None:
                 on_progress(tried, tries)
             if found is not None or tried == tries or time.monotonic() - began > time_limit:
@@ -141,7 +149,13 @@ def _candidate(problem: Problem, largest: int, rng: random.Random) -> Instance:
         if rng.random() < 0.5
         else max(_FEWEST_VERTICES, largest - rng.randint(0, 2))
     )
-    return drawn(problem, n, rng.choice([3, 9, 9, 30]), rng)
+    longest = rng.choice([3, 9, 9, 30])
+    if problem.is_equality and rng.random() < 0.5:
+        # A few long cycles that can all be closed. The hidden coloring may leave no room for the edges.
+        with suppress(InputError):
+            edges, seed = n + rng.randrange(3), rng.getrandbits(31)
+            return generate.planted(n, edges=edges, max_distance=longest, problem=problem, seed=seed)
+    return drawn(problem, n, longest, rng)
 
 
 def _shrink(

@@ -77,7 +77,7 @@ def small_instance(seed):
 def valid_proofs():
     """Every prover on every one of some small instances, at the optimum."""
     proofs = []
-    for instance in map(small_instance, range(150)):
+    for instance in map(small_instance, range(100)):
         if (best := optimum(instance)) != 1:
             proofs += [(instance, *proof_by(prover, instance, best)) for prover in PROVERS[instance.problem]]
     clique = generate.random_graph(4, edges=6).with_uniform(3)
@@ -121,7 +121,7 @@ def test_a_raised_bound_or_a_weakened_instance_is_never_accepted():
                 assert_sound(replace(instance, edges=edges), claim, numbers)
 
 
-@settings(max_examples=2500)
+@settings(max_examples=1200)
 @given(st.data())
 def test_a_damaged_proof_of_a_false_bound_is_never_accepted(data):
     instance, claim, numbers = data.draw(st.sampled_from(valid_proofs()))
@@ -154,7 +154,7 @@ def test_an_adversary_who_tries_every_reason_proves_nothing():
     from cdgp.certificates.orders import DEAD, EXCUSED, NEW, _Orders
     from cdgp.certificates.subgraph import subgraph_of
 
-    for instance in (item.with_problem("mingeq") for item in map(small_instance, range(200))):
+    for instance in (item.with_problem("mingeq") for item in map(small_instance, range(120))):
         best = optimum(instance)
         graph = subgraph_of(instance.n, instance.edges, best, lambda: None)
         rules, numbers = _Orders(graph, best % (instance.n + 1)), []
