@@ -84,3 +84,9 @@ def test_a_study_of_format_1_is_read_as_it_is_and_migrated_by_a_writer(tmp_path)
     assert (old / "study.sqlite").read_bytes() == content and cdgp.load_study(tmp_path / "merged").runs == before.runs
     cdgp.compare([replace(PATH, name="new")], [HONEST], out=old)
     assert cdgp.load_study(old).runs[1:] == before.runs
+
+
+def test_a_study_of_format_2_opens(tmp_path):
+    study = cdgp.load_study(restored("v2", tmp_path / "s"))
+    assert [(run.result.span, run.result.cpu_seconds > 0) for run in study.runs] == [(8, True), (6, True)]
+    assert list(study.assurances.values()) == ["certified"] and len(study.misses) == 1
