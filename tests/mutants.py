@@ -58,7 +58,9 @@ def outcome_of(mutant, folder):
             certifying, note = run_python(folder, "tests/false_claims.py", "try", "optima")
     finally:
         file.write_text(original)
-    if certifying != 0:
+    if certifying is not None and certifying < 0:
+        note = "the solver crashed"
+    elif certifying != 0:
         return "CERTIFIED" if note else f"CERTIFYING ENDED WITH {certifying}", note
     return {0: "SURVIVED", 1: "caught", None: "TIMED OUT"}.get(code, f"PYTEST ENDED WITH {code}"), note
 

@@ -12,6 +12,8 @@ from cdgp.certificates.file import Reader, check_size, require
 from cdgp.certificates.subgraph import Subgraph
 
 Fact = tuple[int, int]
+# A step from 0 up counts the facts of a nogood. FORGET - i drops nogood i, which only makes the check faster.
+END, FORGET = -1, -2
 _BYTES_PER_FACT = 100
 
 
@@ -78,16 +80,20 @@ class Propagation:
         low, top, watchers = self.low, self.top, self.watchers[fact[0]]
         nogoods, watchers[fact[1]] = watchers[fact[1]], []
         is_consistent = True
-        for nogood in nogoods:
+        for nogood in filter(None, nogoods):
             other = nogood[nogood[0] == fact]
             if is_consistent and other[1] + low[other[0] ^ 1] <= top[other[0]]:
-                place = next((i for i, (slot, value) in enumerate(nogood) if i > 1 and low[slot] < value), 0)
-                if place:
-                    nogood[0], nogood[1], nogood[place] = other, nogood[place], fact
-                    self.watchers[nogood[1][0]][nogood[1][1]].append(nogood)
-                    continue
-                is_consistent = self.assume(*self.opposite(other))
-            watchers[fact[1]].append(nogood)
+                for place in range(2, len(nogood)):
+                    slot, value = spare = nogood[place]
+                    if low[slot] < value:
+                        nogood[0], nogood[1], nogood[place] = other, spare, fact
+                        self.watchers[slot][value].append(nogood)
+                        break
+                else:
+                    is_consistent = self.assume(*self.opposite(other))
+                    watchers[fact[1]].append(nogood)
+            else:
+                watchers[fact[1]].append(nogood)
         return is_consistent
 
     def refutes(self, facts: list[Fact]) -> bool:
@@ -97,8 +103,8 @@ class Propagation:
         return not is_consistent
 
     def learn(self, facts: list[Fact]) -> bool:
-        """False if the nogood contradicts what is known."""
-        facts = [(slot, value) for slot, value in dict.fromkeys(facts) if self.low[slot] < value]
+        """False if the nogood contradicts what is known. The list is kept, and emptying it forgets the nogood."""
+        facts[:] = [(slot, value) for slot, value in dict.fromkeys(facts) if self.low[slot] < value]
         if len(facts) < 2:
             return bool(facts) and self.assume(*self.opposite(facts[0])) and self.propagate()
         for slot, value in facts[:2]:
@@ -113,14 +119,19 @@ def check_nogoods(graph: Subgraph, proof: Reader) -> None:
     is_clique = len(pairs) == len(known.edges) and pairs.issuperset(combinations(sorted(pinned), 2))
     require(graph.n > 0 and (not pinned or is_clique), "only a clique is pinned, and only where every distance is 1")
     pins = [fact for c, v in enumerate(pinned, 1) for fact in ((2 * v, c), (2 * v + 1, graph.span + 1 - c))]
-    is_open, step, size = all(known.assume(*fact) for fact in pins) and known.start(), 0, 0
-    while (count := int(proof.numbers(1)[0])) >= 0:
+    is_open, size = all(known.assume(*fact) for fact in pins) and known.start(), 0
+    nogoods: list[list[Fact]] = []
+    while (count := int(proof.numbers(1)[0])) != END:
         graph.tick()
-        step, size = step + 1, size + (count + 1) * _BYTES_PER_FACT
+        if count <= FORGET:
+            require(FORGET - count < len(nogoods), "a nogood is forgotten before it is learned")
+            nogoods[FORGET - count].clear()
+            continue
+        size += (count + 1) * _BYTES_PER_FACT
         check_size(size // 2, "the nogoods")
-        facts = [(slot, value) for slot, value in proof.numbers(2 * count).reshape(-1, 2).tolist()]
-        require(all(0 <= slot < len(known.top) for slot, _ in facts), f"nogood {step} names no slot")
+        nogoods.append(facts := [(slot, value) for slot, value in proof.numbers(2 * count).reshape(-1, 2).tolist()])
+        require(all(0 <= slot < len(known.top) for slot, _ in facts), f"nogood {len(nogoods)} names no slot")
         if is_open:
-            require(known.refutes(facts), f"nogood {step} does not follow by propagation")
+            require(known.refutes(facts), f"nogood {len(nogoods)} does not follow by propagation")
             is_open = known.learn(facts)
     require(not is_open, "the nogoods lead to no contradiction")

@@ -205,6 +205,13 @@ def test_only_a_uniform_clique_is_pinned():
     assert "pinned" in check(wide, pack(claim | {"lower_bound": 5, "pinned": [0, 1]}, [-1])).flaw
 
 
+def test_the_checker_forgets_what_the_search_has_dropped():
+    instance = generate.random_graph(70, edges=650, seed=1).with_uniform(1)
+    claim, numbers = proof_by(learning.prove_by_learning, instance, cdgp.solve(instance).span)
+    assert min(numbers) < -1 and check(instance, pack(claim, numbers)).flaw is None
+    assert "before it is learned" in check(instance, pack(claim, [-2, *numbers])).flaw
+
+
 def test_restarts_leave_a_whole_tree_of_splits(monkeypatch):
     monkeypatch.setattr(equality_tuning, "WIDEST_BITSET_ON_SMALL_CORE", 10**4)
     monkeypatch.setattr(equality_tuning, "FIRST_BUDGET", 1)

@@ -115,6 +115,19 @@ class LearningSearch:
         end, self._state.counters[state.LOGGED] = self._state.counters[state.LOGGED], 0
         return self._state.log[:end].copy() if end <= self._state.log_size else None
 
+    def next_reduction(self) -> int:
+        """Changes whenever nogoods have been dropped."""
+        return int(self._state.counters[state.NEXT_REDUCE])
+
+    def kept_nogoods(self) -> tuple[list[list[tuple[int, int]]], list[int]]:
+        """Restart, and give the stored nogoods as (view, bound) pairs, with the settled bound of each view."""
+        restrict(self._state, _NO_ASSUMPTIONS)
+        arena, start, nogoods = self._state.arena[: self._state.counters[state.ARENA]].tolist(), 1, []
+        while start < len(arena):
+            first, start = start + state.LITERALS, start + state.LITERALS + arena[start + state.SIZE]
+            nogoods.append([divmod(literal, 1 << self._shift) for literal in arena[first:start]])
+        return nogoods, self._state.low.tolist()
+
     def spent(self) -> float:
         """The work since the last call, in nominal seconds, which do not depend on the clock."""
         counters = self._state.counters

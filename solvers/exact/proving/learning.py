@@ -3,8 +3,9 @@
 from collections import Counter
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from cdgp.certificates.nogoods import Fact, Propagation
+from cdgp.certificates.nogoods import END, FORGET, Fact, Propagation
 from cdgp.solvers.exact.bandwidth import cliques, learning
 from cdgp.solvers.exact.bandwidth.graph import graph_of, weights_of
 from cdgp.solvers.exact.bandwidth.nogoods.state import COLORED, UNDECIDED
@@ -12,7 +13,33 @@ from cdgp.solvers.exact.bandwidth.tuning import CLIQUE_BUDGET
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
 
-_END = [-1]
+
+class _Ledger:
+    """The nogoods that the checker holds, by number, so that it can forget those that the search has dropped."""
+
+    def __init__(self, search: learning.LearningSearch) -> None:
+        self._search, self._reduction, self._count = search, search.next_reduction(), 0
+        self._held: dict[int, list[Fact]] = {}
+
+    def forgetting_after(self, log: list[int]) -> list[int]:
+        end = 0
+        while end < len(log):
+            start, end = end + 1, end + 1 + 2 * log[end]
+            self._held[self._count] = list(zip(log[start:end:2], log[start + 1 : end : 2], strict=True))
+            self._count += 1
+        if self._reduction == self._search.next_reduction():
+            return []
+        self._reduction = self._search.next_reduction()
+        kept, settled = self._search.kept_nogoods()
+
+        def open_facts(facts: list[Fact]) -> frozenset[Fact]:
+            return frozenset(fact for fact in facts if settled[fact[0]] < fact[1])
+
+        wanted = set(map(open_facts, kept))
+        dropped = [number for number, facts in self._held.items() if open_facts(facts) not in wanted]
+        for number in dropped:
+            del self._held[number]
+        return [FORGET - number for number in dropped]
 
 
 def prove_by_learning(task: Task) -> Prover:
@@ -25,16 +52,19 @@ def prove_by_learning(task: Task) -> Prover:
         pinned = pinned[: subgraph.span]
     search = learning.LearningSearch(graph, subgraph.span, stop, logged_conflicts=tuning.CONFLICTS_PER_STEP)
     search.restrict(pinned, np.arange(1, len(pinned) + 1), np.arange(1, len(pinned) + 1))
-    steps, facts, outcome = [], 0, UNDECIDED
+    steps: list[ArrayLike] = []
+    ledger, facts, outcome = _Ledger(search), 0, UNDECIDED
     while outcome == UNDECIDED:
         yield
         outcome = search.search(tuning.CONFLICTS_PER_STEP)
         if (nogoods := search.take_log()) is None or (facts := facts + len(nogoods) // 2) > tuning.MOST_FACTS:
             return None
         steps.append(nogoods)
+        if outcome == UNDECIDED:
+            steps.append(ledger.forgetting_after(nogoods.tolist()))
     if outcome == COLORED:
         raise Colorable
-    return Refutation(task.vertices, {"rule": "nogoods", "pinned": pinned.tolist()}, [*steps, _END])
+    return Refutation(task.vertices, {"rule": "nogoods", "pinned": pinned.tolist()}, [*steps, [END]])
 
 
 def prove_by_orientation(task: Task) -> Prover:
@@ -52,7 +82,7 @@ def prove_by_orientation(task: Task) -> Prover:
             is_open = is_open and known.learn(nogood)
         if len(steps) > 2 * tuning.MOST_FACTS:
             return None
-    return Refutation(task.vertices, {"rule": "nogoods", "pinned": []}, [steps, _END])
+    return Refutation(task.vertices, {"rule": "nogoods", "pinned": []}, [steps, [END]])
 
 
 def _descend(known: Propagation, nogoods: list[list[Fact]], failures: Counter[int], allowance: int) -> Prover:

@@ -150,7 +150,7 @@ def test_cpsat_as_a_strategy_proves_only_what_it_finishes(monkeypatch):
 @pytest.mark.parametrize("problem", ["mineq", "mingeq"])
 def test_a_common_divisor_scales_both_bounds(problem):
     for seed in range(20):
-        small = generate.planted(5, max_distance=4, problem=problem, seed=seed)
+        small = generate.planted(5, edges=4 + seed % 3, max_distance=4, span=5, problem=problem, seed=seed)
         instance = cdgp.Instance(small.labels, small.edges * [1, 1, 7], problem)
         result = cdgp.solve(instance, "bpb-exact")
         assert (result.lower_bound, result.span) == (optimum(instance),) * 2
