@@ -182,19 +182,23 @@ def test_a_vertex_counts_only_as_often_as_it_needs_a_color():
     assert flaws[0] is None and "listed 3 times" in flaws[1] and "needs 0" in flaws[2]
 
 
+PATH, TRIANGLE = [(0, 1, 1), (1, 2, 2)], [(0, 1, 1), (1, 2, 1), (0, 2, 3)]
+
+
 @pytest.mark.parametrize(
-    ("problem", "bound", "claim", "numbers"),
+    ("edges", "problem", "bound", "claim", "numbers"),
     [
-        ("mineq", 9, {"rule": "balance"}, []),
-        ("mineq", 4, {"rule": "splits", "mirror": 0}, [0, 3]),
-        ("mingeq", 4, {"rule": "orders", "tabled": 0}, [-1, -1, -1]),
-        ("mingeq", 4, {"rule": "orders", "tabled": 0}, [0, 0, -2, -1, -1]),
+        (PATH, "mineq", 9, {"rule": "balance"}, []),
+        (PATH, "mineq", 4, {"rule": "splits", "mirror": 0}, [0, 3]),
+        (PATH, "mingeq", 4, {"rule": "orders", "tabled": 0}, [-1, -1, -1]),
+        (TRIANGLE, "mingeq", 5, {"rule": "orders", "tabled": 0}, [0, -2, -1, -1, -1]),
+        ([(v, (v + 1) % 4, 1) for v in range(4)], "mineq", 9, {"rule": "directions", "order": [0, 1, 2, 3]}, []),
     ],
 )
-def test_each_rule_on_its_own_refuses_a_short_cut(problem, bound, claim, numbers):
-    path = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 2)], problem)
-    proof = check(path, pack(claim | {"lower_bound": bound, "vertices": list("012")}, numbers))
-    assert optimum(path) < bound and proof.flaw
+def test_each_rule_on_its_own_refuses_a_short_cut(edges, problem, bound, claim, numbers):
+    instance = cdgp.Instance.from_edges(edges, problem)
+    proof = check(instance, pack(claim | {"lower_bound": bound, "vertices": list(map(str, instance.labels))}, numbers))
+    assert optimum(instance) < bound and proof.flaw
 
 
 def test_only_a_uniform_clique_is_pinned():
