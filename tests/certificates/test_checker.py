@@ -192,7 +192,7 @@ PATH, TRIANGLE = [(0, 1, 1), (1, 2, 2)], [(0, 1, 1), (1, 2, 1), (0, 2, 3)]
         (PATH, "mineq", 4, {"rule": "splits", "mirror": 0}, [0, 3]),
         (PATH, "mingeq", 4, {"rule": "orders", "tabled": 0}, [-1, -1, -1]),
         (TRIANGLE, "mingeq", 5, {"rule": "orders", "tabled": 0}, [0, -2, -1, -1, -1]),
-        ([(v, (v + 1) % 4, 1) for v in range(4)], "mineq", 9, {"rule": "directions", "order": [0, 1, 2, 3]}, []),
+        ([(v, (v + 1) % 6, 1) for v in range(6)], "mineq", 9, {"rule": "directions", "order": [*range(6)]}, []),
     ],
 )
 def test_each_rule_on_its_own_refuses_a_short_cut(edges, problem, bound, claim, numbers):
