@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# The tests start hundreds of processes, each of which would otherwise compile the source and start BLAS threads.
+PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: install demo test mutants lint
+.PHONY: install demo test test-slow mutants lint
 
 install: $(VENV)/.installed
 
@@ -19,7 +21,10 @@ demo: $(VENV)/.installed
 	$(BIN)/cdgp compare experiments/instances --time-limit 2 --out results/demo
 
 test: $(VENV)/.developing
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.developing
+	$(PYTEST) -m slow
 
 mutants: $(VENV)/.developing
 	$(BIN)/python tests/mutants.py

@@ -120,6 +120,7 @@ def test_false_evidence_is_replaced_and_a_wrong_prover_is_caught(tmp_path, monke
     assert outcome.failed and "checker rejects" in outcome.message and not (tmp_path / "no").exists()
 
 
+@pytest.mark.slow
 def test_when_time_or_disk_runs_out_the_result_stays_and_no_file_does(cli, tmp_path):
     cdgp.write(generate.geometric(80, seed=3), "g.col")
     arguments = ["solve", "g.col", "--out", "r.json", "--certificate", "p.cert"]
@@ -138,6 +139,7 @@ def test_when_time_or_disk_runs_out_the_result_stays_and_no_file_does(cli, tmp_p
     assert sorted(path.name for path in tmp_path.iterdir()) == ["g.col", "r.json"]
 
 
+@pytest.mark.slow
 def test_a_study_marks_each_optimum(cli, tmp_path):
     def assurance(solvers, *flags):
         return cli("compare", PATH, "--solvers", solvers, "--json", *flags).json["verdicts"][0]["assurance"]

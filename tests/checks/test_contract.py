@@ -19,6 +19,7 @@ def formulation(name):
 
 
 @pytest.mark.parametrize("name", WRONG)
+@pytest.mark.slow
 def test_each_wrong_formulation_is_caught(name):
     failure = next(check.failure for check in run_contract(formulation(name)) if check.failure)
     assert any(cause in failure for cause in ("claims", "invalid_coloring", "formulate returned nothing"))
@@ -47,6 +48,7 @@ def test_a_formulation_that_returns_too_little():
     assert "returned 3 colors; it must return the color of each of the 4" in cdgp.solve(path, Short).message
 
 
+@pytest.mark.slow
 def test_the_hunter_grows_its_instances():
     found = cdgp.hunt(formulation("BoundFromTheDegree"), tries=100, time_limit=8).counterexample
     assert found.instance.n >= 12 and found.finding.kind in ("false bound", "false claim")

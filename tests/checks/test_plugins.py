@@ -17,6 +17,7 @@ ASSIGNMENT = f"{ROOT / 'experiments' / 'assignment.py'}:Assignment"
 
 
 @pytest.mark.parametrize("solver", [*ALL, pytest.param(ASSIGNMENT, id="assignment")])
+@pytest.mark.slow
 def test_the_contract_holds(solver):
     assert [check for check in run_contract(solver, effort=0.02) if check.failure] == []
 
@@ -62,6 +63,7 @@ def test_entry_points_and_a_broken_plug_in(tmp_path):
 
 
 @pytest.mark.parametrize(("solver", "problem"), [("bpb-prev", "mingeq"), ("bpb-select", "mineq"), ("bpb-select", "eq")])
+@pytest.mark.slow
 def test_the_hunter_finds_a_minimal_miss(cli, solver, problem):
     found = cli("hunt", "--solver", solver, "--problem", problem, "--json").json["counterexample"]
     instance = cdgp.read(found["file"])

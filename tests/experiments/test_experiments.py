@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 from support import ROOT
 
 
@@ -12,6 +13,7 @@ def run(script, out, *arguments):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
+@pytest.mark.slow
 def test_the_census_resumes(tmp_path):
     first = run("census.py", tmp_path, "--graphs", 2000)
     table = pd.read_csv(tmp_path / "census.csv")
@@ -19,6 +21,7 @@ def test_the_census_resumes(tmp_path):
     assert run("census.py", tmp_path, "--graphs", 2000) == first and (tmp_path / "bipartite.pdf").exists()
 
 
+@pytest.mark.slow
 def test_the_bpb_tables(tmp_path):
     assert "72 of 72" in run("bpb_tables.py", tmp_path, "--largest", 4, "--time-limit", 10)
     table = pd.read_csv(tmp_path / "mineq.csv")
@@ -26,6 +29,7 @@ def test_the_bpb_tables(tmp_path):
     assert pd.to_numeric(table.optimum, errors="coerce").equals(table["bpb-prev span"].astype(float))
 
 
+@pytest.mark.slow
 def test_the_optimality_study(tmp_path):
     run("optimality.py", tmp_path, "--count", 8, "--largest", 5, "--hunts", 0)
     misses = pd.read_csv(tmp_path / "by-variant.csv").set_index(["problem", "solver"]).miss_percent

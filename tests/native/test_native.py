@@ -61,6 +61,7 @@ def test_a_cache_that_cannot_be_written(example, tmp_path):
     assert [output(example(**fallback)) for _ in range(2)] == ["2 True", "2 False"]
 
 
+@pytest.mark.slow
 def test_compiling_does_not_count_against_the_memory_limit(tmp_path):
     command = [*COMMAND, "compare", SMALL / "square.col", "--solvers", "bpb-prev", "--json"]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

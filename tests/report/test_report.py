@@ -54,6 +54,7 @@ def test_different_machines_get_a_warning(comparison, folder, tmp_path):
     assert "different machines" in page.read_text() and "different machines" not in (folder / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser_at_10_000_runs(comparison, tmp_path):
     if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
         pytest.skip("chromium is not installed")

@@ -27,6 +27,7 @@ def test_agrees_with_brute_force(solver, instance):
 
 
 @pytest.mark.parametrize("solver", [MILPS[0], MILPS[3], "sat[engine=lingeling]"])
+@pytest.mark.slow
 def test_the_contract_holds(solver):
     assert [check for check in run_contract(solver, effort=0.02) if check.failure] == []
 
