@@ -6,8 +6,10 @@ import os
 import platform
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +69,10 @@ class Package:
             for path, text in self.files.items():
                 Path(root + path).parent.mkdir(parents=True, exist_ok=True)
                 Path(root + path).write_bytes(text)
+        for path in self.files:
+            # Python takes its bytecode for current if the source kept its size and changed within the same second.
+            with suppress(OSError):
+                os.unlink(cache_from_source(root + path))
         sys.path += [root + folder for folder in self.import_path if root + folder not in sys.path]
         if self.pickled is None:
             return registry.load(root + self.name)

@@ -1,3 +1,5 @@
+import os
+import py_compile
 import resource
 import shutil
 import socket
@@ -69,7 +71,10 @@ def test_an_edit_to_a_plug_in_or_its_helper_is_seen(tmp_path):
 
     (tmp_path / "gap.py").write_text("G = 5")
     assert [span_and_reuse(), span_and_reuse()] == [(16, 0), (16, 1)]
+    py_compile.compile(tmp_path / "gap.py")
+    written = (tmp_path / "gap.py").stat().st_mtime
     (tmp_path / "gap.py").write_text("G = 6")
+    os.utime(tmp_path / "gap.py", (written, written))
     assert span_and_reuse() == (19, 0)
     (tmp_path / "p.py").write_text(source.replace("range(1,", "range(2,"))
     assert span_and_reuse() == (20, 0)
