@@ -4,35 +4,59 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from cdgp.instance import Instance
+from cdgp.instance import Instance, IntArray
 from cdgp.limits import MAX_EDGES, check_limit
 from cdgp.result import Coloring
+
+
+def expanded_edge_count(edges: IntArray, count: IntArray) -> int:
+    return int((count[edges[:, 0]] * count[edges[:, 1]]).sum() + (count * (count - 1) // 2).sum())
 
 
 def check_expansion(instance: Instance) -> None:
     """Refuse demands whose copies would have too many edges, before anything is allocated."""
     if instance.demands is not None:
-        count = np.array(instance.demands, np.int64)
-        between = (count[instance.edges[:, 0]] * count[instance.edges[:, 1]]).sum()
-        total = int(between + (count * (count - 1) // 2).sum())
+        total = expanded_edge_count(instance.edges, np.array(instance.demands, np.int64))
         check_limit("the number of edges once each demand is a vertex", total, MAX_EDGES)
+
+
+def expanded_edges(edges: IntArray, count: IntArray, separation: IntArray) -> IntArray:
+    first, several = np.cumsum(count) - count, np.flatnonzero(count > 1)
+    rows = np.vstack([edges, np.column_stack([several, several, separation[several]])])
+    pairs = count[rows[:, 0]] * count[rows[:, 1]]
+    u, v, distance = np.repeat(rows, pairs, axis=0).T
+    pair = np.arange(len(u)) - np.repeat(np.cumsum(pairs) - pairs, pairs)
+    copies = np.column_stack([first[u] + pair // count[v], first[v] + pair % count[v], distance])
+    return np.asarray(copies[copies[:, 0] < copies[:, 1]])
 
 
 def expand(instance: Instance) -> Instance:
     """The instance without demands whose vertex (label, i) is the i-th color of that label."""
-    if instance.demands is None or instance.separations is None:
+    if instance.demands is None:
         return instance
     check_expansion(instance)
-    count = np.array(instance.demands, np.int64)
-    first = np.cumsum(count) - count
-    loops = [(v, v, d) for v, d in enumerate(instance.separations) if count[v] > 1]
-    rows = np.vstack([instance.edges, np.array(loops, np.int64).reshape(-1, 3)])
-    pairs = count[rows[:, 0]] * count[rows[:, 1]]
-    u, v, distance = np.repeat(rows, pairs, axis=0).T
-    pair = np.arange(len(u)) - np.repeat(np.cumsum(pairs) - pairs, pairs)
-    edges = np.column_stack([first[u] + pair // count[v], first[v] + pair % count[v], distance])
-    labels = tuple((label, i) for label, k in zip(instance.labels, instance.demands, strict=True) for i in range(k))
-    return Instance(labels, edges[edges[:, 0] < edges[:, 1]], instance.problem, instance.name)
+    count, separation = np.array(instance.demands, np.int64), np.array(instance.separations, np.int64)
+    edges = expanded_edges(instance.edges, count, separation)
+    copies = Instance(copy_labels(instance), edges, instance.problem, instance.name)
+    # Not a field, so that an instance made from this one by changing its edges does not inherit it.
+    vars(copies)["_copy_counts"] = instance.demands
+    return copies
+
+
+def copy_counts(instance: Instance) -> IntArray:
+    """Of an instance that `expand` made, the copies of each cell. They are numbered in a row and can trade colors."""
+    return np.array(vars(instance).get("_copy_counts", (1,) * instance.n), np.int64)
+
+
+def copy_labels(instance: Instance) -> tuple[Hashable, ...]:
+    if instance.demands is None:
+        return instance.labels
+    return tuple((label, i) for label, k in zip(instance.labels, instance.demands, strict=True) for i in range(k))
+
+
+def owners(instance: Instance) -> IntArray:
+    """The vertex behind each vertex of `expand(instance)`."""
+    return np.repeat(np.arange(instance.n), 1 if instance.demands is None else np.array(instance.demands, np.int64))
 
 
 def by_label(instance: Instance, colors: Sequence[int]) -> Coloring:
@@ -44,11 +68,3 @@ def by_label(instance: Instance, colors: Sequence[int]) -> Coloring:
         label: sorted(next(remaining) for _ in range(count))
         for label, count in zip(instance.labels, instance.demands, strict=True)
     }
-
-
-def original_labels(instance: Instance, vertices: Sequence[int]) -> tuple[Hashable, ...]:
-    """The labels behind vertex numbers of `expand(instance)`, each once."""
-    if instance.demands is not None:
-        owner = np.repeat(np.arange(instance.n), instance.demands)
-        vertices = owner[list(vertices)].tolist()
-    return tuple(instance.labels[v] for v in dict.fromkeys(vertices))

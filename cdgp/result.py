@@ -46,6 +46,8 @@ class Evidence:
 
     kind: str
     vertices: tuple[Hashable, ...]
+    prices: tuple[float, ...] | None = None
+    """For each of `vertices`, how many colors of the bound each color that it demands accounts for."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from numbers import Integral, Real
 from typing import Any
 
@@ -39,7 +40,7 @@ class Settings:
 
     def hang_limit(self, instance: Instance) -> float:
         """When a backend that has not returned counts as hung. A single pass over a large graph may overrun."""
-        return self.time_limit * 1.05 + 3 + 1e-5 * (instance.n + instance.m)
+        return self.time_limit * 1.05 + 3 + 1e-5 * (instance.n + instance.m + sum(instance.demands or ()))
 
 
 def integer_in(what: str, value: Any, low: int, high: int) -> int:
@@ -48,19 +49,27 @@ def integer_in(what: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
+def _as_list(colors: Any) -> list[Any]:
+    listed = colors.tolist() if isinstance(colors, np.ndarray) else colors
+    return list(listed) if isinstance(listed, Iterable) else [listed]
+
+
 class RunStopped(BaseException):
     """Unwinds a backend whose run is over. Not an Exception, so that `except Exception` lets it pass."""
 
 
 @dataclass
 class Findings:
-    """All that a backend has reported, by vertex number."""
+    """All that a backend has reported, by vertex number. With demands, `colors` lists each vertex's in turn."""
 
     colors: list[int] | None = None
     span: int | None = None
     lower_bound: int | None = None
     infeasible: bool = False
     evidence: tuple[str, list[int]] | None = None
+    prices: tuple[float, ...] | None = None
+    has_demands: bool = False
+    """The backend saw the demands, so `evidence` and `rejected` go by cell and not by copy."""
     history: list[Progress] = field(default_factory=list)
     rejected: list[Any] | None = None
     stop: Stop | None = None
@@ -81,7 +90,7 @@ class Run:
         """Turns 1 when the run must end; compiled loops poll it."""
         self._instance = instance
         self._listener = listener
-        self._findings = Findings()
+        self._findings = Findings(has_demands=instance.demands is not None)
         self._stop_callbacks: list[Callable[[], object]] = []
         self._lock = threading.RLock()
         self._start = time.perf_counter()
@@ -127,11 +136,16 @@ class Run:
         for callback in self._stop_callbacks:
             callback()
 
-    def report_coloring(self, colors: Iterable[int]) -> None:
-        """Offer a color for each vertex, by vertex number. The best is kept; an invalid one fails the run."""
+    def report_coloring(self, colors: Iterable[int] | Iterable[Iterable[int]]) -> None:
+        """Offer a color for each vertex, by vertex number; a list of them where the instance has demands.
+
+        The best coloring is kept, and an invalid one fails the run.
+        """
         if isinstance(colors, Mapping):
             raise TypeError("report_coloring takes a list of colors by vertex number, not a mapping")
-        values = colors.tolist() if isinstance(colors, np.ndarray) else list(colors)
+        values: list[Any] = colors.tolist() if isinstance(colors, np.ndarray) else list(colors)
+        if self._instance.demands is not None:
+            values = list(map(_as_list, values))
         fault = verify_in_order(self._instance, values)
         with self._lock:
             found = self._findings
@@ -139,12 +153,15 @@ class Run:
                 found.rejected, found.stop, found.message = values, Stop.INVALID_COLORING, fault
                 self.stop_flag[0] = 1
                 return
+            values = values if self._instance.demands is None else list(chain.from_iterable(values))
             span = int(max(values, default=0))
             if found.span is None or span < found.span:
                 found.colors, found.span = list(map(int, values)), span
                 self._record(found.colors)
 
-    def report_bound(self, bound: int, evidence: tuple[str, Iterable[int]] | None = None) -> None:
+    def report_bound(
+        self, bound: int, evidence: tuple[str, Iterable[int]] | None = None, *, _prices: Iterable[float] | None = None
+    ) -> None:
         """Claim that no coloring has a smaller span. Evidence is a kind and the vertices that force it."""
         bound = math.ceil(bound)
         with self._lock:
@@ -152,6 +169,7 @@ class Run:
             if self._instance.problem is not Problem.EQ and bound > (found.lower_bound or 0):
                 found.lower_bound = bound
                 self._keep(evidence)
+                found.prices = None if _prices is None else tuple(_prices)
                 self._record(None)
 
     def report_infeasible(self, evidence: tuple[str, Iterable[int]] | None = None) -> None:

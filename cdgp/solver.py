@@ -20,6 +20,8 @@ class Solver(ABC):
     """The problems it takes; others are refused."""
     exact_for: ClassVar[Collection[str]] = tuple(Problem)
     """The problems that it settles when given enough time."""
+    takes_demands: ClassVar[bool] = False
+    """Whether it gets demands as they are. Otherwise a vertex that needs k colors reaches it as k vertices."""
     libraries: ClassVar[Collection[str]] = ()
     """The distributions it needs; their versions are recorded with each run."""
     depends_on: Collection[str | Path] = ()

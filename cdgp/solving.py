@@ -39,6 +39,8 @@ def solve(
     settings = Settings(time_limit, threads, seed, {**backend.options, **(options or {})})
     loaded = load(backend.solver)
     loaded.check_options(settings.options)
+    if not loaded.takes_demands:
+        demands.check_expansion(instance)
 
     def listener(point: Progress, colors: list[int] | None) -> None:
         if on_progress is not None:
@@ -56,10 +58,8 @@ def execute(
     on_start: Callable[[Run, float], object] | None = None,
 ) -> Result:
     began = time.perf_counter()
-    # The backend gets no name to go by.
-    plain = copy.copy(demands.expand(instance))
-    vars(plain).update(name="instance", derived_from=None, folder=None)
     try:
+        plain = _as_posed_to(solver, title, instance)
         solver = solver._for_options(settings.options)
         if instance.problem not in solver.problems:
             raise Refusal(f"{title} does not take {instance.problem}; auto does")
@@ -78,6 +78,16 @@ def execute(
     return replace(result, seconds=seconds, setup_seconds=setup_seconds, cpu_seconds=cpu_seconds)
 
 
+def _as_posed_to(solver: Solver, title: str, instance: Instance) -> Instance:
+    """It gets no name to go by."""
+    try:
+        plain = copy.copy(instance if solver.takes_demands else demands.expand(instance))
+    except InputError as error:
+        raise Refusal(f"the demands are too large for {title}: {error}; use auto or bpb-exact") from None
+    vars(plain).update(name="instance", derived_from=None, folder=None)
+    return plain
+
+
 def _watch(solver: Solver, instance: Instance, run: Run, settings: Settings) -> float:
     """Search in a thread, so that this one is free to see the clock and Ctrl-C during native code."""
     found, hang_limit = run._findings, settings.hang_limit(instance)
@@ -86,8 +96,8 @@ def _watch(solver: Solver, instance: Instance, run: Run, settings: Settings) -> 
 
     def search() -> None:
         try:
-            if instance.n == 0:
-                run.report_coloring([])
+            if instance.n == 0 or (instance.demands is not None and not any(instance.demands)):
+                run.report_coloring([[]] * instance.n)
             elif solver.solve(instance, run) is not None:
                 raise TypeError("solve must return nothing: pass colorings to run.report_coloring")
         except RunStopped:
@@ -158,9 +168,12 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         status = Status.FEASIBLE
     evidence = rejected = None
     if found.evidence is not None and status is not Status.ERROR:
-        evidence = Evidence(found.evidence[0], demands.original_labels(instance, found.evidence[1]))
+        kind, vertices = found.evidence
+        cells = vertices if found.has_demands else demands.owners(instance)[vertices].tolist()
+        evidence = Evidence(kind, tuple(instance.labels[v] for v in dict.fromkeys(cells)), found.prices)
     if found.rejected is not None:
-        rejected = dict(zip(demands.expand(instance).labels, _plain_data(found.rejected), strict=False))
+        labels = instance.labels if found.has_demands else demands.copy_labels(instance)
+        rejected = dict(zip(labels, _plain_data(found.rejected), strict=False))
     return Result(
         status,
         stop,

@@ -1,13 +1,16 @@
 """Hold `auto` and `bpb-exact` against brute force, `sat` and `cpsat` on seeded random instances.
 
 Where a proof names a subgraph as its evidence, the oracle solves that subgraph too. Every bound is certified.
+With --demands the instances have demands, and the oracles are brute force and `cpsat`.
 """
 
+import math
 import random
 import sys
 import tempfile
 from collections import Counter
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +21,8 @@ import cdgp
 from cdgp import generate
 
 CERTIFYING_FACTOR = 60
+MOST_COUNTS = 400
+"""Brute force visits every combination of demands that are left."""
 # Each list has values on both sides of a width or threshold in the solvers.
 SIZES = [12, 13, 14, 21, 22, 23, 24, 25, 31, 32, 33, 34, 63, 64, 65, 66, 95, 97, 130]
 DISTANCES = [
@@ -80,23 +85,41 @@ def random_instance(seed: int) -> cdgp.Instance:
     return replace(instance, edges=rows, name=f"seed {seed}")
 
 
+def random_network(seed: int) -> cdgp.Instance:
+    rng = random.Random(seed)
+    longest = rng.choice(DISTANCES) if rng.random() < 0.25 else rng.choice([1, 2, 3, 5, 9])
+    n, most = rng.choice([(1, 30), (2, 12), (3, 6), (3, 9), (4, 4), (4, 6), (5, 3), (6, 2), (6, 3), (9, 2), (12, 2)])
+    edges = rng.randint(n - 1, min(n * (n - 1) // 2, 3 * n))
+    graph = generate.random_graph(n, edges=edges, max_distance=longest, seed=seed)
+    demands = tuple(rng.randint(rng.random() < 0.9, most) for _ in range(n))
+    separations = tuple(rng.randint(rng.random() < 0.9, rng.choice([1, 1, 2]) * longest + 1) for _ in range(n))
+    return replace(graph, demands=demands, separations=separations, name=f"seed {seed}")
+
+
 def by_orders(instance: cdgp.Instance) -> int:
-    """MinGEQ by brute force: every order of the vertices, each at its earliest color."""
+    """MinGEQ by brute force: every order in which colors are handed out, each the earliest for its vertex."""
     matrix = instance.to_matrix().tolist()
 
-    def best(colors: dict[int, int]) -> int:
-        rest = [v for v in range(instance.n) if v not in colors]
-        following = ({**colors, v: max((c + matrix[u][v] for u, c in colors.items()), default=1)} for v in rest)
-        return min(map(best, following)) if rest else max(colors.values())
+    @cache
+    def best(earliest: tuple[int, ...], left: tuple[int, ...]) -> int:
+        """The last color, counted from the one before."""
+        spans = []
+        for v in (v for v in range(instance.n) if left[v]):
+            rest = tuple(count - (u == v) for u, count in enumerate(left))
+            row = tuple(max(earliest[u] - earliest[v], matrix[v][u]) if rest[u] else 0 for u in range(instance.n))
+            spans.append(earliest[v] + best(row, rest))
+        return min(spans, default=0)
 
-    return best({})
+    return best((1,) * instance.n, instance.demands or (1,) * instance.n)
 
 
 def truth_of(instance: cdgp.Instance, seconds: float) -> Truth:
-    if instance.problem == "mingeq" and instance.n <= 6:
+    demands = instance.demands or (1,) * instance.n
+    if instance.problem == "mingeq" and instance.n <= 6 and math.prod(k + 1 for k in demands) <= MOST_COUNTS:
         optimum = by_orders(instance)
         return Truth("brute force", optimum, optimum)
-    result = cdgp.solve(instance, "sat" if instance.max_distance <= 30 else "cpsat", time_limit=seconds)
+    suits_sat = instance.max_distance <= 30 and instance.demands is None
+    result = cdgp.solve(instance, "sat" if suits_sat else "cpsat", time_limit=seconds)
     if result.status == "error":
         raise RuntimeError(f"{result.solver} failed on {instance.name}: {result.message}")
     return Truth(result.solver, float("inf") if result.status == "infeasible" else result.lower_bound or 0, result.span)
@@ -112,12 +135,14 @@ def conflict(result: cdgp.Result, truth: Truth) -> str | None:
     return None
 
 
-def run(seeds: range, seconds: float, certificate: Path) -> tuple[Counter[tuple[str, str]], list[str]]:
+def run(
+    seeds: range, seconds: float, certificate: Path, demands: bool = False
+) -> tuple[Counter[tuple[str, str]], list[str]]:
     """Counts by problem and kind, and the contradictions."""
     counts: Counter[tuple[str, str]] = Counter()
     faults, show = [], progress("instances")
     for done, seed in enumerate(seeds, 1):
-        instance = random_instance(seed)
+        instance = random_network(seed) if demands else random_instance(seed)
         truth = truth_of(instance, seconds)
         settled = truth.lower in (truth.span, float("inf")) or (instance.problem == "eq" and truth.span is not None)
         kinds = ["instances", f"by {truth.oracle}", *([] if settled else ["oracle open"])]
@@ -149,10 +174,11 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=20_000)
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--time-limit", type=float, default=1)
+    parser.add_argument("--demands", action="store_true")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
     with tempfile.TemporaryDirectory() as folder:
-        counts, faults = run(seeds, arguments.time_limit, Path(folder, "proof.cert"))
+        counts, faults = run(seeds, arguments.time_limit, Path(folder, "proof.cert"), arguments.demands)
     save_table(pd.Series(counts).unstack(fill_value=0).reset_index(names="problem"), arguments.out, "soundness")
     print(*faults, f"{len(faults)} contradictions in {arguments.count} instances", sep="\n")
     sys.exit(1 if faults else 0)

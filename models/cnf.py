@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cdgp.instance import Instance, IntArray
-from cdgp.models.color_range import heaviest_vertex
+from cdgp.models.symmetry import symmetry_of
 
 _TRUE = 1
 
@@ -15,15 +15,16 @@ class OrderEncoding:
 
         x(u) = c  ->  x(v) <= c - d  or  x(v) >= c + d
 
-    Equality adds x(u) <= c -> x(v) <= c + d in both directions. Variable 1 is the constant true, and
-    y(v, c) is variable 1 + v * max_color + c for v from 0.
+    Equality adds x(u) <= c -> x(v) <= c + d in both directions. The copies of a cell ascend, by
+    x(v) <= c -> x(u) <= c - d. Variable 1 is the constant true, and y(v, c) is variable
+    1 + v * max_color + c for v from 0.
     """
 
     def __init__(self, instance: Instance, max_color: int) -> None:
         self.instance = instance
         self.max_color = max_color
         self.variables = 1 + instance.n * max_color
-        self._heavy = heaviest_vertex(instance)
+        self._symmetry = symmetry_of(instance)
 
     @staticmethod
     def size(instance: Instance, max_color: int) -> int:
@@ -39,7 +40,9 @@ class OrderEncoding:
         yield [[_TRUE]]
         for v in range(self.instance.n):
             yield _clauses(-y(v, c), y(v, c + 1))
-        for u, v, d in self.instance.edge_list():
+        for u, v, d in self._symmetry.ascending:
+            yield _clauses(-y(v, c), y(u, c - d))
+        for u, v, d in self._symmetry.edges:
             if d > 0:
                 yield _clauses(-y(u, c), y(u, c - 1), y(v, c - d), -y(v, c + d - 1))
             if self.instance.problem.is_equality:
@@ -48,7 +51,7 @@ class OrderEncoding:
     def span_at_most(self, span: int) -> list[list[int]]:
         """Unit clauses. A reflection within 1..span brings the heavy vertex into the lower half."""
         units = [[1 + v * self.max_color + span] for v in range(self.instance.n) if span < self.max_color]
-        return [*units, self._at_most(self._heavy, np.array([(span + 1) // 2])).tolist()]
+        return [*units, self._at_most(self._symmetry.lower_half, np.array([(span + 1) // 2])).tolist()]
 
     def colors(self, model: Sequence[int]) -> list[int]:
         true = np.zeros(self.variables, bool)

@@ -35,10 +35,6 @@ def vertex_weights(instance: Instance) -> list[float]:
     return weights
 
 
-def heaviest_vertex(instance: Instance) -> int:
-    return int(np.argmax(vertex_weights(instance)))
-
-
 def _first_fit(instance: Instance, check: Callable[[], None]) -> list[int]:
     start, neighbor, distance = (array.tolist() for array in adjacency(instance.n, instance.edges))
     colors = [0] * instance.n

@@ -5,7 +5,7 @@ from typing import Any
 import pulp
 
 from cdgp.instance import Instance
-from cdgp.models.color_range import heaviest_vertex
+from cdgp.models.symmetry import symmetry_of
 
 
 def big_m(model: pulp.LpProblem, instance: Instance, max_color: int) -> list[Any]:
@@ -13,10 +13,13 @@ def big_m(model: pulp.LpProblem, instance: Instance, max_color: int) -> list[Any
 
         x(u) - x(v) >= d - M (1 - b),    x(v) - x(u) >= d - M b,    M = max_color - 1 + d
 
-    Under equality no M is needed: x(u) - x(v) = d (2 b - 1).
+    Under equality no M is needed: x(u) - x(v) = d (2 b - 1). The copies of a cell ascend, with no b.
     """
     x = [model.add_variable(f"x_{v + 1}", 1, max_color, "Integer") for v in range(instance.n)]
-    for u, v, d in instance.edge_list():
+    symmetry = symmetry_of(instance)
+    for u, v, d in symmetry.ascending:
+        model += x[v] - x[u] >= d
+    for u, v, d in symmetry.edges:
         if d == 0:
             if instance.problem.is_equality:
                 # In PuLP 4, `==` between two variables compares their identity.
@@ -38,7 +41,8 @@ def partial_order(model: pulp.LpProblem, instance: Instance, max_color: int) -> 
         at least d:   z(u, c) + y(v, c + d - 1) - y(v, c - d) <= 1
         exactly d:    z(u, c) <= z(v, c - d) + z(v, c + d)
 
-    One heavy vertex stays in the lower half, which removes reflections.
+    One heavy vertex stays in the lower half, which removes reflections. The copies of a cell ascend:
+    y(v, c) <= y(u, c - d).
     """
     table = [
         [model.add_variable(f"y_{v + 1}_{c}", 0, 1, "Integer") for c in range(1, max_color)] for v in range(instance.n)
@@ -53,12 +57,16 @@ def partial_order(model: pulp.LpProblem, instance: Instance, max_color: int) -> 
     for v in range(instance.n):
         for c in range(2, max_color):
             model += at_most(v, c - 1) <= at_most(v, c)
-    for u, v, d in instance.edge_list():
+    symmetry = symmetry_of(instance)
+    for u, v, d in symmetry.ascending:
+        for c in range(1, max_color + 1):
+            model += pulp.lpSum([at_most(v, c), -at_most(u, c - d)]) <= 0
+    for u, v, d in symmetry.edges:
         for c in range(1, max_color + 1):
             if instance.problem.is_equality:
                 model += pulp.lpSum([exactly(u, c)]) <= pulp.lpSum(exactly(v, e) for e in {c - d, c + d})
             elif d > 0:
                 model += pulp.lpSum([exactly(u, c), at_most(v, c + d - 1), -at_most(v, c - d)]) <= 1
     if max_color > 1:
-        model += at_most(heaviest_vertex(instance), (max_color + 1) // 2) == 1
+        model += at_most(symmetry.lower_half, (max_color + 1) // 2) == 1
     return [max_color - pulp.lpSum(row) for row in table]

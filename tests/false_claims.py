@@ -11,6 +11,8 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from support import network
+
 import cdgp
 from cdgp import generate
 
@@ -21,6 +23,7 @@ def instances():
     for seed in range(SEEDS):
         yield generate.random_graph(7 + seed % 8, edges=16 + 3 * (seed % 8), max_distance=2 + seed % 7, seed=seed)
         yield generate.geometric(20 + seed, seed=seed)
+        yield network(seed, 6)
         yield generate.planted(8 + seed, seed=seed)
         yield generate.random_graph(5 + seed, "tree", max_distance=[9, 10**5][seed % 2], problem="mineq", seed=seed)
 

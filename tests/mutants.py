@@ -17,6 +17,8 @@ TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 MUTANTS = tomllib.loads((TESTS / "mutants.toml").read_text())
 SECONDS_A_MUTANT = 300
+# Of a test with a short and a long form, the short one must catch the mistake.
+QUICK = ["--deselect", "tests/solvers/exact/test_cells.py::TestEachEngineAtLength"]
 
 
 def copy_package(folder):
@@ -43,7 +45,7 @@ def run_python(folder, *arguments):
 
 
 def run_tests(folder, selection):
-    return run_python(folder, "-m", "pytest", "-x", "-q", "--hypothesis-profile=unshrunk", "-k", selection)[0]
+    return run_python(folder, "-m", "pytest", "-x", "-q", "--hypothesis-profile=unshrunk", "-k", selection, *QUICK)[0]
 
 
 def outcome_of(mutant, folder):

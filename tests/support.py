@@ -1,8 +1,10 @@
 """Brute force that shares nothing with the package, and other things that several test files need."""
 
+import random
 import sys
 import time
 from dataclasses import replace
+from functools import cache
 from itertools import combinations, permutations, product
 from pathlib import Path
 
@@ -34,6 +36,8 @@ def is_exact(solver, problem):
 
 def optimum(instance):
     """The smallest span, or None."""
+    if instance.demands is not None:
+        return by_sequences(instance)
     n, edges = instance.n, instance.edge_list()
     return by_signs(n, edges) if instance.problem != "mingeq" else by_orders(n, edges)
 
@@ -48,6 +52,39 @@ def by_orders(n, edges):
         return max(colors, default=0)
 
     return min(map(span, permutations(range(n))))
+
+
+def by_sequences(instance):
+    """With demands: every sequence of cells, each at its earliest color."""
+    gap = instance.to_matrix().tolist()
+
+    @cache
+    def last_color(earliest, left):
+        """Counted from the placement before, if there are more."""
+        spans = []
+        for v, color in ((v, color) for v, color in enumerate(earliest) if left[v]):
+            rest = tuple(count - (u == v) for u, count in enumerate(left))
+            row = tuple(
+                max(own - color, d) if count else 0 for own, d, count in zip(earliest, gap[v], rest, strict=True)
+            )
+            spans.append(color + last_color(row, rest))
+        return min(spans, default=0)
+
+    return last_color((1,) * instance.n, instance.demands)
+
+
+def network(seed, most_cells=5, most_demand=4, longest=(1, 2, 4, 9)):
+    """A small instance with demands, zeros included."""
+    rng = random.Random(seed)
+    n, top, density = rng.randint(1, most_cells), rng.choice(longest), rng.choice([0.5, 0.8, 1])
+    edges = [
+        (u, v, rng.randint(rng.random() < 0.9, top)) for u, v in combinations(range(n), 2) if rng.random() < density
+    ]
+    demands = [rng.randint(rng.random() < 0.9, most_demand) for _ in range(n)]
+    separations = [rng.randint(rng.random() < 0.9, rng.choice([top, 2 * top + 1])) for _ in range(n)]
+    factor = rng.choice([1, 1, 1, 1, 3])
+    edges, separations = [(u, v, factor * d) for u, v, d in edges], [factor * d for d in separations]
+    return cdgp.Instance.from_edges(edges, vertices=range(n), demands=demands, separations=separations, name=str(seed))
 
 
 def by_signs(n, edges):

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cdgp.certificates import direct, equality, nogoods, orders
+from cdgp.certificates import direct, equality, nogoods, orders, prices
 from cdgp.certificates.file import Flaw, Reader, opened, require
 from cdgp.certificates.subgraph import Subgraph, edges_among, named_vertices, subgraph_of
 from cdgp.errors import InputError, quoted
@@ -14,7 +14,7 @@ from cdgp.formats.files import PathLike
 from cdgp.instance import Instance
 
 _Rules = dict[str, Callable[[Subgraph, Reader], None]]
-# An exact distance is also a least one, so the first three hold under every problem.
+# An exact distance is also a least one, so these and `prices` hold under every problem.
 _FOR_ALL: _Rules = {"tree": direct.check_tree, "orders": orders.check_orders, "nogoods": nogoods.check_nogoods}
 _FOR_EQUALITY: _Rules = {"parity": direct.check_parity, "balance": direct.check_balance}
 _FOR_EQUALITY |= {"splits": equality.check_splits, "directions": equality.check_directions}
@@ -55,14 +55,18 @@ def _check(instance: Instance, proof: Reader, deadline: float) -> Proof:
 
     rules = _FOR_ALL | (_FOR_EQUALITY if instance.problem.is_equality else {})
     rule, is_infeasible = proof.claim.get("rule", ""), proof.claim.get("infeasible") is True
-    require(type(rule) is str and rule in rules, f"{quoted(rule)} is no rule under {instance.problem}")
+    require(type(rule) is str and rule in (*rules, "prices"), f"{quoted(rule)} is no rule under {instance.problem}")
     require(instance.problem.is_equality or not is_infeasible, "under mingeq there is always a coloring")
     bound = None if is_infeasible else proof.integer("lower_bound", 0, _LARGEST_BOUND)
     vertices = named_vertices(instance, proof.claim.get("vertices"))
-    graph = subgraph_of(len(vertices), edges_among(instance, vertices), None if bound is None else bound - 1, tick)
+    require(rule != "prices" or not is_infeasible, "prices prove only bounds")
     # Every span is at least 0, and a vertex needs the color 1.
-    if bound is None or bound > min(1, graph.n):
-        require(graph.n > 0, "there are no vertices")
-        rules[rule](graph, proof)
+    if bound is None or bound > min(1, len(vertices)):
+        require(vertices, "there are no vertices")
+        span = None if bound is None else bound - 1
+        if rule == "prices":
+            prices.check_prices(instance, vertices, span or 0, proof, tick)
+        else:
+            rules[rule](subgraph_of(len(vertices), edges_among(instance, vertices), span, tick), proof)
     proof.finish()
     return Proof(bound, is_infeasible)

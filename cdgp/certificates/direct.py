@@ -21,7 +21,7 @@ def check_tree(graph: Subgraph, proof: Reader | None = None) -> None:
     require(min(1, graph.n) + length > graph.span, "the spanning tree fits in the span")
 
 
-def check_parity(graph: Subgraph, proof: Reader | None = None) -> None:
+def check_parity(graph: Subgraph, proof: Reader) -> None:
     """Under equality, an edge of odd length joins an odd color to an even one, and any other two alike."""
     neighbors, parity = graph.neighbors(), dict[int, int]()
     for root in range(graph.n):
@@ -36,7 +36,7 @@ def check_parity(graph: Subgraph, proof: Reader | None = None) -> None:
     require(False, "no cycle has an odd length")
 
 
-def check_balance(graph: Subgraph, proof: Reader | None = None) -> None:
+def check_balance(graph: Subgraph, proof: Reader) -> None:
     """Under equality the steps up and down around a cycle cancel, so some of its lengths add up to half."""
     require(all(len(own) == 2 for own in graph.neighbors()), "the vertices do not form cycles")
     lengths = graph.edges[:, 2].tolist()

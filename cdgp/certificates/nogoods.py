@@ -112,6 +112,16 @@ class Propagation:
         return True
 
 
+def _twins_in_order(known: Propagation, ordered: list[int]) -> list[Fact]:
+    """If v and v + 1 have the same distances to all others, they can trade colors, so v may be the lower."""
+    neighbors = [{u: d for u, d in own.items() if d} for own in known.graph.neighbors()]
+    for v in ordered:
+        are_twins = v + 1 in neighbors[v] and {**neighbors[v], v: 0, v + 1: 0} == {**neighbors[v + 1], v: 0, v + 1: 0}
+        require(are_twins, f"the vertices {v} and {v + 1} are ordered, but are no twins")
+    wanted = {(v, v + 1) for v in ordered}
+    return [(2 * e, 2) for e, (u, v, _) in enumerate(known.edges, known.graph.n) if (u, v) in wanted]
+
+
 def check_nogoods(graph: Subgraph, proof: Reader) -> None:
     known, pinned = Propagation(graph), proof.places("pinned", graph.n)
     # With every distance 1 the colors are interchangeable, so a clique may take the first ones in order.
@@ -119,6 +129,9 @@ def check_nogoods(graph: Subgraph, proof: Reader) -> None:
     is_clique = len(pairs) == len(known.edges) and pairs.issuperset(combinations(sorted(pinned), 2))
     require(graph.n > 0 and (not pinned or is_clique), "only a clique is pinned, and only where every distance is 1")
     pins = [fact for c, v in enumerate(pinned, 1) for fact in ((2 * v, c), (2 * v + 1, graph.span + 1 - c))]
+    ordered = proof.places("ordered", graph.n - 1) if "ordered" in proof.claim else []
+    require(not (ordered and pinned), "twins are ordered only where nothing is pinned")
+    pins += _twins_in_order(known, ordered)
     is_open, size = all(known.assume(*fact) for fact in pins) and known.start(), 0
     nogoods: list[list[Fact]] = []
     while (count := int(proof.numbers(1)[0])) != END:

@@ -103,9 +103,8 @@ def certify_with(
             if bound == 0:
                 Writer(draft, {"lower_bound": 0, "rule": "tree", "vertices": []}).close()
             else:
-                options = {"path": os.fspath(draft), "lower_bound": bound, "copies": instance.demands is not None}
-                backend = Backend("certifier", options | {"evidence": _evidence(instance, result)}, "certifier")
-                run = runner(instance, backend, settings)
+                options = {"path": os.fspath(draft), "lower_bound": bound, "evidence": _evidence(instance, result)}
+                run = runner(instance, Backend("certifier", options, "certifier"), settings)
                 _check_written(run, bound, claim, path)
                 seconds = run.seconds
             began = time.perf_counter()
@@ -125,9 +124,9 @@ def certify_with(
 
 
 def _evidence(instance: Instance, result: Result | Solution) -> list[int] | None:
-    """By vertex number. With demands it does not say how many colors of a vertex matter, so it is found again."""
+    """By vertex number."""
     number = {label: v for v, label in enumerate(instance.labels)}
-    if result.evidence is None or instance.demands is not None or not number.keys() >= set(result.evidence.vertices):
+    if result.evidence is None or not number.keys() >= set(result.evidence.vertices):
         return None
     return [number[label] for label in dict.fromkeys(result.evidence.vertices)]
 

@@ -12,7 +12,7 @@ from cdgp.checks import hunt as hunter
 from cdgp.checks.contract import run_contract
 from cdgp.cli import DONE, FAILED, say
 from cdgp.cli.display import progress_bar, show, show_json, show_table
-from cdgp.cli.inputs import check_writable, given, read_solvable
+from cdgp.cli.inputs import check_writable, given, read_instance
 from cdgp.demands import expand
 from cdgp.errors import CdgpError, InputError, PluginError
 from cdgp.formats.files import atomic, write_bytes
@@ -124,10 +124,14 @@ def export(arguments: Namespace) -> int:
     if arguments.max_color is not None:
         integer_in("the largest color", arguments.max_color, 1, 2**62)
     check_writable(arguments.out, arguments.file)
-    instance = expand(read_solvable(arguments, arguments.file))
+    instance = read_instance(arguments)
+    solver = registry.load(registry.Backend.of(name).solver)
+    try:
+        instance = instance if solver.takes_demands else expand(instance)
+    except InputError as error:
+        raise error.locate(arguments.file) from None
     if instance.n == 0:
         raise InputError("has no vertices, so there is no model", arguments.file)
-    solver = registry.load(registry.Backend.of(name).solver)
     with atomic(arguments.out) as draft:
         try:
             solver.export(instance, draft, arguments.max_color)

@@ -11,7 +11,6 @@ from typing import Any
 
 from cdgp import formats
 from cdgp.cli import say
-from cdgp.demands import check_expansion
 from cdgp.errors import InputError, Notice, OtherProblem, notify
 from cdgp.formats.files import format_suffix
 from cdgp.instance import Instance
@@ -33,15 +32,6 @@ def read_instance(arguments: Namespace, file: str | None = None, *, explain: boo
     instance, account = formats.read_with_account(file, **given(arguments, *_READING) | overrides)
     if explain and account is not None:
         say(f"{file}: read as {account}")
-    return instance
-
-
-def read_solvable(arguments: Namespace, file: str, *, explain: bool = True) -> Instance:
-    instance = read_instance(arguments, file, explain=explain)
-    try:
-        check_expansion(instance)
-    except InputError as error:
-        raise error.locate(file) from None
     return instance
 
 
@@ -70,7 +60,7 @@ def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
             if Path(path).is_dir():
                 found |= _read_folder(arguments, Path(path))
             else:
-                found[Path(os.path.abspath(path))] = read_solvable(arguments, path, explain=False)
+                found[Path(os.path.abspath(path))] = read_instance(arguments, path, explain=False)
     messages = [str(notice.message) for notice in notices]
     multicoloring = [message for message in messages if "multicoloring" in message]
     for message in messages:
@@ -103,7 +93,7 @@ def _read_folder(arguments: Namespace, folder: Path) -> dict[Path, Instance]:
             others.append(str(path.relative_to(folder)))
             continue
         try:
-            found[Path(os.path.abspath(path))] = read_solvable(arguments, str(path), explain=False)
+            found[Path(os.path.abspath(path))] = read_instance(arguments, str(path), explain=False)
         except InputError as error:
             if format_suffix(path) in (".col", ".b") and not isinstance(error, OtherProblem):
                 raise

@@ -87,6 +87,7 @@ def _solve(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("--solver", default="auto", metavar="NAME", help=f"{_SOLVER}; default: auto")
     parser.add_argument("--out", metavar="FILE", help="write the result (.json) or the coloring (.csv, .tsv, .xlsx)")
+    parser.add_argument("--row-per-cell", action="store_true", help="in that table, put a cell's colors side by side")
     parser.add_argument("--plot", metavar="FILE", help="draw the coloring (.png, .svg, .pdf)")
     parser.add_argument("--certificate", metavar="FILE", help="write a proof of the lower bound or the infeasibility")
     parser.add_argument(

@@ -6,24 +6,25 @@ import threading
 import time
 from argparse import Namespace
 from dataclasses import replace
-from itertools import islice
+from itertools import accumulate, islice
 
 from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, say
 from cdgp.cli.display import show, show_json
-from cdgp.cli.inputs import check_writable, read_solvable, settings_of
+from cdgp.cli.inputs import check_writable, read_instance, settings_of
 from cdgp.errors import InputError
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import check_solution_suffix, result_to_json, write_solution
 from cdgp.instance import Instance
 from cdgp.limits import CERTIFYING_FACTOR
 from cdgp.report.wording import certification_text, coloring_text
-from cdgp.result import Progress, Result, Status, Stop
+from cdgp.result import Evidence, Progress, Result, Status, Stop
 from cdgp.run import Settings
 from cdgp.workers.entrant import Entrant, memory_bytes
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
 
 _COLORS_SHOWN = 200
+_EVIDENCE_SHOWN = 40
 _LOG_LINES_SHOWN = 10
 
 
@@ -32,6 +33,8 @@ def solve(arguments: Namespace) -> int:
     if arguments.out is not None:
         check_solution_suffix(arguments.out)
         check_writable(arguments.out, arguments.file)
+    if arguments.row_per_cell and (arguments.out is None or check_solution_suffix(arguments.out) == ".json"):
+        raise InputError("--row-per-cell lays out a table; name one with --out, such as plan.csv")
     if arguments.plot is not None:
         from cdgp.report.drawing import check_picture_suffix
 
@@ -45,7 +48,7 @@ def solve(arguments: Namespace) -> int:
     certifying = replace(
         settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9) if seconds is None else seconds
     )
-    instance = read_solvable(arguments, arguments.file)
+    instance = read_instance(arguments)
     if arguments.json or arguments.out or arguments.certificate:
         labels_by_text(instance.labels)
     with Supervisor() as supervisor, _Ticker() as ticker:
@@ -97,7 +100,7 @@ def _write_files(arguments: Namespace, instance: Instance, result: Result) -> No
         if result.colors is None and check_solution_suffix(arguments.out) != ".json":
             say(f"notice: {arguments.out} was not written: there is no coloring")
         else:
-            write_solution(result, arguments.out)
+            write_solution(result, arguments.out, row_per_cell=arguments.row_per_cell)
     if arguments.plot is not None:
         from cdgp.report.drawing import draw
 
@@ -134,6 +137,14 @@ class _Ticker:
         self._thread.join()
 
 
+def _evidence_text(evidence: Evidence) -> str:
+    named = list(map(str, evidence.vertices[:_EVIDENCE_SHOWN]))
+    if evidence.prices is not None:
+        named = [f"{label}={price:.4g}" for label, price in zip(named, evidence.prices, strict=False)]
+    more = " ..." if len(evidence.vertices) > _EVIDENCE_SHOWN else ""
+    return f"{evidence.kind} of {len(evidence.vertices)} vertices: {' '.join(named)}{more}"
+
+
 def _show_result(result: Result) -> None:
     reason = "" if result.proven else f" ({result.stop.replace('_', ' ')})"
     cpu = "" if result.cpu_seconds is None else f" ({result.cpu_seconds:.3f} of CPU)"
@@ -146,12 +157,12 @@ def _show_result(result: Result) -> None:
         "stats": ", ".join(f"{k} {round(v, 6) if isinstance(v, float) else v}" for k, v in result.stats.items()),
     }
     if result.evidence is not None:
-        vertices = result.evidence.vertices
-        listed = " ".join(map(str, vertices[:40])) + (" ..." if len(vertices) > 40 else "")
-        lines["evidence"] = f"{result.evidence.kind} of {len(vertices)} vertices: {listed}"
+        lines["evidence"] = _evidence_text(result.evidence)
     if result.colors is not None:
-        more = " ... (--out or --json gives all)" if len(result.colors) > _COLORS_SHOWN else ""
-        lines["colors"] = coloring_text(dict(islice(result.colors.items(), _COLORS_SHOWN))) + more
+        counts = accumulate(len(own) if isinstance(own, list) else 1 for own in result.colors.values())
+        shown = dict(islice(result.colors.items(), sum(count <= _COLORS_SHOWN for count in counts)))
+        more = " ... (--out or --json gives all)" if len(shown) < len(result.colors) else ""
+        lines["colors"] = (coloring_text(shown) + more).lstrip()
     for name, value in lines.items():
         if value not in (None, ""):
             show(f"{name:12} {value}")

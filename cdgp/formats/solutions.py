@@ -35,7 +35,6 @@ class Solution:
 
 def result_to_json(result: Result) -> dict[str, Any]:
     """Labels become text, as the keys of a JSON object must."""
-    evidence = result.evidence
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -50,12 +49,28 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "cpu_seconds": result.cpu_seconds,
         "message": result.message,
         "stats": dict(result.stats),
-        "evidence": evidence and {"kind": evidence.kind, "vertices": list(map(str, evidence.vertices))},
+        "evidence": result.evidence and _evidence_to_json(result.evidence),
         "colors": keyed_by_text(result.colors),
         "rejected": keyed_by_text(result.rejected),
         "history": [list(point) for point in result.history],
         "log": result.log,
     }
+
+
+def _evidence_to_json(evidence: Evidence) -> dict[str, Any]:
+    prices = {} if evidence.prices is None else {"prices": list(evidence.prices)}
+    return {"kind": evidence.kind, "vertices": list(map(str, evidence.vertices)), **prices}
+
+
+def _evidence_from_json(member: dict[str, Any], labels: Mapping[str, Hashable]) -> Evidence:
+    vertices, prices = member.get("vertices"), member.get("prices")
+    if not isinstance(vertices, list):
+        raise InputError("`evidence` must list its `vertices`")
+    is_priced = isinstance(prices, list) and all(type(price) in (int, float) for price in prices)
+    if prices is not None and not (is_priced and len(prices) == len(vertices)):
+        raise InputError("`prices` must list a number for each vertex of the evidence")
+    named = tuple(labels.get(str(v), str(v)) for v in vertices)
+    return Evidence(str(member.get("kind")), named, None if prices is None else tuple(prices))
 
 
 def keyed_by_text(colors: Coloring | None) -> dict[str, Any] | None:
@@ -81,7 +96,7 @@ def result_from_json(document: dict[str, Any], labels: Mapping[str, Hashable]) -
         setup_seconds=document["setup_seconds"],
         stats=document["stats"],
         message=document["message"],
-        evidence=evidence and Evidence(evidence["kind"], tuple(labels[text] for text in evidence["vertices"])),
+        evidence=evidence and _evidence_from_json(evidence, labels),
         history=tuple(Progress(*point) for point in document["history"]),
         rejected=rejected,
         cpu_seconds=document.get("cpu_seconds"),
@@ -96,19 +111,26 @@ def check_solution_suffix(path: PathLike) -> str:
     return suffix
 
 
-def write_solution(result: Result, path: PathLike) -> None:
-    """Write atomically: the whole result as `.json`, or the coloring alone as a table, a row for each color."""
+def write_solution(result: Result, path: PathLike, *, row_per_cell: bool = False) -> None:
+    """Write atomically: the whole result as `.json`, or the coloring alone as a table.
+
+    The table has a row for each color, or with `row_per_cell` each vertex's colors side by side.
+    """
     suffix = check_solution_suffix(path)
     if suffix == ".json":
         files.write_bytes(path, json.dumps(result_to_json(result)).encode() + b"\n")
         return
     if result.colors is None:
         raise InputError(f"not written: the result is {result.status} and has no coloring; use .json", os.fspath(path))
-    rows: list[list[Any]] = [["vertex", "color"]]
-    for text, label in labels_by_text(result.colors).items():
-        own = result.colors[label]
-        cell = label if type(label) is int else text
-        rows += [[cell, color] for color in (own if isinstance(own, list) else [own])]
+    plan = [
+        (label if type(label) is int else text, own if isinstance(own := result.colors[label], list) else [own])
+        for text, label in labels_by_text(result.colors).items()
+    ]
+    rows: list[list[Any]] = [["vertex", "color"], *([cell, color] for cell, own in plan for color in own)]
+    if row_per_cell:
+        width = max([1, *(len(own) for _, own in plan)])
+        rows = [["vertex", *(f"color {i + 1}" for i in range(width))]]
+        rows += [[cell, *own, *[None] * (width - len(own))] for cell, own in plan]
     files.write_bytes(path, sheets.write(rows, suffix))
 
 
@@ -156,10 +178,7 @@ def _from_document(document: dict[str, Any], labels: dict[str, Hashable]) -> Sol
     if status is not None and status not in tuple(Status):
         raise InputError(f"unknown status {quoted(status)}")
     if (evidence := member("evidence", dict)) is not None:
-        if not isinstance(evidence.get("vertices"), list):
-            raise InputError("`evidence` must list its `vertices`")
-        vertices = tuple(labels.get(str(v), str(v)) for v in evidence["vertices"])
-        evidence = Evidence(str(evidence.get("kind")), vertices)
+        evidence = _evidence_from_json(evidence, labels)
     return Solution(
         None if colors is None else {labels.get(text, text): _whole(color) for text, color in colors.items()},
         status and Status(status),

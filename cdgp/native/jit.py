@@ -112,6 +112,8 @@ highest_bit: Callable[[Any], int] = intrinsic(_highest_bit)
 count_bits: Callable[[Any], int] = intrinsic(_count_bits)
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """numba makes a float of a signed plus an unsigned 64-bit value; convert the unsigned one first."""
+as_int32: Callable[[Any], int] = np.int32  # type: ignore[assignment]
+"""numba widens to 64 bits, which would halve the lanes of a loop."""
 
 
 def random_state(seed: int) -> Words:

@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 from cdgp.errors import InputError, notify
 from cdgp.formats.files import PathLike, write_bytes
 from cdgp.instance import Instance
+from cdgp.report.channels import chart
 from cdgp.report.figures import render, short, styled
 from cdgp.result import Result
 
 _MOST_DRAWN = 1000
 _MOST_EDGES = 20_000
 _MOST_LABELLED = 40
+_MOST_ON_THE_LINE = 100
 
 
 def check_picture_suffix(path: PathLike) -> str:
@@ -32,24 +34,33 @@ def check_picture_suffix(path: PathLike) -> str:
 
 
 def draw(instance: Instance, result: Result, path: PathLike) -> None:
-    """With no coloring, the graph alone is drawn. The vertices of the evidence are ringed."""
+    """With no coloring, the graph alone is drawn. A plan with demands, or of many vertices, becomes a chart."""
     kind = check_picture_suffix(path)
     title = f"{short(instance.name, 60)}: {instance.problem}, {result.status}"
     title += "" if result.span is None else f", span {result.span}"
+    with styled():
+        if result.colors and (instance.demands is not None or instance.n > _MOST_ON_THE_LINE):
+            figure = chart(instance, result, title)
+        else:
+            figure = _graph_and_line(instance, result, title, path)
+    write_bytes(path, render(figure, kind))
+
+
+def _graph_and_line(instance: Instance, result: Result, title: str, path: PathLike) -> Figure:
+    """The vertices of the evidence are ringed."""
     if instance.n > _MOST_DRAWN or instance.m > _MOST_EDGES:
         part = instance.subgraph(instance.labels[:_MOST_DRAWN])
         part = part if part.m <= _MOST_EDGES else instance.subgraph(instance.labels[:200])
         notify(f"{os.fspath(path)} shows the first {part.n} of {instance.n} vertices")
         instance, title = part, f"{title} (the first {part.n} vertices)"
-    plan = [np.atleast_1d((result.colors or {}).get(label, [])).tolist() for label in instance.labels]
-    with styled():
-        figure = Figure((12 if result.colors else 6, 5))
-        figure.suptitle(title)
-        panels = figure.subplots(1, 2 if result.colors else 1, squeeze=False)[0]
-        _draw_graph(panels[0], instance, plan, result)
-        if result.colors:
-            _draw_line(panels[1], instance, plan, result.span or 1)
-    write_bytes(path, render(figure, kind))
+    colors = [(result.colors or {}).get(label, 0) for label in instance.labels]
+    figure = Figure((12 if result.colors else 6, 5))
+    figure.suptitle(title)
+    panels = figure.subplots(1, 2 if result.colors else 1, squeeze=False)[0]
+    _draw_graph(panels[0], instance, colors, result)
+    if result.colors:
+        _draw_line(panels[1], instance, colors, result.span or 1)
+    return figure
 
 
 def _shade(color: int, span: int | None) -> Any:
@@ -71,7 +82,7 @@ def _layout(instance: Instance) -> NDArray[np.float64]:
     return np.column_stack([place.real, place.imag])
 
 
-def _draw_graph(axes: Axes, instance: Instance, plan: list[list[int]], result: Result) -> None:
+def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Result) -> None:
     place, labelled = _layout(instance), instance.n <= _MOST_LABELLED
     evidence = result.evidence if result.evidence and len(result.evidence.vertices) < instance.n else None
     ringed = set(evidence.vertices if evidence else ())
@@ -82,18 +93,17 @@ def _draw_graph(axes: Axes, instance: Instance, plan: list[list[int]], result: R
         place[:, 0],
         place[:, 1],
         s=380 if labelled else 40,
-        c=[_shade(own[0], result.span) if own else "white" for own in plan] or None,
+        c=[_shade(color, result.span) if color else "white" for color in colors] or None,
         edgecolors="black",
         linewidths=[2.2 if label in ringed else 0.6 for label in instance.labels] or None,
         zorder=2,
     )
     backdrop = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
-    for v, (label, own) in enumerate(zip(instance.labels, plan, strict=True) if labelled else ()):
+    for v, (label, color) in enumerate(zip(instance.labels, colors, strict=True) if labelled else ()):
         axes.annotate(
             short(label, 14), tuple(place[v]), (0, 13), textcoords="offset points", ha="center", bbox=backdrop
         )
-        inside = "" if not own else str(own[0]) if len(own) == 1 else f"{own[0]}+"
-        axes.annotate(inside, tuple(place[v]), ha="center", va="center", weight="bold")
+        axes.annotate(str(color or ""), tuple(place[v]), ha="center", va="center", weight="bold")
     for u, v, d in instance.edge_list() if instance.m <= 60 else ():
         middle = tuple((place[u] + place[v]) / 2)
         axes.annotate(str(d), middle, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
@@ -105,13 +115,13 @@ def _draw_graph(axes: Axes, instance: Instance, plan: list[list[int]], result: R
     axes.set_axis_off()
 
 
-def _draw_line(axes: Axes, instance: Instance, plan: list[list[int]], span: int) -> None:
+def _draw_line(axes: Axes, instance: Instance, colors: list[int], span: int) -> None:
     """Each edge is an arc above the line, dark if it is tight; vertices of one color stack below it."""
     angle = np.linspace(0, np.pi, 30)
     arcs, shades = [], []
     # Edges between the same two colors share an arc, and the longest of them names it.
-    by_length = sorted(instance.edge_list() if instance.demands is None else (), key=lambda edge: edge[2])
-    for (low, high), d in {tuple(sorted(plan[u] + plan[v])): d for u, v, d in by_length}.items():
+    by_length = sorted(instance.edge_list(), key=lambda edge: edge[2])
+    for (low, high), d in {tuple(sorted((colors[u], colors[v]))): d for u, v, d in by_length}.items():
         middle, radius = (low + high) / 2, (high - low) / 2
         arcs.append(np.column_stack([middle + radius * np.cos(angle), 2 * radius / span * np.sin(angle)]))
         shades.append("#333333" if 2 * radius == d else "#cccccc")
@@ -120,10 +130,9 @@ def _draw_line(axes: Axes, instance: Instance, plan: list[list[int]], span: int)
     axes.add_collection(LineCollection(arcs, colors=shades, linewidths=0.8 if instance.m <= 200 else 0.3))
     height: Counter[int] = Counter()
     dots = []
-    for label, own in zip(instance.labels, plan, strict=True):
-        for color in own:
-            dots.append((color, height[color], label))
-            height[color] += 1
+    for label, color in zip(instance.labels, colors, strict=True):
+        dots.append((color, height[color], label))
+        height[color] += 1
     step = min(0.12, 0.6 / max(height.values(), default=1))
     shaded = [_shade(color, span) for color, _, _ in dots] or None
     size = 60 if len(dots) <= _MOST_LABELLED else 14

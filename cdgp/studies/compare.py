@@ -8,7 +8,6 @@ from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
-from cdgp import demands
 from cdgp.checks.certify import Runner, supervised
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.errors import InputError, notify, quoted
@@ -182,7 +181,6 @@ def _with_unique_names(instances: list[Instance]) -> list[Instance]:
     for instance in instances:
         if not isinstance(instance, Instance):
             raise InputError(f"compare takes instances, not {quoted(instance)}; open a file with cdgp.read")
-        demands.check_expansion(instance)
     names = numbered([item.name.encode(errors="backslashreplace").decode() for item in instances])
     return [
         item if item.name == name else replace(item, name=name) for item, name in zip(instances, names, strict=True)

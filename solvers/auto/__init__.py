@@ -11,6 +11,7 @@ class Auto(Solver):
     """The default: bpb-exact, joined by CP-SAT where distances are large."""
 
     name = "auto"
+    takes_demands = True
     libraries = ("numba", "ortools")
     _lineage = ("auto",)
 
@@ -20,15 +21,22 @@ class Auto(Solver):
             import cdgp.solvers.auto.wide  # noqa: F401
 
     def solve(self, instance: Instance, run: Run) -> None:
-        if _wants_cpsat(instance):
-            from cdgp.solvers.auto.wide import beat_with_cpsat
+        if not _wants_cpsat(instance):
+            BpbExact().solve(instance, run)
+            return
+        from cdgp.solvers.auto.wide import beat_with_cpsat
+
+        run.stats["with_cpsat"] = True
+        if instance.demands is None:
             from cdgp.solvers.exact.bandwidth.solve import solve_bandwidth
 
-            run.stats["with_cpsat"] = True
             solve_bandwidth(instance, run, [beat_with_cpsat])
         else:
-            BpbExact().solve(instance, run)
+            from cdgp.solvers.exact.demands.solve import solve_demands
+
+            solve_demands(instance, run, [beat_with_cpsat])
 
 
 def _wants_cpsat(instance: Instance) -> bool:
-    return instance.problem is Problem.MINGEQ and instance.max_distance >= WIDE_DISTANCE
+    longest = max(instance.max_distance, *(instance.separations or ()), 0)
+    return instance.problem is Problem.MINGEQ and longest >= WIDE_DISTANCE

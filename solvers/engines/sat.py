@@ -1,8 +1,8 @@
 """The published SAT method: the order encoding, with spans tried downward on one incremental solver."""
 
+import copy
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -55,7 +55,9 @@ class Sat(ModelSolver):
             sat_search.engine_named(run.options["engine"]) if "engine" in run.options else sat_search.DEFAULT_ENGINE
         )
         run.stats["conflicts"] = 0
-        bare = replace(instance, labels=tuple(range(instance.n)))
+        # The helper process may be unable to unpickle the user's labels.
+        bare = copy.copy(instance)
+        vars(bare)["labels"] = tuple(range(instance.n))
         task = partial(sat_search.descend, bare, target, engine, run.seed)
         for colors, conflicts in helpers.stream(sat_search.load_engines, task, run):
             run.stats["conflicts"] = conflicts

@@ -1,6 +1,7 @@
 """Both bounds of a run, in units of the distances' greatest common divisor."""
 
 import threading
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -9,36 +10,59 @@ from cdgp.instance import Instance, IntArray
 from cdgp.run import Run
 
 
-class Scaled:
+class Bounds:
     """Some optimal coloring uses only colors 1 + a multiple of the divisor: under equality because all
     differences are multiples, and otherwise because colors can be rounded down to those."""
 
-    def __init__(self, instance: Instance, run: Run) -> None:
-        self.unit = max(1, int(np.gcd.reduce(instance.edges[:, 2])))
-        self.edges = instance.edges // np.array([1, 1, self.unit])
+    def __init__(self, n: int, unit: int, run: Run) -> None:
+        self.unit = unit
         self.lower = 0
         self.upper = 2**63 - 1
-        self.colors = np.ones(instance.n, np.int64)
+        self.colors = np.ones(n, np.int64)
         self._run = run
         self._lock = threading.Lock()
-        if instance.m:
-            u, v, longest = self.edges[self.edges[:, 2].argmax()].tolist()
-            self.prove(longest + 1, "edge", (u, v))
-        else:
-            self.prove(1, "vertex", (0,))
+        self._improvements: Counter[int] = Counter()
 
     @property
     def closed(self) -> bool:
         return self.lower >= self.upper
 
+    def improvements(self) -> int:
+        """How often this thread has improved a bound."""
+        return self._improvements[threading.get_ident()]
+
+    def _note_improvement(self) -> None:
+        self._improvements[threading.get_ident()] += 1
+
     def offer(self, colors: IntArray) -> None:
         with self._lock:
             if colors.max() < self.upper:
-                self._run.report_coloring((colors - 1) * self.unit + 1)
+                self._report_coloring((colors - 1) * self.unit + 1)
                 self.colors, self.upper = colors.copy(), int(colors.max())
+                self._note_improvement()
 
     def prove(self, bound: int, kind: str, vertices: Iterable[int]) -> None:
         with self._lock:
             if bound > self.lower:
-                self._run.report_bound((bound - 1) * self.unit + 1, (kind, vertices))
+                self._report_bound((bound - 1) * self.unit + 1, kind, vertices)
                 self.lower = bound
+                self._note_improvement()
+
+    def _report_coloring(self, colors: IntArray) -> None:
+        self._run.report_coloring(colors)
+
+    def _report_bound(self, bound: int, kind: str, vertices: Iterable[int]) -> None:
+        self._run.report_bound(bound, (kind, vertices))
+
+
+class Scaled(Bounds):
+    """Of an instance without demands."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        super().__init__(instance.n, max(1, int(np.gcd.reduce(instance.edges[:, 2]))), run)
+        self.edges = instance.edges // np.array([1, 1, self.unit])
+        if instance.m:
+            u, v, longest = self.edges[self.edges[:, 2].argmax()].tolist()
+            self.prove(longest + 1, "edge", (u, v))
+        else:
+            self.prove(1, "vertex", (0,))

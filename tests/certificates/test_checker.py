@@ -1,13 +1,11 @@
 """The checker never accepts a false bound, whatever the file says."""
 
 import gzip
-import json
 import math
 import random
 import resource
 import subprocess
 import sys
-import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -16,13 +14,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from certificate_files import check, pack, scratch, unpack
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, TESTS, optimum
 
 import cdgp
 from cdgp import generate
-from cdgp.demands import expand
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.equality import tuning as equality_tuning
 from cdgp.solvers.exact.proving import certifier, equality, layers, learning
@@ -33,29 +31,9 @@ PROVERS = {"mingeq": [layers.prove_by_layers, learning.prove_by_learning, learni
 PROVERS["mineq"] = [equality.prove_equality]
 
 
-def pack(claim, numbers=()):
-    head = f"cdgp-certificate 1\n{json.dumps(claim)}\n".encode()
-    return gzip.compress(head + np.array(numbers, "<i8").tobytes())
-
-
-def unpack(content):
-    _, claim, body = gzip.decompress(content).split(b"\n", 2)
-    return json.loads(claim), np.frombuffer(body, "<i8").tolist()
-
-
-@cache
-def scratch():
-    return tempfile.TemporaryDirectory()
-
-
-def check(instance, content):
-    (file := Path(scratch().name, "proof.cert")).write_bytes(content)
-    return cdgp.check_certificate(instance, file, time_limit=20)
-
-
 def proof_by(prover, instance, bound):
     file = Path(scratch().name, "made.cert")
-    run = Run(instance, Settings(options={"path": file, "copies": False}))
+    run = Run(instance, Settings(options={"path": file}))
     task = Task(instance, np.arange(instance.n), bound, run)
     certifier._write(certifier._first_to_finish({prover(task): 1}, run), task)
     return unpack(file.read_bytes())
@@ -92,7 +70,7 @@ def assert_sound(instance, claim, numbers):
 
 @cache
 def true_optimum(instance):
-    return optimum(expand(instance))
+    return optimum(instance)
 
 
 @pytest.mark.kernels
@@ -199,6 +177,14 @@ def test_each_rule_on_its_own_refuses_a_short_cut(edges, problem, bound, claim, 
     instance = cdgp.Instance.from_edges(edges, problem)
     proof = check(instance, pack(claim | {"lower_bound": bound, "vertices": list(map(str, instance.labels))}, numbers))
     assert optimum(instance) < bound and proof.flaw
+
+
+def test_only_twins_are_ordered():
+    claim = {"lower_bound": 4, "rule": "nogoods", "vertices": list("012"), "pinned": [], "ordered": [0, 1]}
+    assert "no twins" in check(cdgp.Instance.from_edges(PATH), pack(claim, [-1])).flaw
+    clique = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (0, 2, 1)])
+    assert check(clique, pack(claim | {"lower_bound": 3}, [-1])).flaw is None
+    assert "nothing is pinned" in check(clique, pack(claim | {"pinned": [1, 0]}, [-1])).flaw
 
 
 def test_only_a_uniform_clique_is_pinned():

@@ -79,7 +79,7 @@ import numpy as np
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import kernel
 from cdgp.native.pointers import unchecked
-from cdgp.solvers.exact.bandwidth.vectors import at_most, load
+from cdgp.native.vectors import at_most, load
 
 class State(NamedTuple):
     cells: Bytes

@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from cdgp.instance import IntArray
+from cdgp.native.vectors import LANES
 from cdgp.solvers.exact.bandwidth import heuristics, tuning
 from cdgp.solvers.exact.bandwidth.order_kernel import COLORED, PAUSED
 from cdgp.solvers.exact.bandwidth.orders import OrderSearch
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
-from cdgp.solvers.exact.bandwidth.vectors import LANES
 
 
 def starting_cores(problem: Reduced, count: int) -> list[IntArray]:

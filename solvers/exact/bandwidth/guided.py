@@ -10,18 +10,18 @@ rest of the graph may need.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
 from cdgp.instance import IntArray
+from cdgp.native.vectors import LANES
 from cdgp.solvers.exact.bandwidth import learning, tuning
 from cdgp.solvers.exact.bandwidth.learning import LearningSearch
 from cdgp.solvers.exact.bandwidth.nogoods.state import ASSUMPTIONS_FAILED, COLORED, REFUTED
 from cdgp.solvers.exact.bandwidth.order_kernel import EXHAUSTED
 from cdgp.solvers.exact.bandwidth.orders import OrderSearch
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
-from cdgp.solvers.exact.bandwidth.vectors import LANES
+from cdgp.solvers.exact.turns import luby
 
 
 @dataclass(eq=False)
@@ -32,12 +32,6 @@ class _Region:
     base: int
     orders: OrderSearch
     seconds: float = 0.0
-
-
-def _luby() -> Iterator[int]:
-    """1, 1, 2, 1, 1, 2, 4, ...: unbounded, so a long refutation still gets its time."""
-    for run in count(1):
-        yield from (1 << power for power in range((run & -run).bit_length()))
 
 
 class Guided:
@@ -58,7 +52,7 @@ class Guided:
             yield tuning.IDLE_SECONDS
         while not self._bounds.closed:
             # The time to a coloring has a heavy tail, so a target that resists gets fresh starts.
-            for attempt, length in enumerate(_luby()):
+            for attempt, length in enumerate(luby()):
                 self._aim(afresh=attempt > 0)
                 yield from self._rounds(length * tuning.SHORTEST_ATTEMPT if self._longest > 1 else math.inf)
                 if not self._on_target:

@@ -11,6 +11,7 @@ from cdgp.solvers.exact.bandwidth.nogoods import state
 from cdgp.solvers.exact.bandwidth.nogoods.search import restrict, search
 
 _NO_ASSUMPTIONS = np.zeros(0, np.int64)
+_ENDLESS = 2**62
 
 
 def fits(n: int, span: int) -> bool:
@@ -41,6 +42,8 @@ class LearningSearch:
             start=graph.start.astype(np.int32),
             neighbor=graph.neighbor.astype(np.int32),
             distance=np.minimum(graph.distance, span).astype(np.int32),
+            follower=np.full(2 * n, -1, np.int32),
+            separation=zeros(n),
             low=np.ones(2 * n, np.int32),
             event_of=zeros(literals),
             event_view=zeros(events),
@@ -73,6 +76,8 @@ class LearningSearch:
         )
         self._state.counters[[state.TRAIL, state.HEAD, state.ARENA]] = 1
         self._state.counters[state.HEAP] = n
+        # With one color no bound ever rises, so no edge would be looked at.
+        self._state.counters[state.DEAD] = span == 1 and len(graph.neighbor) > 0
 
     def _within(self, vertices: IntArray, low: IntArray | int, high: IntArray | int) -> IntArray:
         at_least = (2 * vertices << self._shift) + low
@@ -83,16 +88,28 @@ class LearningSearch:
         """Keep these vertices within these colors from now on."""
         restrict(self._state, self._within(vertices, low, high))
 
+    def order_copies(self, owner: IntArray, separation: IntArray) -> None:
+        """Before any search. Vertices of one owner are numbered in a row and interchangeable, so they may ascend."""
+        lower, state = np.flatnonzero(owner[:-1] == owner[1:]), self._state
+        state.follower[2 * lower], state.follower[2 * lower + 3] = 2 * lower + 2, 2 * lower + 1
+        state.separation[:] = step = np.minimum(separation, self._top - 1)
+        # Only a rise is propagated, so the first step of each chain is made here.
+        self.restrict(lower + 1, 1 + step[lower], self._top - 1)
+        self.restrict(lower, 1, self._top - 1 - step[lower])
+
     def prefer(self, vertices: IntArray, colors: IntArray) -> None:
         restrict(self._state, _NO_ASSUMPTIONS)
         self._state.saved[vertices] = colors
 
     def search(self, conflicts: int) -> int:
-        return search(self._state, _NO_ASSUMPTIONS, conflicts, self._stop)
+        return search(self._state, _NO_ASSUMPTIONS, conflicts, _ENDLESS, self._stop)
 
-    def search_box(self, vertices: IntArray, low: IntArray, high: IntArray, conflicts: int) -> int:
-        """Search with these vertices within these colors."""
-        return search(self._state, self._within(vertices, low, high), conflicts, self._stop)
+    def search_box(
+        self, vertices: IntArray, low: IntArray, high: IntArray, conflicts: int, seconds: float = 1e9
+    ) -> int:
+        """Search with these vertices within these colors. `seconds` is for graphs on which conflicts are slow."""
+        work_limit = int(self._state.counters[state.WORK]) + int(seconds / tuning.WORK_SECONDS)
+        return search(self._state, self._within(vertices, low, high), conflicts, work_limit, self._stop)
 
     def failed_box(self, vertices: IntArray) -> tuple[IntArray, IntArray]:
         """After ASSUMPTIONS_FAILED: the box, widened to the bounds that the failure needed."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cdgp.native.arrays import Int32s, Ints
 from cdgp.native.jit import helper
-from cdgp.solvers.exact.bandwidth.vectors import ALL_LANES, LANES, Lanes, at_most, load, prefetch, store
+from cdgp.native.vectors import ALL_LANES, LANES, Lanes, at_most, load, prefetch, store
 
 SMALLEST_ROOM = 2
 """Rooms start at multiples of this. Row 0 is in none, so it can stand for "no room"."""

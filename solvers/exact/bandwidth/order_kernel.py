@@ -11,9 +11,7 @@ from typing import NamedTuple
 from cdgp.native.arrays import Bytes, Int32s, Ints, Words
 from cdgp.native.jit import as_int, helper, lowest_bit, random_below, stopped
 from cdgp.native.pointers import unchecked
-from cdgp.solvers.exact.bandwidth.memo import Memo, expect_lookup, known_to_fail, remember
-from cdgp.solvers.exact.bandwidth.tuning import SAMPLES
-from cdgp.solvers.exact.bandwidth.vectors import (
+from cdgp.native.vectors import (
     ALL_LANES,
     LANES,
     Lanes,
@@ -28,6 +26,8 @@ from cdgp.solvers.exact.bandwidth.vectors import (
     splat,
     store,
 )
+from cdgp.solvers.exact.bandwidth.memo import Memo, expect_lookup, known_to_fail, remember
+from cdgp.solvers.exact.bandwidth.tuning import SAMPLES
 
 COLORED, EXHAUSTED, PAUSED = range(3)
 DEPTH, NODES, SHUFFLED_DEPTH, COLORINGS, FRUITFUL_DEPTHS, COUNTERS = range(6)

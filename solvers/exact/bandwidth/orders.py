@@ -1,22 +1,18 @@
 """Set up and drive the search over vertex orders on a subgraph."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
-from cdgp.native.jit import compile_kernel, random_state
+from cdgp.native.jit import random_state
+from cdgp.native.vectors import LANES, compiled, lane_type, new_lanes, width_for
 from cdgp.solvers.exact.bandwidth import memo, tuning
 from cdgp.solvers.exact.bandwidth import order_kernel as kernel
-from cdgp.solvers.exact.bandwidth.vectors import LANES, Lanes
 
-LANE_TYPES = ("uint8", "uint16", "uint64")
-_CACHE_LINE = 64
 _VERTEX_KEYS = np.random.default_rng(0).integers(0, 2**62, tuning.LARGEST_CORE)
 
 
@@ -25,15 +21,8 @@ class Kernels(NamedTuple):
     advance: Callable[..., int]
 
 
-def lane_type(span: int) -> str:
-    """The largest value of a lane must stay above the span: it stands for "too late"."""
-    return next(dtype for dtype in LANE_TYPES if span < np.iinfo(dtype).max)
-
-
-@cache
 def kernels(dtype: str) -> Kernels:
-    chosen = {Lanes: numba.from_dtype(np.dtype(dtype))[::1]}
-    return Kernels(compile_kernel(kernel.fill_tails, chosen), compile_kernel(kernel.advance, chosen))
+    return Kernels(compiled(kernel.fill_tails, dtype), compiled(kernel.advance, dtype))
 
 
 class OrderSearch:
@@ -44,7 +33,7 @@ class OrderSearch:
         self._n = n = len(matrix)
         self._stop, self._dtype = stop, lane_type(span)
         self._kernels = kernels(self._dtype)
-        width = -(-n // LANES) * LANES
+        width = width_for(n)
         distance = self._lanes(width * width, 0)
         distance.reshape(width, width)[:n, :n] = np.minimum(matrix, span)
         rows = self._lanes((width + 1) * width, 0)
@@ -92,12 +81,7 @@ class OrderSearch:
         )
 
     def _lanes(self, size: int, value: int | None = None) -> NDArray[Any]:
-        """Aligned to a cache line."""
-        raw = np.empty(size * np.dtype(self._dtype).itemsize + _CACHE_LINE, np.uint8)
-        lanes = raw[-raw.ctypes.data % _CACHE_LINE :][: len(raw) - _CACHE_LINE].view(self._dtype)
-        if value is not None:
-            lanes[:] = value
-        return lanes
+        return new_lanes(self._dtype, size, value)
 
     def _build_table(self, size: int) -> None:
         self._state = self._state._replace(tails=self._lanes(LANES << size), tabled=size)

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from cdgp.instance import IntArray, induced_edges
 from cdgp.run import Run
 from cdgp.solvers.exact.bandwidth import heuristics, tuning
-from cdgp.solvers.exact.bandwidth.graph import Graph, graph_of, weights_of
-from cdgp.solvers.exact.scaling import Scaled
+from cdgp.solvers.exact.bandwidth.graph import Graph, distances_among, graph_of, weights_of
+from cdgp.solvers.exact.scaling import Bounds
 
 # Lets a core leave its component when nothing else is left.
 _FAINTEST_PULL = 1e-6
@@ -16,7 +16,7 @@ _FAINTEST_PULL = 1e-6
 class Reduced:
     """What is left after peeling at the proven lower bound. Its optimum, if above that, is the graph's."""
 
-    def __init__(self, whole: Graph, edges: IntArray, bounds: Scaled, run: Run) -> None:
+    def __init__(self, whole: Graph, edges: IntArray, bounds: Bounds, run: Run) -> None:
         self.run, self.bounds, self._whole = run, bounds, whole
         self._peeled = heuristics.peel(whole, bounds.lower)[::-1].copy()
         self.vertices = np.setdiff1d(np.arange(whole.n), self._peeled, assume_unique=True)
@@ -47,12 +47,7 @@ class Reduced:
 
     def distances(self, core: IntArray) -> IntArray:
         """The distance matrix of these vertices, in their order."""
-        position, matrix = np.full(self.n, len(core)), np.zeros((len(core), len(core) + 1), np.int64)
-        position[core] = np.arange(len(core))
-        for row, v in zip(matrix, core.tolist(), strict=True):
-            others, distances = self.neighbors(v)
-            row[position[others]] = distances
-        return matrix[:, :-1]
+        return distances_among(self.graph, core)
 
     def matrix(self, core: IntArray) -> tuple[IntArray, IntArray]:
         """The core with its heaviest vertices first, and its distance matrix."""

@@ -22,8 +22,6 @@ BLAMED_CORE_SHARE = 0.1
 """It raises the bound of runs that stay open, which the guided search does not."""
 OUTSIDE_SHARE = 0.1
 """Other people's solvers win only on sparse graphs with large distances."""
-KEPT_AFTER_SUCCESS = 0.7
-"""The part of its spent time that a strategy keeps when it improves a bound, so that it goes again soon."""
 
 # Memory in bytes. Together the searches of one run stay under 1 GiB.
 LONE_CORE_MEMORY, GUIDED_CORE_MEMORY, BLAMED_CORE_MEMORY, SIDE_CORE_MEMORY = 384 * MIB, 256 * MIB, 64 * MIB, 24 * MIB

@@ -9,7 +9,8 @@ import numpy as np
 
 from cdgp.certificates.direct import check_tree
 from cdgp.certificates.file import Flaw, Writer
-from cdgp.instance import Instance, IntArray, Problem
+from cdgp.demands import by_label
+from cdgp.instance import Instance, Problem
 from cdgp.run import Run, RunStopped, Settings
 from cdgp.solver import Solver
 from cdgp.solvers.exact.bpb_exact import BpbExact
@@ -20,14 +21,14 @@ _LARGEST_TREE = 8192
 
 
 class Certifier(Solver):
-    """Options: `path`; `lower_bound`, or None for infeasibility; `evidence`, vertex numbers or None; and `copies`,
-    which says that each label is a pair of a vertex and the number of one of its colors."""
+    """Options: `path`; `lower_bound`, or None for infeasibility; and `evidence`, vertex numbers or None."""
 
     name = "certifier"
+    takes_demands = True
     libraries = ("numba",)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        if options.keys() != {"path", "lower_bound", "evidence", "copies"}:
+        if options.keys() != {"path", "lower_bound", "evidence"}:
             super().check_options(options or {"none": None})
 
     def warm_up(self, instance: Instance) -> None:
@@ -35,50 +36,90 @@ class Certifier(Solver):
         if instance.problem.is_equality:
             import cdgp.solvers.exact.proving.equality
         else:
-            import cdgp.solvers.exact.proving.learning  # noqa: F401
+            import cdgp.solvers.exact.proving.learning
             from cdgp.solvers.exact.bandwidth.solve import lane_types
             from cdgp.solvers.exact.proving import layers
 
             for dtype in lane_types(instance):
                 layers.kernels(dtype)
+        if instance.demands is not None:
+            import cdgp.solvers.exact.proving.demands  # noqa: F401
 
     def solve(self, instance: Instance, run: Run) -> None:
         bound, evidence = run.options["lower_bound"], run.options["evidence"]
         task = Task(instance, np.array(evidence or (), np.int64), bound, run)
-        found = Refutation(np.zeros(1, np.int64), {"rule": "tree"}) if bound is not None and bound <= 1 else None
-        with suppress(Colorable):
-            found = found or (_refute(task) if evidence else None)
-        if found is None and (vertices := _find_evidence(instance, bound, run)) is not None:
-            try:
-                found = _refute(task._replace(vertices=vertices))
-            except Colorable:
-                raise RuntimeError("the subgraph that should force the bound has a coloring below it") from None
+        needy = np.flatnonzero(instance.demands or (1,))[:1]
+        found = Refutation(needy, {"rule": "tree"}) if bound is not None and bound <= 1 else None
+        found = found or (_prove(task) if instance.demands is None else _prove_with_demands(task))
         if found is not None:
             _write(found, task)
             run.stats["rule"] = found.claim["rule"]
 
 
-def _find_evidence(instance: Instance, bound: int | None, run: Run) -> IntArray | None:
-    """Solve until the bound is reached. A coloring that disproves it is reported, and gives None."""
+def _prove(task: Task) -> Refutation | None:
+    with suppress(Colorable):
+        if len(task.vertices) and (found := _refute(task)):
+            return found
+    inner = _run_to_the_bound(task)
+    with suppress(RunStopped):
+        BpbExact().solve(inner._instance, inner)
+    evidence = inner._findings.evidence
+    if evidence is None or not _has_reached(task, inner):
+        return None
+    return _refute_what_is_proven(task._replace(vertices=np.array(evidence[1], np.int64)))
+
+
+def _prove_with_demands(task: Task) -> Refutation | None:
+    from cdgp.solvers.exact.demands.cores import Core
+    from cdgp.solvers.exact.demands.plans import Plans
+    from cdgp.solvers.exact.demands.solve import search
+    from cdgp.solvers.exact.proving import demands
+
+    inner = _run_to_the_bound(task)
+    plans = Plans(task.instance, inner)
+    with suppress(RunStopped):
+        if task.bound is not None:
+            demands.price_evidence(plans, task.vertices, task.bound)
+        inner.check()
+        search(plans)
+    if not _has_reached(task, inner):
+        return None
+    if isinstance(plans.witness, Core):
+        return demands.by_prices(plans, plans.witness)
+    owners = plans.cells.vertices[plans.cells.owner[np.sort(plans.witness)]]
+    found = _refute_what_is_proven(demands.on_copies(task, owners))
+    return found and found._replace(vertices=owners[found.vertices])
+
+
+def _run_to_the_bound(task: Task) -> Run:
+    """A run that stops once it has proven the bound, or reported a coloring that disproves it."""
+    instance, bound, run = task.instance, task.bound, task.run
     # Under eq no bounds are kept.
     posed = instance.with_problem(Problem.MINEQ) if instance.problem is Problem.EQ and bound is not None else instance
 
     def watch(point: Any, colors: list[int] | None) -> None:
         if colors is not None and (bound is None or point.span < bound):
-            run.report_coloring(colors)
+            run.report_coloring(by_label(instance, colors).values())
             inner.stop()
         elif bound is not None and (point.lower_bound or 0) >= bound:
             inner.stop()
 
     inner = Run(posed, Settings(max(run.remaining, 1e-9), run.threads, run.seed), watch)
     run.on_stop(inner.stop)
-    with suppress(RunStopped):
-        BpbExact().solve(posed, inner)
-    found = inner._findings
-    if run.span is None and found.evidence and (found.infeasible or 0 < (bound or 0) <= (found.lower_bound or 0)):
-        return np.array(found.evidence[1], np.int64)
-    run.should_stop()
-    return None
+    return inner
+
+
+def _has_reached(task: Task, inner: Run) -> bool:
+    task.run.should_stop()
+    is_proven = inner._findings.infeasible or 0 < (task.bound or 0) <= (inner.lower_bound or 0)
+    return is_proven and task.run.span is None
+
+
+def _refute_what_is_proven(task: Task) -> Refutation | None:
+    try:
+        return _refute(task)
+    except Colorable:
+        raise RuntimeError("the subgraph that should force the bound has a coloring below it") from None
 
 
 def _refute(task: Task) -> Refutation | None:
@@ -98,7 +139,7 @@ def _refute(task: Task) -> Refutation | None:
     is_core = graph.n <= tuning.SMALL_CORE and graph.edges[:, 2].max(initial=0) > 1
     is_wide = not fits(graph.n, graph.span) and not is_core
     shares = {
-        prove_by_layers(task): tuning.LIKELY_SHARE if is_core or task.run.options["copies"] else tuning.UNLIKELY_SHARE,
+        prove_by_layers(task): tuning.LIKELY_SHARE if is_core or task.owners is not None else tuning.UNLIKELY_SHARE,
         prove_by_learning(task): tuning.LEARNING_SHARE_ON_A_CORE if is_core else tuning.LIKELY_SHARE,
         prove_by_orientation(task): tuning.LIKELY_SHARE if is_wide else tuning.LEARNING_SHARE_ON_A_CORE,
     }
@@ -121,8 +162,7 @@ def _first_to_finish(shares: dict[Prover, float], run: Run) -> Refutation | None
 
 
 def _write(found: Refutation, task: Task) -> None:
-    labels: list[Any] = [task.instance.labels[v] for v in found.vertices.tolist()]
-    texts = [str(label[0] if task.run.options["copies"] else label) for label in labels]
+    texts = [str(task.instance.labels[v]) for v in found.vertices.tolist()]
     claim = {"infeasible": True} if task.bound is None else {"lower_bound": task.bound}
     try:
         with closing(Writer(task.run.options["path"], {**claim, **found.claim, "vertices": texts})) as writer:

@@ -4,8 +4,8 @@ from cdgp.certificates.orders import DEAD, EXCUSED, NEW
 from cdgp.native.arrays import Bytes, Int32s, Ints
 from cdgp.native.jit import as_int, helper, lowest_bit, stopped
 from cdgp.native.pointers import unchecked
+from cdgp.native.vectors import ALL_LANES, LANES, Lanes, at_most, load, store
 from cdgp.solvers.exact.bandwidth.order_kernel import NO_WAY_ON, Search, goes_before, may_come_next, place, unplaced
-from cdgp.solvers.exact.bandwidth.vectors import ALL_LANES, LANES, Lanes, at_most, load, store
 
 SUM_BITS = 24
 

@@ -1,19 +1,16 @@
 """Proofs by the rule `orders`."""
 
 from collections.abc import Callable, Generator
-from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from cdgp.certificates.orders import NEW
-from cdgp.native.jit import compile_kernel
+from cdgp.native.vectors import LANES, compiled, lane_type
 from cdgp.solvers.exact.bandwidth.order_kernel import Search
-from cdgp.solvers.exact.bandwidth.orders import OrderSearch, lane_type
+from cdgp.solvers.exact.bandwidth.orders import OrderSearch
 from cdgp.solvers.exact.bandwidth.tuning import LARGEST_CORE
-from cdgp.solvers.exact.bandwidth.vectors import LANES, Lanes
 from cdgp.solvers.exact.proving import layer_kernel, tuning
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
 
@@ -21,10 +18,8 @@ Array = NDArray[Any]
 _BYTES_BESIDE_A_ROW = 32
 
 
-@cache
 def kernels(dtype: str) -> tuple[Callable[..., tuple[int, int]], Callable[..., None]]:
-    chosen = {Lanes: numba.from_dtype(np.dtype(dtype))[::1]}
-    return compile_kernel(layer_kernel.expand, chosen), compile_kernel(layer_kernel.find_covers, chosen)
+    return compiled(layer_kernel.expand, dtype), compiled(layer_kernel.find_covers, dtype)
 
 
 def prove_by_layers(task: Task) -> Prover:

@@ -52,6 +52,13 @@ def prove_by_learning(task: Task) -> Prover:
         pinned = pinned[: subgraph.span]
     search = learning.LearningSearch(graph, subgraph.span, stop, logged_conflicts=tuning.CONFLICTS_PER_STEP)
     search.restrict(pinned, np.arange(1, len(pinned) + 1), np.arange(1, len(pinned) + 1))
+    claim = {"rule": "nogoods", "pinned": pinned.tolist()}
+    if task.owners is not None and not len(pinned):
+        owner, (u, v, distance) = task.owners[task.vertices], subgraph.edges.T
+        separation, is_own = np.zeros(subgraph.n, np.int64), owner[u] == owner[v]
+        separation[u[is_own]] = separation[v[is_own]] = distance[is_own]
+        search.order_copies(owner, separation)
+        claim["ordered"] = np.flatnonzero(owner[:-1] == owner[1:]).tolist()
     steps: list[ArrayLike] = []
     ledger, facts, outcome = _Ledger(search), 0, UNDECIDED
     while outcome == UNDECIDED:
@@ -64,7 +71,7 @@ def prove_by_learning(task: Task) -> Prover:
             steps.append(ledger.forgetting_after(nogoods.tolist()))
     if outcome == COLORED:
         raise Colorable
-    return Refutation(task.vertices, {"rule": "nogoods", "pinned": pinned.tolist()}, [*steps, [END]])
+    return Refutation(task.vertices, claim, [*steps, [END]])
 
 
 def prove_by_orientation(task: Task) -> Prover:

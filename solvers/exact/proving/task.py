@@ -17,6 +17,8 @@ class Task(NamedTuple):
     vertices: IntArray
     bound: int | None
     run: Run
+    owners: IntArray | None = None
+    """Where the vertices are copies, the cell of each. A cell's copies are numbered in a row."""
 
     def graph(self) -> Subgraph:
         edges = induced_edges(self.instance.edges, self.instance.n, self.vertices)

@@ -22,17 +22,17 @@ from cdgp.solvers.exact.bandwidth.nogoods.state import (
 
 
 @helper
-def _raise_above(s: State, lower: int, upper: int, distance: int) -> bool:
+def _raise_above(s: State, lower: int, upper: int, distance: int, is_ordered: bool) -> bool:
     """The view `upper` has no room below `lower`, so it lies at least `distance` above it.
 
-    The cause is: lower >= its bound, upper >= b, and lower < b + distance.
+    The cause is: lower >= its bound, upper >= b, and lower < b + distance. Ordered views need only the first.
     """
     bound, own = s.low[lower] + distance, s.low[upper]
     if own >= bound:
         return True
     source = (lower << s.shift) + s.low[lower]
-    capped = ((lower ^ 1) << s.shift) + max(1, s.top - (own + distance - 1))
-    floored = (upper << s.shift) + own
+    capped = ((lower ^ 1) << s.shift) + (1 if is_ordered else max(1, s.top - (own + distance - 1)))
+    floored = (upper << s.shift) + (1 if is_ordered else own)
     excess = bound - (s.top + 1 - s.low[upper ^ 1])
     if excess >= 0:
         s.conflict[0], s.conflict[1], s.conflict[2] = source - min(excess, s.low[lower]), capped, floored
@@ -50,6 +50,8 @@ def _propagate_edges(s: State, view: int) -> bool:
     """The view has risen. In the mirror image, its reflection covers a fall."""
     mirrored, vertex = view & 1, view >> 1
     s.counters[WORK] += s.start[vertex + 1] - s.start[vertex]
+    if s.follower[view] >= 0 and not _raise_above(s, view, s.follower[view], s.separation[vertex], True):
+        return False
     low, high = s.low[view], s.top - s.low[view ^ 1]
     for slot in range(s.start[vertex], s.start[vertex + 1]):
         other, d = 2 * s.neighbor[slot] + mirrored, s.distance[slot]
@@ -57,7 +59,7 @@ def _propagate_edges(s: State, view: int) -> bool:
         pushes = (high - other_low < d) & (other_low < low + d)
         if pushes | ((other_high - low < d) & ((low < other_low + d) | (other_high > high - d))):
             lower, upper = (view, other) if pushes else (other, view)
-            if not (_raise_above(s, lower, upper, d) and _raise_above(s, upper ^ 1, lower ^ 1, d)):
+            if not (_raise_above(s, lower, upper, d, False) and _raise_above(s, upper ^ 1, lower ^ 1, d, False)):
                 return False
             low = s.low[view]
             high = s.top - s.low[view ^ 1]

@@ -114,7 +114,7 @@ def _update_target(s: State) -> None:
 
 
 @kernel
-def search(state: State, assumptions: Ints, conflict_budget: int, stop: Bytes) -> int:
+def search(state: State, assumptions: Ints, conflict_budget: int, work_limit: int, stop: Bytes) -> int:
     """Each assumption takes a level of its own. Restarts follow the Luby sequence."""
     s = unchecked(state)
     backtrack(s, 0)
@@ -126,7 +126,7 @@ def search(state: State, assumptions: Ints, conflict_budget: int, stop: Bytes) -
             _resolve_conflict(s)
             continue
         conflicts = s.counters[CONFLICTS]
-        if conflicts >= first_conflict + conflict_budget or stopped(stop):
+        if conflicts >= first_conflict + conflict_budget or s.counters[WORK] > work_limit or stopped(stop):
             return UNDECIDED
         if conflicts >= s.counters[NEXT_REDUCE] and s.counters[LEVEL] == 0:
             reduce_nogoods(s)

@@ -34,6 +34,9 @@ class State(NamedTuple):
     start: Int32s
     neighbor: Int32s
     distance: Int32s
+    follower: Int32s
+    """For each view, one that must lie `separation` above it, or -1. This orders the copies of a cell."""
+    separation: Int32s
     low: Int32s
     """The lower bound of each view. Each rise of one is an event on the trail."""
     event_of: Int32s

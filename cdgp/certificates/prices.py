@@ -1,0 +1,122 @@
+"""Refutation by prices on cells, whose cost does not grow with their demands unless a search must follow.
+
+A state has the earliest color of each cell, less the smallest of them, which is its *zero*. Every plan can
+be made a walk from state to state that places each cell at least as often as it demands.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cdgp.certificates.file import Reader, check_size, require
+from cdgp.certificates.subgraph import Subgraph, edges_among
+from cdgp.instance import Instance, IntArray
+from cdgp.limits import MAX_DISTANCE
+
+# Any three numbers up to this add up within 64 bits.
+_LARGEST = 2**61
+_ENTRIES_AT_ONCE = 2**22
+
+
+class _Moves(NamedTuple):
+    """Tables by state and cell. Where `first` is another cell, this one waits for it, and has no arc."""
+
+    first: IntArray
+    color: IntArray
+    shift: IntArray
+    target: IntArray
+
+
+def check_prices(instance: Instance, cells: list[int], span: int, proof: Reader, tick: Callable[[], None]) -> None:
+    n, unit, scale = len(cells), proof.integer("unit", 1, MAX_DISTANCE), proof.integer("scale", 1, _LARGEST)
+    require(n == len(set(cells)), "`vertices` repeats a cell")
+    check_size(8 * n**3, "the moves of a state")
+    allowed = Subgraph(n, edges_among(instance, cells), span, tick).matrix() // unit
+    gap, price, last = proof.numbers(n * n).reshape(n, n), proof.numbers(n), (span - 1) // unit
+    np.fill_diagonal(allowed, MAX_DISTANCE)
+    require(((np.eye(n, dtype=np.int64) <= gap) & (gap <= allowed)).all(), "a gap is negative or beyond its distance")
+    # A cell that is given more than its separation counts only once.
+    demand = np.ones(n, np.int64)
+    if instance.demands is not None and instance.separations is not None:
+        is_kept = gap.diagonal() <= np.array(instance.separations)[cells] // unit
+        demand = np.where(is_kept, np.array(instance.demands)[cells], 1)
+    require(((price >= 0) & (price <= _LARGEST // demand.sum())).all(), "a price is negative or too large")
+    require((last + 2 * int(gap.max())) * scale <= _LARGEST, "`scale` is too large")
+    moves = _explore(gap.astype(np.min_scalar_type(2 * int(gap.max()))), tick)
+    potential = proof.numbers(len(moves.first))
+    require(((potential >= -_LARGEST) & (potential <= _LARGEST)).all(), "a potential is too large")
+    cheapest = np.minimum(moves.color * scale, moves.shift * scale + potential[moves.target]) - price
+    require((potential[:, None] <= cheapest)[moves.first == np.arange(n)].all(), "a potential is above a walk's cost")
+    if price @ demand + potential[0] <= last * scale:
+        require(len(potential) * math.prod((demand + 1).tolist()) <= 2 * _LARGEST, "the prices leave room for a plan")
+        _search(moves, demand, last, lambda left, state: -(-(left @ price + potential[state]) // scale), tick)
+
+
+def _first_cells(rows: NDArray[Any], children: NDArray[Any], gap: NDArray[Any]) -> IntArray:
+    """For each row and v, the earliest of v and the cells that could go before it, delaying only themselves."""
+    rank, pushed = rows.argsort(axis=1, kind="stable").argsort(axis=1), rows[:, :, None] + gap
+    row, u, v = np.nonzero((rank[:, :, None] < rank[:, None, :]) & (pushed <= rows[:, None, :]))
+    is_harmless = pushed[row, u] <= children[row, v]
+    is_harmless[np.arange(len(u)), u] = True
+    row, u, v = (column[is_harmless.all(axis=1)] for column in (row, u, v))
+    earliest = rank.copy()
+    np.minimum.at(earliest, (row, v), rank[row, u])
+    return np.take_along_axis(rank.argsort(axis=1), earliest, axis=1)
+
+
+def _explore(gap: NDArray[Any], tick: Callable[[], None]) -> _Moves:
+    """States are numbered as they are found, going through the states in turn and the cells of each."""
+    n, parts, done = len(gap), [], 0
+    states = [np.zeros(n, gap.dtype).tobytes()]
+    number = {states[0]: 0}
+    while batch := states[done : done + 1 + _ENTRIES_AT_ONCE // n**3]:
+        tick()
+        check_size(len(states) * n * 32, "the state graph")
+        rows, done = np.frombuffer(b"".join(batch), gap.dtype).reshape(-1, n), done + len(batch)
+        children = np.maximum(rows[:, None, :], rows[:, :, None] + gap)
+        first, shift = _first_cells(rows, children, gap), children.min(axis=2)
+        target, is_arc, found = np.zeros(rows.shape, np.int64), first == np.arange(n), []
+        require(np.take_along_axis(is_arc, first, axis=1).all(), "a cell waits for one that waits")
+        for child in map(np.ndarray.tobytes, (children - shift[:, :, None])[is_arc]):
+            found.append(number.setdefault(child, len(states)))
+            states += [child] if found[-1] == len(states) else []
+        target[is_arc] = found
+        parts.append((first, rows, shift, target))
+    return _Moves(*(np.concatenate(column).astype(np.int64) for column in zip(*parts, strict=True)))
+
+
+def _search(
+    moves: _Moves, demand: IntArray, last: int, ahead: Callable[[Any, Any], IntArray], tick: Callable[[], None]
+) -> None:
+    """A layer for each placement. A node is a key, of a state and the demands left, with the lowest color of its zero.
+
+    `ahead` gives how far above the zero the last color must lie.
+    """
+    radix = len(moves.first) * np.cumprod([1, *(demand[:-1] + 1)])
+    keys, zeros = np.array([radix @ demand]), np.zeros(1, np.int64)
+    for waiting in reversed(range(int(demand.sum()))):
+        found, size = [np.zeros((2, 0), np.int64)], 0
+        for part in np.array_split(np.arange(len(keys)), 1 + len(keys) * len(demand) ** 2 // _ENTRIES_AT_ONCE):
+            left = keys[part, None] // radix % (demand + 1)
+            node, v = np.nonzero(left)
+            state, zero = keys[part][node] % radix[0], zeros[part][node]
+            while len(node):
+                tick()
+                u = moves.first[state, v]
+                is_placed = (u == v) & (zero + moves.color[state, u] <= last)
+                require(waiting or not is_placed.any(), "the cells have a plan within the span")
+                state, zero = moves.target[state, u], zero + moves.shift[state, u]
+                rest = left[node[is_placed]] - np.eye(len(demand), dtype=np.int64)[v[is_placed]]
+                has_room = ahead(rest, state[is_placed]) <= last - zero[is_placed]
+                found.append(np.array([rest @ radix + state[is_placed], zero[is_placed]])[:, has_room])
+                check_size(size := size + found[-1].nbytes, "a layer of the search")
+                # A cell with demand left has its own branch. One without is placed again, and v is tried anew.
+                goes_on = (u != v) & (left[node, u] == 0) & (zero <= last)
+                node, v, state, zero = node[goes_on], v[goes_on], state[goes_on], zero[goes_on]
+        keys, zeros = np.concatenate(found, axis=1)
+        order = np.lexsort((zeros, keys))
+        order = order[np.diff(keys[order], prepend=-1) != 0]
+        keys, zeros = keys[order], zeros[order]

@@ -1,0 +1,122 @@
+"""Draw a plan as a chart: a row for each cell, with a mark at each of its channels."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from cdgp.instance import Instance, IntArray
+from cdgp.report.figures import short
+from cdgp.result import Result
+
+_PLAIN, _BOTTLENECK = "#0072b2", "#d55e00"
+_MOST_LABELLED_ROWS, _MOST_BOTTLENECK_ROWS, _ROWS_NAMED_OF_MANY = 150, 40, 30
+# In inches.
+_WIDTH, _ROW_HEIGHT, _TALLEST_ROW, _OVERVIEW_HEIGHT, _USAGE_HEIGHT, _MARGINS = 13, 0.115, 0.22, 8, 0.8, 1.1
+# Past this many, marks are drawn as one picture, which keeps an SVG or a PDF small.
+_MOST_MARKS = 5000
+_MOST_COLUMNS, _MOST_LINES = 1200, 1000
+
+
+class _Row(NamedTuple):
+    label: Hashable
+    colors: list[int]
+    is_bottleneck: bool
+    price: float | None
+
+
+def chart(instance: Instance, result: Result, title: str) -> Figure:
+    """The cells that force the lower bound stand out. Among many rows, they also get a panel of their own."""
+    rows, span, has_demands = _rows(instance, result), result.span or 1, instance.demands is not None
+    noun, channel = ("cells", "channel") if has_demands else ("vertices", "color")
+    bottleneck = [row for row in rows if row.is_bottleneck]
+    forcing = f"the {len(bottleneck):,} {noun} that force the lower bound of {result.lower_bound}"
+    everything = f"all {len(rows):,} {noun}" + ("" if has_demands else ", in order of color")
+    panels = [(rows, everything + (f"; in orange, {forcing}" if bottleneck else ""))]
+    if len(rows) > _MOST_LABELLED_ROWS and 0 < len(bottleneck) <= _MOST_BOTTLENECK_ROWS:
+        panels = [(bottleneck, forcing), (rows, everything)]
+    heights = [_USAGE_HEIGHT, *(_height(len(shown)) for shown, _ in panels)]
+    figure = Figure((_WIDTH, sum(heights) + _MARGINS))
+    figure.suptitle(title)
+    usage, *charts = figure.subplots(len(heights), sharex=True, height_ratios=heights)
+    _draw_usage(usage, _marks(rows)[1], span, f"{noun} on each {channel}")
+    for axes, (shown, heading) in zip(charts, panels, strict=True):
+        _draw_rows(axes, shown, span, has_demands)
+        axes.set_title(heading, size=9, loc="left")
+    charts[-1].set(xlabel=channel, xlim=(0.5 - span / 500, span + 0.5 + span / 500))
+    charts[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+def _rows(instance: Instance, result: Result) -> list[_Row]:
+    evidence, colors = result.evidence, result.colors or {}
+    named = evidence.vertices if evidence else ()
+    prices = dict(zip(named, (evidence and evidence.prices) or (None,) * len(named), strict=True))
+    if len(prices) == instance.n and not (evidence and evidence.prices):
+        prices = {}
+    rows = [
+        _Row(label, own if isinstance(own := colors[label], list) else [own], label in prices, prices.get(label))
+        for label in instance.labels
+    ]
+    return rows if instance.demands is not None else sorted(rows, key=lambda row: row.colors)
+
+
+def _height(rows: int) -> float:
+    if rows > _MOST_LABELLED_ROWS:
+        return _OVERVIEW_HEIGHT
+    return max(rows * _ROW_HEIGHT, min((rows + 1) * _TALLEST_ROW, _OVERVIEW_HEIGHT / 2))
+
+
+def _marks(rows: Sequence[_Row]) -> tuple[IntArray, IntArray]:
+    """The row and the color of each."""
+    colors = np.array([color for row in rows for color in row.colors], np.int64)
+    return np.repeat(np.arange(len(rows)), [len(row.colors) for row in rows]), colors
+
+
+def _draw_usage(axes: Axes, colors: IntArray, span: int, heading: str) -> None:
+    per_column = -(-span // _MOST_COLUMNS)
+    counts = np.bincount((colors - 1) // per_column, minlength=1)
+    axes.stairs(counts, 0.5 + per_column * np.arange(len(counts) + 1.0), fill=True, color="#999999")
+    axes.set_title(heading + (f", summed over {per_column:,} at a time" if per_column > 1 else ""), size=9, loc="left")
+    axes.yaxis.set_major_locator(MaxNLocator(3, integer=True))
+
+
+def _draw_rows(axes: Axes, rows: Sequence[_Row], span: int, has_demands: bool) -> None:
+    place, colors = _marks(rows)
+    shades = np.array([to_rgb(_BOTTLENECK if row.is_bottleneck else _PLAIN) for row in rows])
+    if len(colors) > _MOST_MARKS:
+        _draw_picture(axes, place, colors, shades, span)
+    else:
+        half_width, half_height = max(0.45, span / _MOST_COLUMNS), max(0.38, len(rows) / _MOST_LINES)
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (half_width, half_height)
+        marks = np.column_stack([colors, place])[:, None, :] + corners
+        axes.add_collection(PolyCollection(list(marks), facecolors=shades[place], linewidths=0))
+    is_labelled = len(rows) <= _MOST_LABELLED_ROWS
+    named = range(0, len(rows), 1 if is_labelled else -(-len(rows) // _ROWS_NAMED_OF_MANY))
+    axes.set_yticks(named, [short(rows[i].label, 24) for i in named], size=7)
+    axes.set(ylim=(len(rows) - 0.4, -0.6), axisbelow=True)
+    axes.tick_params(axis="y", length=0 if is_labelled else 2)
+    for i, row in enumerate(rows if is_labelled and has_demands else ()):
+        note = f"needs {len(row.colors)}" + (f", price {row.price:.3g}" if row.price else "")
+        shade = _BOTTLENECK if row.is_bottleneck else "#555555"
+        axes.annotate(
+            note, (1, i), (4, 0), ("axes fraction", "data"), "offset points", va="center", size=7, color=shade
+        )
+
+
+def _draw_picture(axes: Axes, place: IntArray, colors: IntArray, shades: np.ndarray, span: int) -> None:
+    """A pixel is the darker the more marks fall into it."""
+    per_line, per_column = -(-len(shades) // _MOST_LINES), -(-span // _MOST_COLUMNS)
+    picture = np.zeros((-(-len(shades) // per_line), -(-span // per_column), 4))
+    pixels = place // per_line, (colors - 1) // per_column
+    picture[*pixels, :3] = shades[place]
+    np.add.at(picture[:, :, 3], pixels, 1)
+    picture[:, :, 3] = np.sqrt(picture[:, :, 3] / picture[:, :, 3].max())
+    extent = 0.5, 0.5 + picture.shape[1] * per_column, len(picture) * per_line - 0.5, -0.5
+    axes.imshow(picture, aspect="auto", interpolation="nearest", extent=extent)
+    axes.grid(False)

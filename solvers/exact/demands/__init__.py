@@ -1,0 +1,1 @@
+"""MinGEQ with demands, solved on the cells and not on their copies."""

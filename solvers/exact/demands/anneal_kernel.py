@@ -1,0 +1,239 @@
+"""Annealing over the order in which cells get their colors.
+
+For each cut of the order, `head` has each cell's earliest color after the placements before the cut, and
+`tail` the longest chain from its next placement after it. The span is the largest sum of the two at any
+cut. A move rearranges a stretch of the order, and is judged at the cut behind it by the *strain*: a sum
+over the cells that falls off exponentially with their slack, so that easing a nearly critical chain counts.
+
+A further lane stands for a sink, at distance 0 above every cell. Tails are lifted by `lift`, so that the
+0 of a cell with no later placement is far from critical.
+"""
+
+from typing import Any, NamedTuple
+
+from cdgp.native.arrays import Bytes, Floats, Int32s, Ints, Words
+from cdgp.native.jit import as_int, helper, random_below, stopped
+from cdgp.native.pointers import unchecked
+from cdgp.native.vectors import (
+    ALL_LANES,
+    LANES,
+    Lanes,
+    add,
+    at_most,
+    falloff,
+    keep,
+    lane_of,
+    largest,
+    load,
+    maximum,
+    splat,
+    store,
+    subtract,
+)
+from cdgp.solvers.exact.demands.tuning import LONG_SCAN_ODDS, SWAPS_TRIED
+
+SPAN, BEST_SPAN, SWEEPS, COUNTERS = range(4)
+DRAWS = 256
+_SLACK_PARTS = 8
+
+
+class Chain(NamedTuple):
+    n: int
+    width: int
+    total: int
+    longest: int
+    lift: int
+    allowance: int
+    """By how much one move may lengthen the span."""
+    reach: int
+    """In placements."""
+    rate: float
+    shortfall: Lanes
+    """The longest gap less that of each pair; the largest value for a pair that does not interfere."""
+    head: Lanes
+    tail: Lanes
+    trial: Lanes
+    """Two rows."""
+    order: Int32s
+    best: Int32s
+    key: Ints
+    leniency: Floats
+    """Factors up to 1, one of which is drawn for a move's strain. They stand for the temperature."""
+    counters: Ints
+    random: Words
+
+
+@helper
+def _ceiling(c: Chain, rows: Lanes, row: int, v: int) -> Any:
+    return add(splat(rows, rows[row * c.width + v]), splat(rows, c.longest))
+
+
+@helper
+def _raised(c: Chain, rows: Lanes, row: int, v: int, ceiling: Any, base: int) -> Any:
+    return maximum(load(rows, row * c.width + base), subtract(ceiling, load(c.shortfall, v * c.width + base)))
+
+
+@helper
+def _place(c: Chain, rows: Lanes, row: int, v: int, target: Lanes, target_row: int) -> None:
+    ceiling = _ceiling(c, rows, row, v)
+    for base in range(0, c.width, LANES):
+        store(target, target_row * c.width + base, _raised(c, rows, row, v, ceiling, base))
+
+
+@helper
+def _advance_head(c: Chain, cut: int) -> None:
+    _place(c, c.head, cut, c.order[cut], c.head, cut + 1)
+
+
+@helper
+def _extend_tail(c: Chain, cut: int) -> None:
+    v, row, longest = c.order[cut], cut * c.width, splat(c.tail, 0)
+    for base in range(0, c.width, LANES):
+        longest = maximum(longest, subtract(load(c.tail, row + c.width + base), load(c.shortfall, v * c.width + base)))
+    chain = splat(c.tail, largest(longest) + c.longest)
+    for base in range(0, c.width, LANES):
+        store(c.tail, row + base, maximum(load(c.tail, row + c.width + base), keep(chain, lane_of(v, base))))
+
+
+@helper
+def _fits(c: Chain, rows: Lanes, row: int, v: int, cut: int, limit: int) -> bool:
+    """Whether every chain stays within the limit, with v placed between this row and the tails of the cut."""
+    ceiling, within = _ceiling(c, rows, row, v), ALL_LANES
+    for base in range(0, c.width, LANES):
+        chains = add(_raised(c, rows, row, v, ceiling, base), load(c.tail, cut * c.width + base))
+        within &= at_most(chains, splat(rows, limit))
+    return bool(within == ALL_LANES)
+
+
+@helper
+def _strain(c: Chain, rows: Lanes, row: int, cut: int, limit: int) -> float:
+    strain = 0.0
+    for base in range(0, c.width, LANES):
+        chains = add(load(rows, row * c.width + base), load(c.tail, cut * c.width + base))
+        strain += falloff(subtract(splat(rows, limit), chains), c.rate)
+    return strain
+
+
+@helper
+def _longest_chain(c: Chain, cut: int) -> int:
+    longest = splat(c.head, 0)
+    for base in range(cut * c.width, (cut + 1) * c.width, LANES):
+        longest = maximum(longest, add(load(c.head, base), load(c.tail, base)))
+    return largest(longest)
+
+
+@helper
+def _odds(c: Chain, v: int, cut: int, limit: int) -> float:
+    """Below 1 if the trial row, with v placed last, should replace what now comes before the cut."""
+    if not _fits(c, c.trial, 0, v, cut, limit):
+        return 1.0
+    _place(c, c.trial, 0, v, c.trial, 1)
+    leniency = c.leniency[random_below(c.random, DRAWS)]
+    return float(leniency * _strain(c, c.trial, 1, cut, limit) / _strain(c, c.head, cut, cut, limit))
+
+
+@helper
+def _interferes(c: Chain, u: int, v: int) -> bool:
+    return bool(u != v and c.shortfall[u * c.width + v] < c.longest)
+
+
+@helper
+def _best_shift(c: Chain, i: int, end: int, limit: int) -> int:
+    """The placement behind which the i-th should go, or -1. One scan tries all, and brings the heads up to date."""
+    u, chosen, lowest = c.order[i], -1, 1.0
+    for base in range(0, c.width, LANES):
+        store(c.trial, base, load(c.head, i * c.width + base))
+    _advance_head(c, i)
+    for j in range(i + 1, end):
+        _advance_head(c, j)
+        _place(c, c.trial, 0, c.order[j], c.trial, 0)
+        odds = _odds(c, u, j + 1, limit) if _interferes(c, u, c.order[j]) else 1.0
+        if odds < lowest:
+            chosen, lowest = j, odds
+    return chosen
+
+
+@helper
+def _swap_pays(c: Chain, i: int, j: int, limit: int) -> bool:
+    u, v = c.order[i], c.order[j]
+    # Far apart, each end can be tried alone, which rules out most swaps without going through the stretch.
+    if as_int(c.head[j * c.width + v]) > as_int(c.head[i * c.width + u]) + c.longest:
+        loose = limit + c.allowance
+        if not (_fits(c, c.head, i, v, i + 1, loose) and _fits(c, c.head, j, u, j + 1, loose)):
+            return False
+    _place(c, c.head, i, v, c.trial, 0)
+    for k in range(i + 1, j):
+        _place(c, c.trial, 0, c.order[k], c.trial, 0)
+    return _odds(c, u, j + 1, limit) < 1
+
+
+@helper
+def _first_swap(c: Chain, i: int, end: int, limit: int) -> int:
+    for _ in range(SWAPS_TRIED):
+        j = i + 1 + random_below(c.random, end - i - 1)
+        if _interferes(c, c.order[i], c.order[j]) and _swap_pays(c, i, j, limit):
+            return j
+    return -1
+
+
+@helper
+def _sweep(c: Chain, span: int) -> None:
+    """Placements only move up. The mirror between two sweeps lets them move down."""
+    limit = span + c.lift + c.allowance
+    for i in range(c.total - 1):
+        end = min(c.total, i + 1 + (c.reach if random_below(c.random, LONG_SCAN_ODDS) else LONG_SCAN_ODDS * c.reach))
+        shifted, u = _best_shift(c, i, end, limit), c.order[i]
+        swapped = _first_swap(c, i, end, limit) if shifted < 0 or random_below(c.random, 2) else -1
+        j = swapped if swapped >= 0 else shifted
+        if j < 0:
+            continue
+        for k in range(i, j if swapped < 0 else i):
+            c.order[k] = c.order[k + 1]
+        if swapped >= 0:
+            c.order[i] = c.order[j]
+        c.order[j] = u
+        for k in range(j, i, -1):
+            _extend_tail(c, k)
+        _advance_head(c, i)
+        limit = _longest_chain(c, i + 1) + c.allowance
+
+
+@helper
+def _sort_and_mirror(c: Chain) -> None:
+    """Sorting by a point within each placement's slack keeps every chain, and brings near colors together."""
+    part = 1 + random_below(c.random, _SLACK_PARTS - 1)
+    for i in range(c.total):
+        v, j = c.order[i], i
+        key = part * as_int(c.head[i * c.width + v]) - (_SLACK_PARTS - part) * as_int(c.tail[i * c.width + v])
+        while j > 0 and c.key[j - 1] > key:
+            c.key[j], c.order[j] = c.key[j - 1], c.order[j - 1]
+            j -= 1
+        c.key[j], c.order[j] = key, v
+    for i in range(c.total // 2):
+        c.order[i], c.order[c.total - 1 - i] = c.order[c.total - 1 - i], c.order[i]
+
+
+@helper
+def _refresh_tails(c: Chain) -> None:
+    for cut in range(c.total - 1, -1, -1):
+        _extend_tail(c, cut)
+
+
+def anneal(chain: Chain, sweeps: int, goal: int, stop: Bytes) -> None:
+    """Ends early once the span is within the goal. Either way, heads and tails are then those of `order`."""
+    c = unchecked(chain)
+    for sweep in range(sweeps + 1):
+        for cut in range(c.total):
+            _advance_head(c, cut)
+        _refresh_tails(c)
+        c.counters[SPAN] = span = as_int(c.head[c.total * c.width + c.n])
+        if span < c.counters[BEST_SPAN]:
+            c.counters[BEST_SPAN] = span
+            for i in range(c.total):
+                c.best[i] = c.order[i]
+        if sweep == sweeps or span <= goal or stopped(stop):
+            return
+        _sort_and_mirror(c)
+        _refresh_tails(c)
+        _sweep(c, span)
+        c.counters[SWEEPS] += 1

@@ -1,0 +1,71 @@
+"""The cells that need colors, as the searches take them."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cdgp.demands import expanded_edge_count, expanded_edges
+from cdgp.instance import Instance, IntArray, induced_edges
+from cdgp.solvers.exact.bandwidth.graph import Graph, distances_among, graph_of
+from cdgp.solvers.exact.demands import tuning
+
+
+class Expansion(NamedTuple):
+    graph: Graph
+    edges: IntArray
+
+
+class Cells:
+    """Distances are divided by their greatest common divisor. A plan lists the colors of each cell in turn.
+
+    A cell without demand is left out. One with a separation of 0 needs only one color, which it can repeat.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        demand, separation = np.array(instance.demands, np.int64), np.array(instance.separations, np.int64)
+        self.vertices = np.flatnonzero(demand)
+        """The number of each in the instance."""
+        self.n = len(self.vertices)
+        self.demand = np.where(separation > 0, demand, 1)[self.vertices]
+        separation = np.where(self.demand > 1, separation[self.vertices], 0)
+        edges = induced_edges(instance.edges[instance.edges[:, 2] > 0], instance.n, self.vertices)
+        self.unit = max(1, int(np.gcd.reduce(np.concatenate([edges[:, 2], separation]))))
+        self.edges, self.separation = edges // np.array([1, 1, self.unit]), separation // self.unit
+        self.longest = int(max(1, self.edges[:, 2].max(initial=0), self.separation.max()))
+        self.graph = graph_of(self.n, self.edges)
+        self.total = int(self.demand.sum())
+        self.first = np.cumsum(self.demand) - self.demand
+        self.owner = np.repeat(np.arange(self.n), self.demand)
+        self.load = self.pull(self.demand.astype(float)) + self.demand * self.separation
+        """The sum of the gaps from one placement of a cell to all others."""
+        self.expanded_edge_count = expanded_edge_count(self.edges, self.demand)
+        self.pass_seconds = tuning.PASS_SECONDS * (self.n + len(edges))
+        visits = int(self.demand @ (np.diff(self.graph.start) + tuning.EDGES_PER_PLACEMENT))
+        self.packing_seconds = tuning.PACKING_SECONDS + tuning.PACKED_EDGE_SECONDS * visits
+
+    def matrix(self, cells: IntArray) -> IntArray:
+        """Their distances, with the separations on the diagonal."""
+        return distances_among(self.graph, cells) + np.diag(self.separation[cells])
+
+    def pull(self, weight: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For each cell, the sum over its edges of distance times the weight of the other end."""
+        u, v, distance = self.edges.T
+        sums = np.bincount(u, weight[v] * distance, self.n) + np.bincount(v, weight[u] * distance, self.n)
+        return np.asarray(sums, np.float64)
+
+    def load_from(self, cells: IntArray) -> NDArray[np.float64]:
+        """The part of each cell's load that comes from these others."""
+        return self.pull(np.bincount(cells, self.demand[cells], self.n).astype(float))
+
+    def placements(self, cells: IntArray) -> IntArray:
+        """The places in a plan of these cells' colors."""
+        count = self.demand[cells]
+        return np.asarray(np.repeat(self.first[cells] - (np.cumsum(count) - count), count) + np.arange(count.sum()))
+
+    @cached_property
+    def expansion(self) -> Expansion:
+        """With a vertex for each placement."""
+        edges = expanded_edges(self.edges, self.demand, self.separation)
+        return Expansion(graph_of(self.total, edges), edges)

@@ -1,0 +1,110 @@
+"""Set up and drive the search that counts a core's placements, which closes the last colors above its prices."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from cdgp.instance import IntArray
+from cdgp.native.arrays import Bytes
+from cdgp.solvers.exact.demands import count_kernel as kernel
+from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact.demands.annealing import Annealing, fits
+from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.cores import Core, Relaxation, TooManyStates, priced
+from cdgp.solvers.exact.demands.plans import Plans
+from cdgp.solvers.exact.turns import Steps
+
+_LARGEST_KEY = 2**62
+
+
+def can_count(core: Core) -> bool:
+    """Whether each node has a key of its own."""
+    return core.graph.states * math.prod((core.demand + 1).tolist()) < _LARGEST_KEY
+
+
+class CountingSearch:
+    def __init__(self, core: Core, span: int, most_nodes: int, stop: Bytes) -> None:
+        n, total, self._core, self._stop = len(core.cells), int(core.demand.sum()), core, stop
+        self._most_nodes, slots = most_nodes, min(tuning.MOST_SLOTS, 1 << most_nodes.bit_length())
+        cursor, choice_end, order = np.zeros((3, total), np.int32)
+        self._state = kernel.Counting(
+            n=n,
+            total=total,
+            # Any order fits in the second, and the scale was chosen for no more.
+            last=min((span - 1) // core.relaxation.unit, total * int(core.gap.max())),
+            scale=core.prices.scale,
+            price=core.prices.price,
+            potential=core.prices.potential,
+            remaining=core.demand.copy(),
+            radix=core.graph.states * np.cumprod([1, *(core.demand[:-1] + 1)]),
+            slots=slots,
+            seen=np.zeros(2 * slots, np.int64),
+            choices=np.empty(total * n * kernel.CHOICE_FIELDS, np.int64),
+            cursor=cursor,
+            choice_end=choice_end,
+            order=order,
+            counters=np.array([0, 0, core.prices.price @ core.demand]),
+        )
+
+    def search(self) -> Generator[float, None, int]:
+        outcome, counters = kernel.PAUSED, self._state.counters
+        while outcome == kernel.PAUSED and (before := int(counters[kernel.NODES])) < self._most_nodes:
+            outcome = kernel.advance(self._core.graph, self._state, tuning.NODES_PER_STEP, self._stop)
+            yield tuning.CORE_SECONDS + tuning.NODE_SECONDS * (int(counters[kernel.NODES]) - before)
+        return outcome
+
+    @property
+    def order(self) -> IntArray:
+        """Of the plan that was found."""
+        return np.asarray(self._core.cells[self._state.order])
+
+
+def close_last_colors(plans: Plans) -> Steps:
+    """Grow each of the best cores until it has no plan within the lower bound, under a budget that doubles."""
+    rng, most_nodes = np.random.default_rng([plans.run.seed, 8]), tuning.FIRST_NODES
+    reach = tuning.COLORS_TO_CLOSE * max(1, plans.cells.longest // tuning.GAP_PER_COLOR_TO_CLOSE)
+    while True:
+        for core in plans.cores:
+            if core.value > plans.lower - reach:
+                yield from _grow(plans, core, most_nodes, rng)
+        yield tuning.NODE_SECONDS * most_nodes
+        most_nodes = min(2 * most_nodes, tuning.MOST_NODES)
+
+
+def _grow(plans: Plans, core: Core, most_nodes: int, rng: np.random.Generator) -> Steps:
+    network, stop, cells = plans.cells, plans.run.stop_flag, core.priced_cells
+    most_states, colors = min(tuning.MOST_STATES, most_nodes // tuning.NODES_PER_STATE), plans.colors.copy()
+    while fits(len(cells), int(network.demand[cells].sum())):
+        # Annealing finds most plans far sooner than the search does.
+        span, annealing = plans.lower, Annealing(plans, cells, colors, rng)
+        sweeps = int(tuning.NODE_SECONDS * most_nodes * tuning.ANNEALING_BEFORE_COUNTING / annealing.sweep_seconds)
+        yield from annealing.cool(1 + sweeps, tuning.CORE_SCHEDULE, span)
+        colors[annealing.placements] = annealing.windows(span)[0]
+        if annealing.span > span:
+            try:
+                grown = yield from priced(network, cells, Relaxation(), most_states, stop, like=core)
+            except TooManyStates:
+                return
+            if grown is None or not can_count(core := grown):
+                return
+            search = CountingSearch(core, span, most_nodes, stop)
+            outcome = yield from search.search()
+            if outcome == kernel.EXHAUSTED:
+                plans.prove_by(core, max(span + 1, core.bound))
+                continue
+            if outcome == kernel.PAUSED:
+                return
+            if len(cells) == network.n:
+                plans.offer_order(search.order)
+        if (joining := _next_cell(network, cells, rng)) is None:
+            return
+        cells = np.append(cells, joining)
+        yield network.pass_seconds
+
+
+def _next_cell(network: Cells, cells: IntArray, rng: np.random.Generator) -> int | None:
+    luck = rng.uniform(tuning.LEAST_LUCK, 1, network.n)
+    score = network.load_from(cells) * network.demand**tuning.DEMAND_POWER * luck
+    score[cells] = 0
+    return int(score.argmax()) if score.any() else None

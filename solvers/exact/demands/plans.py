@@ -1,0 +1,87 @@
+"""The bounds of a run with demands, and what else its strategies share."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from cdgp.instance import Instance, IntArray
+from cdgp.run import Run
+from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.cores import Core
+from cdgp.solvers.exact.demands.sequences import pack
+from cdgp.solvers.exact.scaling import Bounds
+from cdgp.solvers.exact.turns import Steps, luby
+
+
+class Plans(Bounds):
+    """As bounds, its vertices are the placements, so the search on copies can share it."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        assert instance.demands is not None
+        self.cells = cells = Cells(instance)
+        super().__init__(cells.total, cells.unit, run)
+        self.run, self._demands = run, instance.demands
+        self.witness: Core | IntArray = np.zeros(0, np.int64)
+        """What forces the lower bound: a priced core, or placements."""
+        self.cores: list[Core] = []
+        """The best that have been priced, in different parts of the network."""
+        self.blame = np.zeros(cells.n)
+        """How much each cell has lately been in the way of a plan."""
+        self.prove(1, "vertex", (0,))
+        if len(cells.edges):
+            u, v, longest = cells.edges[cells.edges[:, 2].argmax()].tolist()
+            self.prove(longest + 1, "edge", cells.first[[u, v]])
+        if (separation := cells.separation.max()) > 0:
+            self.prove(int(separation) + 1, "edge", cells.first[cells.separation.argmax()] + np.arange(2))
+
+    def offer_order(self, order: IntArray) -> IntArray:
+        """Offer and return the plan that gives these cells, in turn, their earliest colors."""
+        colors, cells = np.empty(self.cells.total, np.int64), self.cells
+        pack(cells.graph, cells.separation, order, cells.first.copy(), np.ones(cells.n, np.int64), colors)
+        self.offer(colors)
+        return colors
+
+    def is_open(self, span: int) -> bool:
+        """Whether a plan within this span is still possible, and would be the best."""
+        return self.lower <= span < self.upper
+
+    def descend(self, attempt: Callable[[int, float], Steps], fits: Callable[[int], bool]) -> Steps:
+        """Attempt spans below the best, with a stride that grows on success.
+
+        The time to a plan has a heavy tail, so the last color gets fresh attempts, of lengths from the Luby sequence.
+        """
+        stride, lengths = 1, luby()
+        while fits(self.lower):
+            if not fits(span := max(self.lower, self.upper - stride)):
+                yield tuning.IDLE_SECONDS
+                continue
+            yield from attempt(span, next(lengths) if stride == 1 else tuning.DEEP_CUT_EFFORT)
+            stride = 2 * stride if self.upper <= span else max(1, stride // tuning.STRIDE_CUT)
+
+    def prove_by(self, core: Core, bound: int) -> None:
+        """By its prices alone, or, past their bound, by the search that counts."""
+        with self._lock:
+            if bound <= self.lower:
+                return
+            by_prices, price = bound <= core.bound, core.prices.price
+            # Cells without a price add nothing to the price bound.
+            named = np.argsort(-price * core.demand, kind="stable")[: np.count_nonzero(price) if by_prices else None]
+            self.run.report_bound(
+                (bound - 1) * self.unit + 1,
+                ("prices" if by_prices else "core", self.cells.vertices[core.cells[named]]),
+                _prices=np.round(price[named] / core.prices.scale * core.relaxation.unit * self.unit, 6).tolist(),
+            )
+            self.lower, self.witness = bound, core
+            self._note_improvement()
+
+    def _report_coloring(self, colors: IntArray) -> None:
+        plan: list[list[int]] = [[] for _ in self._demands]
+        listed, cells = colors.tolist(), self.cells
+        for v, first, count in zip(cells.vertices.tolist(), cells.first.tolist(), cells.demand.tolist(), strict=True):
+            plan[v] = listed[first : first + count] * (self._demands[v] // count)
+        self.run.report_coloring(plan)
+
+    def _report_bound(self, bound: int, kind: str, vertices: Iterable[int]) -> None:
+        self.witness = placements = np.array(list(vertices), np.int64)
+        self.run.report_bound(bound, (kind, self.cells.vertices[np.unique(self.cells.owner[placements])]))

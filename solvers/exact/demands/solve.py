@@ -1,0 +1,54 @@
+"""MinGEQ with demands: strategies on the cells take turns with the search on their copies."""
+
+from cdgp.instance import Instance
+from cdgp.native.vectors import compiled
+from cdgp.run import Run
+from cdgp.solvers.exact.bandwidth.solve import Outside, prepare
+from cdgp.solvers.exact.demands import annealing, counting, dispatching, filling, patterns, states, tuning
+from cdgp.solvers.exact.demands.anchoring import anchor
+from cdgp.solvers.exact.demands.bottlenecks import Bottlenecks
+from cdgp.solvers.exact.demands.plans import Plans
+from cdgp.solvers.exact.turns import Steps, Strategy, take_turns, turns
+
+
+def warm_up(instance: Instance) -> None:
+    annealing.anneal_kernel()
+    longest = max(instance.max_distance, *(instance.separations or ()), 1)
+    for dtype in {states.state_lane_type(1), states.state_lane_type(longest)}:
+        compiled(states.explore, dtype)
+
+
+def solve_demands(instance: Instance, run: Run, outside: Outside = ()) -> None:
+    search(Plans(instance, run), outside)
+
+
+def search(plans: Plans, outside: Outside = ()) -> None:
+    cells, run = plans.cells, plans.run
+    if cells.total == cells.n:
+        take_turns(*prepare(cells.graph, cells.edges, plans, run, outside), plans, run)
+        return
+    dispatching.first_plan(plans)
+    downward = [
+        Strategy(dispatching.dispatch_repeatedly(plans), tuning.DISPATCH_SHARE),
+        Strategy(filling.fill_downward(plans), tuning.FILL_SHARE),
+        Strategy(annealing.anneal_all(plans), tuning.ANNEALING_SHARE),
+        Strategy(anchor(plans), tuning.ANCHORING_SHARE),
+    ]
+    upward = [
+        Strategy(Bottlenecks(plans).steps(), tuning.PRICING_SHARE),
+        Strategy(filling.fill_lower_bound(plans), tuning.FILL_SHARE),
+        Strategy(patterns.repeat_patterns(plans), tuning.PATTERN_SHARE),
+        Strategy(counting.close_last_colors(plans), tuning.COUNTING_SHARE),
+        Strategy(on_copies(plans, outside), tuning.COPIES_SHARE),
+    ]
+    if run.threads > 1:
+        upward.append(Strategy(anchor(plans, stream=1), tuning.ANCHORING_SHARE))
+    take_turns(downward, upward, plans, run, tuning.PRIZE)
+
+
+def on_copies(plans: Plans, outside: Outside = ()) -> Steps:
+    cells = plans.cells
+    if cells.expanded_edge_count <= tuning.MOST_EXPANDED_EDGES:
+        yield tuning.EXPANDED_EDGE_SECONDS * cells.expanded_edge_count
+        first, second = prepare(*cells.expansion, plans, plans.run, outside)
+        yield from turns(first + second, plans)

@@ -1,0 +1,181 @@
+"""The state graph of a core of cells, in which every plan is a walk.
+
+Hand out colors from low to high, each placement at its cell's earliest color. A state is the row of
+those earliest colors, less the smallest of them. Placing v raises each u to row[v] + gap(v, u), and
+the arc's shift is the amount by which the smallest entry rose.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cdgp.instance import IntArray
+from cdgp.native.arrays import Bytes, Int32s, Ints, Words
+from cdgp.native.jit import as_int, helper, lowest_bit, stopped
+from cdgp.native.pointers import unchecked
+from cdgp.native.vectors import (
+    ALL_LANES,
+    LANES,
+    Lanes,
+    add,
+    at_most,
+    compiled,
+    keep,
+    lane_of,
+    lane_type,
+    load,
+    maximum,
+    new_lanes,
+    smallest,
+    splat,
+    store,
+    subtract,
+    width_for,
+)
+
+TOO_MANY = -1
+_EMPTY = -1
+
+
+class StateGraph(NamedTuple):
+    """State 0 is the row of zeros. The arcs of state s are start[s] to start[s + 1]."""
+
+    states: int
+    start: Int32s
+    target: Int32s
+    cell: Int32s
+    shift: Ints
+    color: Ints
+    """Of the placement, above the smallest entry of its state."""
+    move: Int32s
+    """For each state and cell, the arc; or -1 - u, where the cell waits for u."""
+
+
+class _Builder(NamedTuple):
+    n: int
+    width: int
+    most_states: int
+    gap: Lanes
+    rows: Lanes
+    words: Words
+    """The same memory as `rows`, for hashing."""
+    row_words: int
+    slots: int
+    """A power of two."""
+    table: Int32s
+
+
+@helper
+def _in_use(b: _Builder, base: int) -> int:
+    """The lanes of this vector that stand for cells."""
+    return ALL_LANES >> max(0, base + LANES - b.n)
+
+
+@helper
+def _raise_row(b: _Builder, state: int, v: int, child: int) -> None:
+    here = splat(b.rows, b.rows[state * b.width + v])
+    for base in range(0, b.width, LANES):
+        raised = maximum(load(b.rows, state * b.width + base), add(load(b.gap, v * b.width + base), here))
+        store(b.rows, child * b.width + base, keep(raised, _in_use(b, base)))
+
+
+@helper
+def _waits_for(b: _Builder, state: int, v: int, child: int) -> int:
+    """An earlier u that could be placed first, and delay nobody but itself; or -1.
+
+    Then u's next placement can move down to here, or u gets one more than it needs. Since u is strictly
+    earlier by (color, number), this leads in no circle.
+    """
+    row, color = state * b.width, as_int(b.rows[state * b.width + v])
+    for base in range(0, b.width, LANES):
+        early = at_most(load(b.rows, row + base), splat(b.rows, color)) & _in_use(b, base) & ~lane_of(v, base)
+        while early:
+            u = base + lowest_bit(early)
+            early &= early - 1
+            own = as_int(b.rows[row + u])
+            if own + as_int(b.gap[u * b.width + v]) > color or (own == color and u > v):
+                continue
+            delayed = 0
+            for lane in range(0, b.width, LANES):
+                pushed = add(load(b.gap, u * b.width + lane), splat(b.rows, own))
+                others = _in_use(b, lane) & ~lane_of(u, lane)
+                delayed |= others & ~at_most(pushed, load(b.rows, child * b.width + lane))
+            if not delayed:
+                return u
+    return -1
+
+
+@helper
+def _lower_to_zero(b: _Builder, child: int) -> int:
+    shift, row = as_int(b.rows[child * b.width]), child * b.width
+    for base in range(0, b.width, LANES):
+        padding = keep(splat(b.rows, shift), ~_in_use(b, base))
+        shift = min(shift, smallest(maximum(load(b.rows, row + base), padding)))
+    for base in range(0, b.width, LANES):
+        store(b.rows, row + base, subtract(load(b.rows, row + base), splat(b.rows, shift)))
+    return shift
+
+
+@helper
+def _number_of(b: _Builder, child: int) -> int:
+    """That of an equal row; else the row is filed under its own."""
+    key = np.uint64(0)
+    for word in range(b.row_words):
+        key = (key ^ b.words[child * b.row_words + word]) * np.uint64(0x9E3779B97F4A7C15)
+        key ^= key >> np.uint64(29)
+    slot = as_int(key >> np.uint64(32)) & (b.slots - 1)
+    while b.table[slot] != _EMPTY:
+        differences = np.uint64(0)
+        for word in range(b.row_words):
+            differences |= b.words[child * b.row_words + word] ^ b.words[b.table[slot] * b.row_words + word]
+        if not differences:
+            return int(b.table[slot])
+        slot = (slot + 1) & (b.slots - 1)
+    b.table[slot] = child
+    return child
+
+
+def explore(builder: _Builder, arcs: StateGraph, stop: Bytes) -> int:
+    """Returns the number of states, or TOO_MANY."""
+    b, graph, state, count, arc = unchecked(builder), unchecked(arcs), 0, 1, 0
+    _number_of(b, 0)
+    while state < count:
+        graph.start[state] = arc
+        for v in range(b.n):
+            _raise_row(b, state, v, count)
+            u = _waits_for(b, state, v, count)
+            graph.move[state * b.n + v] = arc if u < 0 else -1 - u
+            if u >= 0:
+                continue
+            graph.cell[arc], graph.color[arc] = v, as_int(b.rows[state * b.width + v])
+            graph.shift[arc] = _lower_to_zero(b, count)
+            graph.target[arc] = _number_of(b, count)
+            count += graph.target[arc] == count
+            arc += 1
+            if count > b.most_states or arc == len(arcs.cell) or stopped(stop):
+                return TOO_MANY
+        state += 1
+    graph.start[state] = arc
+    return count
+
+
+def state_lane_type(longest_gap: int) -> str:
+    """No entry of a state exceeds the longest gap, so none of a raised row exceeds twice that."""
+    return lane_type(2 * longest_gap)
+
+
+def state_graph(gap: IntArray, most_states: int, most_arcs: int, stop: Bytes) -> StateGraph | None:
+    """None if it is larger than that. gap[v, u] is how far a later u must lie above v, and gap[v, v] >= 1."""
+    n, width, dtype = len(gap), width_for(len(gap)), state_lane_type(int(gap.max()))
+    padded, rows = new_lanes(dtype, n * width, 0), new_lanes(dtype, (most_states + 1) * width)
+    padded.reshape(n, width)[:, :n], rows[:width] = gap, 0
+    slots, row_words = 2 << most_states.bit_length(), width * rows.itemsize // 8
+    table = np.full(slots, _EMPTY, np.int32)
+    builder = _Builder(n, width, most_states, padded, rows, rows.view(np.uint64), row_words, slots, table)
+    start, move = np.empty(most_states + 1, np.int32), np.empty(most_states * n, np.int32)
+    (target, cell), (shift, color) = np.empty((2, most_arcs), np.int32), np.empty((2, most_arcs), np.int64)
+    states = compiled(explore, dtype)(builder, StateGraph(0, start, target, cell, shift, color, move), stop)
+    if states == TOO_MANY:
+        return None
+    arcs = start[states]
+    return StateGraph(states, start[: states + 1], target[:arcs], cell[:arcs], shift[:arcs], color[:arcs], move)

@@ -1,0 +1,154 @@
+"""Every tuning number of the solver for demands. None of them can make an answer wrong, only slow.
+
+Work is counted in nominal seconds, as in the solver for single colors.
+"""
+
+from typing import NamedTuple
+
+# Shares of nominal time.
+ANCHORING_SHARE = 0.5
+"""It finds the last colors wherever distances vary, and needs the longest to do so."""
+PRICING_SHARE, COUNTING_SHARE = 0.4, 0.1
+"""The prices give nearly all of every lower bound, and counting at most the last few colors."""
+ANNEALING_SHARE, FILL_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.1, 0.08, 0.05, 0.02
+"""Each is the best on some kind of network, where it shows that early and wins the prize."""
+COPIES_SHARE = 0.03
+"""The search on copies wins on small demands, and then within moments."""
+PRIZE = 1.2
+"""About half of the time goes to the strategies that have found a better plan lately."""
+IDLE_SECONDS = 0.1
+"""What a strategy charges itself while the span is still too wide for it."""
+DEEP_CUT_EFFORT = 0.3
+"""Of the shortest attempt, for a target several colors down. It is worth having only if it comes easily."""
+STRIDE_CUT = 4
+"""After a failure the stride is divided by this, and after a success it doubles."""
+
+# Sizes. Together the searches of one run stay under 1 GiB.
+MOST_EXPANDED_EDGES = 2_000_000
+"""At some 100 bytes each, in the searches on copies."""
+LARGEST_FILLING, LARGEST_ANNEALING = 12_000_000, 4_000_000
+"""Cells times colors, at 8 bytes each; and cells times placements, beyond which a sweep takes too long."""
+LONGEST_FILLED_GAP = 1000
+"""A move of the filling visits each color within a gap."""
+MOST_STATES, ARCS_PER_STATE = 200_000, 12
+"""A state graph of up to 60 MiB, whose pricing takes seconds."""
+MOST_SLOTS, MOST_NODES = 2**22, 16_000_000
+"""The counting search's memory of 64 MiB; and as many nodes as the checker can follow within its own limit."""
+
+# Measured costs that all strategies share.
+PASS_SECONDS = 1e-8
+"""For each cell and edge, in a pass by numpy."""
+EXPANDED_EDGE_SECONDS = 2e-7
+PACKING_SECONDS, PACKED_EDGE_SECONDS, EDGES_PER_PLACEMENT = 1e-4, 1.5e-9, 30
+"""Of giving an order its earliest colors. A placement costs as much as that many edges."""
+
+# Pricing a core.
+COLUMNS_PER_ROUND, COLUMNS_KEPT_PER_CELL = 8, 3
+"""More make each linear program slower, and save few rounds."""
+MOST_PRICING_ROUNDS, MOST_PASSES = 400, 300
+"""Column generation can stall. Both are several times what a large core needs."""
+PRICING_TOLERANCE = 2e-3
+"""In colors: too little to change a bound that is a simple fraction."""
+DUAL_MARGIN = 1e-9
+"""Relative: the error of the program's duals, by which they are lowered when plain rounding fails."""
+GAP_LEVELS, SEPARATION_KEPT = (100, 24, 10), 0.7
+"""With too many states, gaps are first coarsened to these many levels. Then separations shrink by this factor."""
+CORE_SECONDS, STATE_CELL_SECONDS, PRICING_CELL_SECONDS, ARC_SECONDS = 5e-4, 1e-7, 3e-5, 2.5e-9
+"""Measured costs: of setting up, of each move of a state, of each row of the program, and of an arc in a pass."""
+
+# The search for cores.
+FIRST_CLUSTER, LARGEST_CORE, MOST_NEIGHBORS = 8, 200, 200
+"""Cells. A cluster is priced within milliseconds. Only cliques get large, since they have few states."""
+LOOK_AHEAD = 0.3
+"""How much the candidates that remain count in growing a clique, beside its members."""
+SEED_DISCOUNT = 0.9
+"""For each start that a cell was in, so that the starts spread over the network."""
+PROMISING_START = 0.85
+"""Of the lower bound. A climb rarely gains more than the rest."""
+FIRST_STATES, START_STATES, STATES_GROWTH = 1500, 3000, 2
+"""Most best cores have fewer states than the first. The limit of a climb grows from round to round."""
+STARTS_SECONDS_PER_STATE = 1e-4
+"""Time for fresh starts in a round, about equal to that of its climbs."""
+CORES_KEPT, SAME_CORE = 3, 0.7
+"""Cores that climb on; and the overlap at which two count as one."""
+FIRST_ADDED, PATIENCE, LEAST_GAIN = 3, 4, 0.01
+"""One more cell alone seldom raises a bound. A climb ends after that many tries with no gain of that many colors."""
+DEMAND_POWER, LEAST_LUCK = 0.3, 0.6
+"""A cell joins by its pull, a little by its demand, and by a random factor from the second up to 1."""
+GRACE_SECONDS, MOST_SURCHARGE = 0.5, 5
+"""The search may go this long without gain before it costs much more, and never more than that many times."""
+
+# Counting.
+COLORS_TO_CLOSE, GAP_PER_COLOR_TO_CLOSE = 4, 10
+"""A core whose prices lie further below the bound is not tried. That is so many colors for each such gap."""
+FIRST_NODES, NODES_PER_STEP, NODES_PER_STATE = 20_000, 20_000, 10
+"""A few milliseconds. The state graph may cost about as much as the search."""
+ANNEALING_BEFORE_COUNTING = 0.5
+"""Of the search's budget. Most cores have a plan, which annealing finds far sooner."""
+NODE_SECONDS = 2e-7
+
+# Greedy plans.
+URGENCY_JITTER, URGENCY_GROWTH, LATENESS_POWER, LEAST_URGENCY = 0.05, 0.3, 16, 1e-6
+"""A cell that ends within a twentieth of the span gains about half the growth. The floor lets one come back."""
+DISPATCH_BUDGET = 10**9
+"""A round that takes more than a few seconds is not worth its turn."""
+DISPATCH_WORK_SECONDS = 3e-9
+
+# Filling.
+CELLS_TRIED = 8
+"""Of those that are short, in one move. Near the end that is all of them."""
+TENURE = 10
+"""Moves, and up to as many more at random, before an evicted color may return."""
+LEAST_WEIGHT, WEIGHT_PERIOD, DECAY_PERIOD, DECAY_DIVISOR = 10, 1000, 400, 10
+"""A short cell gains a tenth of the least weight in each period. After so many periods each weight loses that part."""
+FILL_PLACEMENT_SECONDS = 2e-4
+"""The shortest attempt, for each placement: a few hundred moves."""
+FILL_STEP, FILL_CALL_SECONDS, FILL_WORK_SECONDS = 2e-3, 5e-5, 8e-10
+"""The length of a turn, and measured costs."""
+MOST_PER_CYCLE, FEWEST_REPEATS, CUTS_TRIED = 6, (2, 3, 4), 8
+"""A pattern places the heaviest cell up to that often, or repeats so few times; and where to cut it open."""
+
+
+# Annealing.
+class Schedule(NamedTuple):
+    softness: float
+    """The slack, in colors, at which a chain strains e times less than a critical one."""
+    hot: float
+    cold: float
+    """A move that raises the strain by the factor f is taken with the probability f ** (-1 / temperature)."""
+
+
+SCHEDULES = (Schedule(0.9, 0.15, 0.04), Schedule(0.5, 0.35, 0.08), Schedule(0.7, 0.08, 0.02))
+"""On all cells, in turn. The last stays near the best plan."""
+CORE_SCHEDULE = Schedule(0.75, 0.22, 0.06)
+"""The middle of a broad optimum on GEOM cores."""
+WANDERING, WANDERING_SWEEPS = Schedule(0.75, 0.22, 0.22), 16
+"""Takes a core's plan out of the box that has just failed."""
+GAP_PER_SOFTNESS = 5
+"""Where the mean gap is longer, the softness grows with it."""
+FIRST_SWEEPS, SWEEP_GROWTH = 30, 1.5
+"""Of the coolings on all cells, so that the last takes a third of the time."""
+SHORTEST_REACH, CELLS_PER_REACH, LONGEST_REACH = 32, 3, 80
+"""Placements that a move may pass: more with more cells, since more of them lie between two that interfere."""
+LONG_SCAN_ODDS, SWAPS_TRIED = 16, 10
+"""One scan in so many goes so many times as far. Without swaps, annealing ends several colors higher."""
+FEWEST_TEMPERATURES, ANNEALING_STEP = 8, 3e-3
+"""Calls of one cooling, and the longest of them in seconds."""
+ANNEALING_CALL_SECONDS, SCAN_SECONDS, VECTOR_SECONDS = 2e-5, 8e-9, 8e-9
+"""Measured costs. The last two are for each placement that a scan passes."""
+
+# Anchoring.
+ATTEMPT_PLACEMENT_SECONDS = 8e-3
+"""The shortest attempt, for each placement: time for a core to grow by a dozen cells."""
+FIRST_ADDED_ANCHORS, MOST_ANCHORS = 5, 63
+"""Cells beside the priced ones at the start; and as many as two vectors hold."""
+FIRST_CORE_SWEEPS, CORE_SWEEP_GROWTH, MISSES = 200, 1.3, 6
+"""A cooling that misses the target makes the next longer. After so many, the core loses its newest cell."""
+PLANS_PER_ROUND, BOX_CONFLICTS, BOX_SECONDS = 4, 3000, 0.15
+"""Before the core grows. A box that holds a plan usually shows it within a few thousand conflicts."""
+BLAME_DECAY = 0.95
+"""For each round. It is slow, or a second tight region would be forgotten as soon as it is planned."""
+LOAD_AS_BLAME, FAINTEST_PULL = 0.01, 0.3
+"""Load only breaks ties. The floor lets a core take in a region that it has no edges to."""
+LITERAL_SECONDS = 1e-8
+"""Measured, for each placement and color, to set up clause learning."""

@@ -1,0 +1,31 @@
+"""Certificates as the tests take them apart and put them together."""
+
+import gzip
+import json
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import cdgp
+
+
+def pack(claim, numbers=()):
+    head = f"cdgp-certificate 1\n{json.dumps(claim)}\n".encode()
+    return gzip.compress(head + np.array(numbers, "<i8").tobytes())
+
+
+def unpack(content):
+    _, claim, body = gzip.decompress(content).split(b"\n", 2)
+    return json.loads(claim), np.frombuffer(body, "<i8").tolist()
+
+
+@cache
+def scratch():
+    return tempfile.TemporaryDirectory()
+
+
+def check(instance, content):
+    (file := Path(scratch().name, "proof.cert")).write_bytes(content)
+    return cdgp.check_certificate(instance, file, time_limit=20)

@@ -1,0 +1,181 @@
+"""The solver for demands against brute force: as a whole, and each engine alone, which a faster one could hide."""
+
+from dataclasses import replace
+from itertools import combinations, islice
+
+import numpy as np
+import pytest
+from support import network, optimum
+
+import cdgp
+from cdgp.limits import MAX_DISTANCE
+from cdgp.run import Run, Settings
+from cdgp.solvers.exact.demands import anchoring, annealing, counting, dispatching, filling, patterns, solve, tuning
+from cdgp.solvers.exact.demands.bottlenecks import Bottlenecks
+from cdgp.solvers.exact.demands.cores import Relaxation, TooManyStates, priced, relaxations
+from cdgp.solvers.exact.demands.count_kernel import EXHAUSTED, PLANNED
+from cdgp.solvers.exact.demands.plans import Plans
+from cdgp.solvers.exact.proving.demands import finished
+
+
+def started(instance):
+    plans = Plans(instance, Run(instance, Settings(600)))
+    dispatching.first_plan(plans)
+    return plans
+
+
+def cases(count, **sizes):
+    """With the optimum in the solver's units."""
+    for instance in (network(seed, **sizes) for seed in range(count)):
+        if any(instance.demands) and (plans := started(instance)).cells.total > plans.cells.n:
+            yield plans, (optimum(instance) - 1) // plans.unit + 1
+
+
+def core_of(plans, relaxation=None):
+    cells, stop = np.arange(plans.cells.n), plans.run.stop_flag
+    return finished(priced(plans.cells, cells, relaxation or Relaxation(), 10**5, stop), plans.run)
+
+
+def hexagons(radius, demand):
+    cells = [(q, r) for q in range(-radius, radius + 1) for r in range(-radius, radius + 1) if abs(q + r) <= radius]
+    apart = {(a, b): (q := a[0] - b[0]) ** 2 + q * (r := a[1] - b[1]) + r**2 for a, b in combinations(cells, 2)}
+    edges = [(a, b, 2 if square == 1 else 1) for (a, b), square in apart.items() if square < 7]
+    return cdgp.Instance.from_edges(edges, demands=demand, separations=5)
+
+
+@pytest.fixture
+def count(request):
+    return request.cls.COUNT
+
+
+class EachEngine:
+    def test_no_prices_prove_too_much(self, count):
+        tight = total = 0
+        for plans, best in cases(count, longest=(1, 2, 4, 9, 60, 1000)):
+            for relaxation in islice(relaxations(plans.cells, np.arange(plans.cells.n)), 6):
+                try:
+                    assert core_of(plans, relaxation).bound <= best
+                except TooManyStates:
+                    continue
+            assert core_of(plans, Relaxation(is_level=True)).bound <= best
+        for plans, best in cases(count):
+            tight, total = tight + (core_of(plans).bound == best), total + 1
+        assert tight > total / 2
+
+    def test_counting_decides_every_span(self, count):
+        """Also with no prices at all, which leaves all the work to the search."""
+        for plans, best in cases(count):
+            core = core_of(plans)
+            free = core.prices._replace(price=0 * core.prices.price, potential=0 * core.prices.potential)
+            for prices in (core.prices, free):
+                for span, expected in ((best - 1, EXHAUSTED), (best, PLANNED)):
+                    search = counting.CountingSearch(core._replace(prices=prices), span, 10**6, plans.run.stop_flag)
+                    assert finished(search.search(), plans.run) == expected
+                assert plans.offer_order(search.order).max() == best
+
+    def test_ordered_clause_learning_decides_every_span(self, count):
+        for plans, best in cases(count, most_demand=3):
+            for span in range(min(plans.upper - 1, best), max(plans.lower, best - 1) - 1, -1):
+                attempt = anchoring.Attempt(plans, span, np.random.default_rng(0))
+                assert attempt._search.search(10**7) == (anchoring.COLORED if span == best else anchoring.REFUTED)
+
+    @pytest.mark.parametrize(
+        "strategy", [annealing.anneal_all, filling.fill_downward, anchoring.anchor, solve.on_copies]
+    )
+    def test_each_search_for_plans_reaches_the_optimum(self, count, strategy):
+        reached = total = 0
+        for plans, best in cases(count // 2, most_demand=3):
+            any(plans.upper == best for _ in islice(strategy(plans), 200))
+            assert plans.lower <= best <= plans.upper and plans.run._findings.rejected is None
+            reached, total = reached + (plans.upper == best), total + 1
+        assert reached >= 0.97 * total
+
+    def test_growing_cores_close_the_bound(self, count):
+        for plans, best in cases(count // 2):
+            list(islice(Bottlenecks(plans).steps(), 60))
+            any(plans.lower == best for _ in islice(counting.close_last_colors(plans), 300))
+            assert plans.lower <= best <= plans.upper
+
+
+@pytest.mark.kernels
+class TestEachEngineAlone(EachEngine):
+    COUNT = 60
+
+
+@pytest.mark.slow
+class TestEachEngineAtLength(EachEngine):
+    COUNT = 3000
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_portfolio_proves_small_networks_and_its_evidence_holds(threads):
+    for instance in (network(seed, longest=(1, 2, 4, 9, 300, 10**6)) for seed in range(80)):
+        result = cdgp.solve(instance, "bpb-exact", threads=threads)
+        assert (result.status, result.span) == ("optimal", optimum(instance)), instance.name
+        assert not result.span or optimum(instance.subgraph(result.evidence.vertices)) == result.span
+
+
+@pytest.mark.kernels
+def test_even_demands_get_a_repeating_plan():
+    plans = started(hexagons(2, 40))
+    any(plans.upper <= 360 for _ in islice(patterns.repeat_patterns(plans), 20_000))
+    assert plans.upper <= 360
+
+
+@pytest.mark.kernels
+def test_rows_wider_than_a_vector():
+    edges = [(u, v, 1 + (u == 0)) for u, v in combinations(range(40), 2)]
+    plans = started(cdgp.Instance.from_edges(edges, demands=3))
+    assert core_of(plans).bound == 120
+    search = annealing.Annealing(plans, np.arange(40), np.arange(120) * 7 % 120, np.random.default_rng(0))
+    list(search.cool(50, tuning.CORE_SCHEDULE, goal=0))
+    assert search.best_span == plans.offer_order(search.best_order).max() <= 122
+
+
+def test_a_core_with_too_many_states_is_relaxed():
+    """A clique with long separations: its states are the sequences of the last eleven cells."""
+    clique = cdgp.Instance.from_edges([(u, v, 1) for u, v in combinations(range(30), 2)], demands=50, separations=12)
+    with pytest.raises(TooManyStates):
+        core_of(started(clique))
+    result = cdgp.solve(clique)
+    assert (result.status, result.span, result.evidence.prices) == ("optimal", 1500, (1,) * 30)
+
+
+@pytest.mark.parametrize(
+    ("edges", "demands", "separations", "span"),
+    [
+        ([], [100_000], [MAX_DISTANCE], 99_999 * MAX_DISTANCE + 1),
+        ([(0, 1, 1)], [50_000, 50_000], [MAX_DISTANCE, 0], 49_999 * MAX_DISTANCE + 1),
+        ([(0, 1, MAX_DISTANCE)], [3, 2], [1, 7], MAX_DISTANCE + 10),
+        ([(0, 1, 5)], [100_000, 0], [0, 3], 1),
+        ([(0, 1, 5), (1, 2, 0)], [9, 9, 9], [0, 0, 0], 6),
+        ([(0, 1, 5)], [0, 0], [2, 2], 0),
+    ],
+)
+def test_demands_and_separations_at_their_limits(tmp_path, edges, demands, separations, span):
+    instance = cdgp.Instance.from_edges(edges, vertices=range(len(demands)), demands=demands, separations=separations)
+    result = cdgp.solve(instance)
+    assert (result.status, result.span) == ("optimal", span)
+    assert cdgp.certify(instance, result, tmp_path / "proof.cert").certified
+
+
+def test_one_seed_gives_one_run():
+    graph = cdgp.generate.geometric(30, seed=4)
+    instance = replace(graph, demands=tuple(1 + v % 4 for v in range(30)), separations=(10,) * 30)
+    first, second = (cdgp.solve(instance, seed=5) for _ in range(2))
+    assert first.proven and first.colors == second.colors
+
+
+def test_a_large_network_needs_no_copies(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_EXPANDED_EDGES", 0)
+    plans = started(instance := hexagons(8, 200))
+    list(islice(dispatching.dispatch_repeatedly(plans), 3))
+    assert cdgp.solve(instance, time_limit=1).lower_bound > 1600 and plans.upper < 2800
+
+
+@pytest.mark.parametrize(("name", "span"), [("philadelphia/P1", 427), ("philadelphia/P5", 240), ("geom/GEOM50b", 83)])
+def test_public_instances_are_proven_and_certified(public, tmp_path, name, span):
+    instance = cdgp.read(public / f"{name}.col", demands=True)
+    result = cdgp.solve(instance)
+    assert (result.status, result.span) == ("optimal", span)
+    assert cdgp.certify(instance, result, tmp_path / "proof.cert").certified
