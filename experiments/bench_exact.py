@@ -1,6 +1,6 @@
 """`auto` beside a baseline in the same run: one thread, one run at a time, a time-out counted at the cap.
 
-The suites geom, dimacs and demands read public instances from --data, a folder with geom/, dimacs/,
+The suites geom and dimacs read public instances from --data, a folder with geom/, dimacs/,
 channel/ and optima.csv. A repeated command resumes; delete --out to measure again.
 """
 
@@ -115,21 +115,16 @@ def dimacs(a: Arguments) -> None:
     summarize("dimacs-proven-by-sat", runs[runs.instance.isin(runs.query("solver == 'sat' and proven").instance)], a)
 
 
-def demands(a: Arguments) -> None:
-    paths = [*sorted((a.data / "channel").glob("*.col")), a.data / "geom" / "GEOM120b.col"]
-    measure("demands", [cdgp.read(path, demands=True) for path in paths], ["auto", "cpsat"], a)
-
-
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (geom, fresh, paper, planted, linear, dimacs, demands)}
+    suites = {suite.__name__: suite for suite in (geom, fresh, paper, planted, linear, dimacs)}
     parser = parser_for("bench-exact", __doc__)
     parser.add_argument("suites", nargs="+", choices=suites)
     parser.add_argument("--data", type=Path)
     parser.add_argument("--cap", type=float, default=600, help="seconds a run; default: %(default)s")
     parser.add_argument("--seed", type=int, default=1, help="of the generated instances; default: %(default)s")
     arguments = parser.parse_args()
-    if arguments.data is None and {"geom", "dimacs", "demands"} & set(arguments.suites):
-        parser.error("geom, dimacs and demands need --data")
+    if arguments.data is None and {"geom", "dimacs"} & set(arguments.suites):
+        parser.error("geom and dimacs need --data")
     for name in arguments.suites:
         suites[name](arguments)
 

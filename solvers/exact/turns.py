@@ -1,5 +1,6 @@
 """Strategies that take turns, by counted work, until the bounds meet."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from itertools import count
 
 from cdgp.run import Run
 from cdgp.solvers.exact.scaling import Bounds
-from cdgp.solvers.exact.tuning import KEPT_AFTER_SUCCESS, PRIZE_MOVED
+from cdgp.solvers.exact.tuning import KEPT_AFTER_SUCCESS, PRIZE_GRACE, PRIZE_MOVED
 
 Steps = Iterator[float]
 """A strategy. It yields the nominal seconds of each step: counted work, so that one seed gives one run."""
@@ -38,8 +39,10 @@ def within(effort: float, steps: Steps) -> Steps:
 def turns(strategies: list[Strategy], bounds: Bounds, prize: float = 0.0) -> Steps:
     """Each gets its share of nominal time. One that improves a bound is forgiven part of what it spent.
 
-    `prize` is a further share, which goes to those that have found a better coloring lately.
+    `prize` is a further share, which goes to those that have found a better coloring lately. It fades
+    with the root of the time.
     """
+    clock = PRIZE_GRACE
     while strategies and not bounds.closed:
         strategy = min(strategies, key=lambda s: s.spent / s.share)
         before, upper = bounds.improvements(), bounds.upper
@@ -47,6 +50,9 @@ def turns(strategies: list[Strategy], bounds: Bounds, prize: float = 0.0) -> Ste
             strategies.remove(strategy)
         elif bounds.improvements() == before:
             strategy.spent += seconds / (1 + strategy.bonus / strategy.share)
+            for other in strategies if prize else ():
+                other.bonus *= math.sqrt(clock / (clock + seconds))
+            clock += seconds
         else:
             strategy.spent *= KEPT_AFTER_SUCCESS
             for other in strategies if bounds.upper < upper else ():

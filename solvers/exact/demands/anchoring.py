@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cdgp.instance import IntArray
 from cdgp.solvers.exact.bandwidth import learning
 from cdgp.solvers.exact.bandwidth.nogoods.state import COLORED, REFUTED
-from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact.demands import counting, tuning
 from cdgp.solvers.exact.demands.annealing import Annealing
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.plans import Plans
@@ -52,6 +52,8 @@ class Attempt:
         yield tuning.LITERAL_SECONDS * network.total * self._span
         while plans.is_open(self._span):
             boxes = yield from self._try_plans(Annealing(plans, cells, self._colors, self._rng))
+            if boxes == 0 and plans.is_open(self._span):
+                boxes = yield from self._try_counting(cells)
             involved = np.bincount(network.owner, self._search.take_involvement()).astype(float)
             if involved.any():
                 plans.blame = tuning.BLAME_DECAY * plans.blame + involved / involved.max()
@@ -78,6 +80,16 @@ class Attempt:
                 break
         self._colors[core.placements] = core.windows(self._span)[0]
         return boxes
+
+    def _try_counting(self, cells: IntArray) -> Generator[float, None, int]:
+        """A core that resists annealing is rigid, which suits the exact search. Shuffled cells vary its plan."""
+        plans, network = self._plans, self._network
+        most_nodes = int(tuning.NODES_PER_SWEPT_PLACEMENT * self._sweeps * network.demand[cells].sum())
+        order = yield from counting.decide(plans, self._rng.permutation(cells), self._span, most_nodes)
+        if order is None or not plans.is_open(self._span):
+            return 0
+        self._colors[network.placements(np.sort(cells))] = np.argsort(order, kind="stable")
+        return (yield from self._try_plans(Annealing(plans, cells, self._colors, self._rng)))
 
     def _next_plan(self, core: Annealing) -> Steps:
         if core.span <= self._span:

@@ -18,9 +18,13 @@ from cdgp.solvers.exact.turns import Steps
 _LARGEST_KEY = 2**62
 
 
-def can_count(core: Core) -> bool:
+def _has_keys(states: int, demand: IntArray) -> bool:
     """Whether each node has a key of its own."""
-    return core.graph.states * math.prod((core.demand + 1).tolist()) < _LARGEST_KEY
+    return bool(states * math.prod((demand + 1).tolist()) < _LARGEST_KEY)
+
+
+def can_count(core: Core) -> bool:
+    return _has_keys(core.graph.states, core.demand)
 
 
 class CountingSearch:
@@ -67,40 +71,48 @@ def close_last_colors(plans: Plans) -> Steps:
     while True:
         for core in plans.cores:
             if core.value > plans.lower - reach:
-                yield from _grow(plans, core, most_nodes, rng)
+                yield from _grow(plans, core.priced_cells, most_nodes, rng)
         yield tuning.NODE_SECONDS * most_nodes
         most_nodes = min(2 * most_nodes, tuning.MOST_NODES)
 
 
-def _grow(plans: Plans, core: Core, most_nodes: int, rng: np.random.Generator) -> Steps:
-    network, stop, cells = plans.cells, plans.run.stop_flag, core.priced_cells
-    most_states, colors = min(tuning.MOST_STATES, most_nodes // tuning.NODES_PER_STATE), plans.colors.copy()
+def decide(plans: Plans, cells: IntArray, span: int, most_nodes: int) -> Generator[float, None, IntArray | None]:
+    """The order of a plan of these cells within the span. If there is none, that raises the lower bound."""
+    network, stop = plans.cells, plans.run.stop_flag
+    most_states, like = min(tuning.MOST_STATES, most_nodes // tuning.NODES_PER_STATE), next(iter(plans.cores), None)
+    if not _has_keys(1, network.demand[cells]):
+        return None
+    try:
+        core = yield from priced(network, cells, Relaxation(), most_states, stop, like=like)
+    except TooManyStates:
+        return None
+    if core is None or not can_count(core):
+        return None
+    search = CountingSearch(core, span, min(most_nodes, tuning.MOST_NODES), stop)
+    outcome = yield from search.search()
+    if outcome == kernel.EXHAUSTED:
+        plans.prove_by(core, max(span + 1, core.bound))
+    if outcome == kernel.PLANNED and len(cells) == network.n:
+        plans.offer_order(search.order)
+    yield tuning.CORE_SECONDS
+    return search.order if outcome == kernel.PLANNED else None
+
+
+def _grow(plans: Plans, cells: IntArray, most_nodes: int, rng: np.random.Generator) -> Steps:
+    network, colors = plans.cells, plans.colors.copy()
     while fits(len(cells), int(network.demand[cells].sum())):
-        # Annealing finds most plans far sooner than the search does.
         span, annealing = plans.lower, Annealing(plans, cells, colors, rng)
         sweeps = int(tuning.NODE_SECONDS * most_nodes * tuning.ANNEALING_BEFORE_COUNTING / annealing.sweep_seconds)
         yield from annealing.cool(1 + sweeps, tuning.CORE_SCHEDULE, span)
         colors[annealing.placements] = annealing.windows(span)[0]
-        if annealing.span > span:
-            try:
-                grown = yield from priced(network, cells, Relaxation(), most_states, stop, like=core)
-            except TooManyStates:
+        if annealing.span > span and (yield from decide(plans, cells, span, most_nodes)) is None:
+            if plans.lower == span:
                 return
-            if grown is None or not can_count(core := grown):
-                return
-            search = CountingSearch(core, span, most_nodes, stop)
-            outcome = yield from search.search()
-            if outcome == kernel.EXHAUSTED:
-                plans.prove_by(core, max(span + 1, core.bound))
-                continue
-            if outcome == kernel.PAUSED:
-                return
-            if len(cells) == network.n:
-                plans.offer_order(search.order)
-        if (joining := _next_cell(network, cells, rng)) is None:
+        elif (joining := _next_cell(network, cells, rng)) is None:
             return
-        cells = np.append(cells, joining)
-        yield network.pass_seconds
+        else:
+            cells = np.append(cells, joining)
+            yield network.pass_seconds
 
 
 def _next_cell(network: Cells, cells: IntArray, rng: np.random.Generator) -> int | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 # Shares of nominal time.
 ANCHORING_SHARE = 0.5
 """It finds the last colors wherever distances vary, and needs the longest to do so."""
-PRICING_SHARE, COUNTING_SHARE = 0.4, 0.1
+PRICING_SHARE, COUNTING_SHARE = 0.5, 0.08
 """The prices give nearly all of every lower bound, and counting at most the last few colors."""
 ANNEALING_SHARE, FILL_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.1, 0.08, 0.05, 0.02
 """Each is the best on some kind of network, where it shows that early and wins the prize."""
@@ -75,7 +75,7 @@ FIRST_ADDED, PATIENCE, LEAST_GAIN = 3, 4, 0.01
 """One more cell alone seldom raises a bound. A climb ends after that many tries with no gain of that many colors."""
 DEMAND_POWER, LEAST_LUCK = 0.3, 0.6
 """A cell joins by its pull, a little by its demand, and by a random factor from the second up to 1."""
-GRACE_SECONDS, MOST_SURCHARGE = 0.5, 5
+GRACE_SECONDS, MOST_SURCHARGE = 1.5, 6
 """The search may go this long without gain before it costs much more, and never more than that many times."""
 
 # Counting.
@@ -152,3 +152,5 @@ LOAD_AS_BLAME, FAINTEST_PULL = 0.01, 0.3
 """Load only breaks ties. The floor lets a core take in a region that it has no edges to."""
 LITERAL_SECONDS = 1e-8
 """Measured, for each placement and color, to set up clause learning."""
+NODES_PER_SWEPT_PLACEMENT = 10
+"""Counting may then take about as long as the coolings that missed."""

@@ -1,0 +1,127 @@
+"""`auto` on instances with demands, one run at a time. A repeated command resumes; delete --out to measure again.
+
+public   The instances of multicoloring.csv in --data, each bound certified. With --baseline, a C++ program that is
+         called as `PROGRAM FILE SECONDS BOUND` and prints `span N` gets the time that `auto` took on each.
+threads  One thread beside two, on those that `public` proves in over a second.
+large    Networks of about 1,000 cells and a total demand of 50,000, beside the first plan and bound of the same run.
+"""
+
+import argparse
+import re
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
+from itertools import combinations, product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from common import finished, parser_for, progress, save_table
+
+import cdgp
+from cdgp import generate
+
+Arguments = argparse.Namespace
+LARGE_SECONDS = 8
+THREAD_SEEDS = [1, 2, 3]
+
+
+def listed(a: Arguments) -> dict[str, Path]:
+    return {
+        row.instance: a.data / row.folder / row.instance
+        for row in pd.read_csv(a.data / "multicoloring.csv").itertuples()
+    }
+
+
+def solved(name: str, instances: list[cdgp.Instance], a: Arguments, **settings: object) -> cdgp.Comparison:
+    return finished(cdgp.compare(instances, ["auto"], out=a.out / name, on_progress=progress(name), **settings))
+
+
+def solved_public(a: Arguments) -> cdgp.Comparison:
+    return solved("public", [cdgp.read(path, demands=True) for path in listed(a).values()], a, time_limit=a.cap)
+
+
+def baseline_span(program: Path, path: Path, result: cdgp.Result) -> int:
+    command = [program, path, str(result.seconds), str(result.lower_bound)]
+    return int(re.findall(r"span (\d+)", subprocess.run(command, check=True, capture_output=True, text=True).stdout)[0])
+
+
+def public(a: Arguments) -> None:
+    comparison, paths, rows, show = solved_public(a), listed(a), [], progress("certificates and baseline")
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder, "baseline")
+        if a.baseline is not None:
+            subprocess.run(["c++", "-O3", "-march=native", a.baseline, "-o", program], check=True)
+        for done, run in enumerate(comparison.runs, 1):
+            result, path = run.result, paths[run.instance]
+            outcome = cdgp.certify(comparison.instances[run.instance], result, Path(folder, "proof.cert"))
+            if not outcome.certified:
+                sys.exit(f"{run.instance}: {outcome.message}")
+            other = np.nan if a.baseline is None else baseline_span(program, path, result)
+            figures = result.lower_bound, result.span, other, result.seconds, outcome.seconds, run.peak_memory >> 20
+            rows.append((path.parent.name, run.instance, *figures))
+            show(done, len(paths))
+    columns = ["family", "instance", "lower", "span", "baseline", "seconds", "certifying", "mib"]
+    save_table(table := pd.DataFrame(rows, columns=columns), a.out, "public-runs")
+    table = table.eval("proven = span == lower\ngap = 100 * (span / lower - 1)")
+    table = table.eval("no_worse = span <= baseline\nbetter = span < baseline")
+    sums = dict.fromkeys(["proven", "seconds", "certifying", "no_worse", "better"], "sum")
+    save_table(table.groupby("family", as_index=False).agg(sums | {"gap": "max", "mib": "max"}), a.out, "public")
+
+
+def threads(a: Arguments) -> None:
+    first = solved_public(a)
+    slow = [first.instances[run.instance] for run in first.runs if run.result.proven and run.result.seconds > 1]
+    frames = [
+        solved(f"threads-{count}", slow, a, time_limit=a.cap, threads=count, seeds=THREAD_SEEDS).to_frame()
+        for count in (1, 2)
+    ]
+    one, two = (runs.groupby("instance").seconds.sum() for runs in frames)
+    table = pd.DataFrame({"one": one, "two": two})
+    table.loc["all"], table.loc["proven"] = table.sum(), [runs.proven.sum() for runs in frames]
+    save_table(table.eval("speed_up = one / two").reset_index(), a.out, "threads")
+
+
+def hexagonal(radius: int) -> cdgp.Instance:
+    """Neighbors keep two channels apart, and a channel is reused as in clusters of seven cells."""
+    cells = [(q, r) for q, r in product(range(-radius, radius + 1), repeat=2) if abs(q + r) <= radius]
+    steps = ((u, v, a[0] - b[0], a[1] - b[1]) for (u, a), (v, b) in combinations(enumerate(cells), 2))
+    edges = [(u, v, 1 + (square == 1)) for u, v, q, r in steps if (square := q * q + q * r + r * r) < 7]
+    return cdgp.Instance.from_edges(edges, name="hexagonal")
+
+
+def large(a: Arguments) -> None:
+    graphs = [(hexagonal(18), 5)]
+    for radius in (0.07, 0.3, 1.4):
+        graphs.append((replace(generate.geometric(1000, radius=radius, seed=1), name=f"geometric {radius}"), 10))
+    instances = []
+    for graph, separation in graphs:
+        rng = np.random.default_rng(1)
+        demands = rng.multinomial(50_000, rng.dirichlet([3] * graph.n)).tolist()
+        instances.append(replace(graph, demands=tuple(demands), separations=(separation,) * graph.n))
+    comparison, rows = solved("large", instances, a, time_limit=LARGE_SECONDS), []
+    for run in comparison.runs:
+        result, first = run.result, next(point for point in run.result.history if point.span)
+        figures = first.seconds, first.lower_bound, first.span, result.seconds, result.lower_bound, result.span
+        rows.append((run.instance, comparison.instances[run.instance].m, *figures, run.peak_memory >> 20))
+    columns = ["instance", "edges", "first_seconds", "first_lower", "first_span", "seconds", "lower", "span", "mib"]
+    save_table(pd.DataFrame(rows, columns=columns), a.out, "large")
+
+
+def main() -> None:
+    suites = {suite.__name__: suite for suite in (public, threads, large)}
+    parser = parser_for("bench-demands", __doc__)
+    parser.add_argument("suites", nargs="+", choices=suites)
+    parser.add_argument("--data", type=Path)
+    parser.add_argument("--baseline", type=Path, metavar="PROGRAM.cpp")
+    parser.add_argument("--cap", type=float, default=60, help="seconds a run; default: %(default)s")
+    arguments = parser.parse_args()
+    if arguments.data is None and set(arguments.suites) != {"large"}:
+        parser.error("public and threads need --data")
+    for name in arguments.suites:
+        suites[name](arguments)
+
+
+if __name__ == "__main__":
+    main()
