@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from cdgp.studies.compare import compare, load_study
     from cdgp.studies.comparison import Comparison
     from cdgp.studies.merge import merge_studies
-    from cdgp.verifier import verify
+    from cdgp.verifier import verify, violations
 
 # Names load on first use, so that `cdgp --help` imports neither numpy nor a solver.
 _MODULES = {
@@ -47,7 +47,7 @@ _MODULES = {
     "solver": ["Solver"],
     "solving": ["solve"],
     "studies.merge": ["merge_studies"],
-    "verifier": ["verify"],
+    "verifier": ["verify", "violations"],
 }
 
 __all__ = [
@@ -79,6 +79,7 @@ __all__ = [
     "solve",
     "solver_names",
     "verify",
+    "violations",
     "write",
     "write_report",
     "write_solution",

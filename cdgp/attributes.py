@@ -7,7 +7,7 @@ from typing import Any
 from cdgp.builder import Builder
 from cdgp.columns import may_be_distance
 from cdgp.errors import InputError, OtherProblem, quoted
-from cdgp.headings import RELATIONS, Role, check_droppable, role_of
+from cdgp.headings import RELATIONS, Role, check_droppable, is_relation, restriction_of, role_of
 
 Attributes = Mapping[Any, Any]
 USUAL = "weight"
@@ -31,7 +31,11 @@ class AttributeReader:
             )
         self.name = self._choose(wanted) if total else None
         """The attribute that holds the distance."""
-        self.unused = [name for name in self._counts if name != self.name]
+        self.relation = next(
+            (name for name, value in self._examples.items() if _gives_relations(name, value) and name != self.name),
+            None,
+        )
+        self.unused = [name for name in self._counts if name not in (self.name, self.relation)]
         self._roles = {name: role_of(str(name)) for name in self.unused}
         if self.name is not None and self._counts[self.name] < total:
             missing = total - self._counts[self.name]
@@ -67,11 +71,17 @@ class AttributeReader:
             self._builder.notify(f"the attribute {quoted(unknown[0])} was read as the distance; {self._advice}")
         return next(iter(unknown), None)
 
-    def edge(self, u: Hashable, v: Hashable, attributes: Attributes) -> tuple[Hashable, Hashable, Any]:
+    def edge(self, u: Hashable, v: Hashable, attributes: Attributes) -> tuple[Any, ...]:
         for name, role in self._roles.items():
             if name in attributes:
                 check_attribute(self._builder, name, role, attributes[name])
-        return u, v, 1 if self.name is None else attributes.get(self.name, 1)
+        return u, v, 1 if self.name is None else attributes.get(self.name, 1), attributes.get(self.relation) or None
+
+
+def _gives_relations(name: Hashable, value: Any) -> bool:
+    return (
+        isinstance(value, str) and is_relation(value) and (role_of(str(name)) is Role.RELATION or not value.isalpha())
+    )
 
 
 def check_attribute(builder: Builder, name: Hashable, role: Role, value: Any) -> None:
@@ -86,4 +96,5 @@ def check_attribute(builder: Builder, name: Hashable, role: Role, value: Any) ->
     except OtherProblem:
         if builder.file or (isinstance(value, str) and value in RELATIONS):
             raise
-        builder.notify_once(f"the attribute {quoted(name)} is not used: cdgp has no such constraint")
+        hint = "; color_lists=True reads it as colors" if restriction_of(str(name)) else ""
+        builder.notify_once(f"the attribute {quoted(name)} is not used{hint}")

@@ -1,15 +1,19 @@
 """Every reader hands its edges to this builder, so loops, repeats and limits mean the same everywhere."""
 
 from array import array
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cdgp.errors import InputError, notify, quoted
+from cdgp.headings import relation_of
 from cdgp.instance import Instance, IntArray, Problem
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
 from cdgp.numerals import whole_number
+from cdgp.restrictions import Restrictions
+
+_AS_POSED, _EXACTLY, _AT_LEAST = range(3)
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class Posing:
     problem: Problem | None = None
     uniform: int | None = None
     demands: bool | None = False
+    amend: Callable[["Builder"], None] | None = None
+    """Adds what is known from elsewhere, once the vertices have their final labels."""
 
 
 class Builder:
@@ -30,7 +36,11 @@ class Builder:
         self.numbers: dict[Hashable, int] = {}
         self.demands: dict[int, int] = {}
         self.loops: dict[int, int] = {}
+        self.restrictions = Restrictions()
+        self.edge_file = file
+        """The one that the lines of the edges are in."""
         self._place = place
+        self._relations = bytearray()
         self._rows = array("q")
         self._total_demand = 0
         self._said: set[str] = set()
@@ -48,12 +58,19 @@ class Builder:
             check_limit("the number of vertices", number + 1, MAX_VERTICES)
         return number
 
-    def edge(self, u: int, v: int, distance: object, line: int) -> None:
-        d = whole_number(distance, "the distance", MAX_DISTANCE)
+    def edge(self, u: int, v: int, distance: object, line: int, relation: object = None) -> None:
+        d, code = whole_number(distance, "the distance", MAX_DISTANCE), _AS_POSED
+        if relation is not None:
+            symbol = relation_of(relation)
+            d, code = d + (symbol == ">"), _EXACTLY if symbol == "=" else _AT_LEAST
+            check_limit("the distance", d, MAX_DISTANCE)
         if u == v:
+            if code == _EXACTLY and d and not self.posed.is_equality:
+                raise InputError("a loop gives a vertex's separation, which is a least distance; it cannot have =")
             self.loops[u] = max(d, self.loops.get(u, 0))
             return
         self._rows.extend((u, v, d, line) if u < v else (v, u, d, line))
+        self._relations.append(code)
         if len(self._rows) > 8 * MAX_EDGES:
             raise InputError(f"more edges than the limit of {MAX_EDGES:,}, even if each is listed twice")
 
@@ -80,12 +97,22 @@ class Builder:
             for v, _, d, _ in rows[is_loop].tolist():
                 self.loops[v] = max(d, self.loops.get(v, 0))
             self._rows = array("q", rows[~is_loop].tobytes())
+            self._relations = bytearray(np.frombuffer(self._relations, np.uint8)[~is_loop])
+        self.restrictions.renumber(new_number)
 
     def build(self, name: str, labels: Sequence[Hashable] | None = None) -> Instance:
         labels, problem = tuple(self.numbers if labels is None else labels), self.posed
         try:
-            edges = self._merged_edges(labels, problem)
-            instance = Instance(labels, edges, problem, name, *self._demands(len(labels), problem))
+            edges, exact_pairs = self._merged_edges(labels, problem)
+        except InputError as error:
+            raise error.locate(self.edge_file) from None
+        try:
+            if self.posing.amend is not None:
+                self.numbers = {label: v for v, label in enumerate(labels)}
+                self.posing.amend(self)
+            demands, separations = self._demands(len(labels), problem)
+            lists = self.restrictions.by_vertex(labels, demands)
+            instance = Instance(labels, edges, problem, name, demands, separations, exact_pairs=exact_pairs, **lists)
         except InputError as error:
             raise error.locate(self.file) from None
         return instance if self.posing.uniform is None else instance.with_uniform(self.posing.uniform)
@@ -98,28 +125,34 @@ class Builder:
             self._said.add(message)
             self.notify(message)
 
-    def _merged_edges(self, labels: Sequence[Hashable], problem: Problem) -> IntArray:
-        rows = np.frombuffer(self._rows, np.int64).reshape(-1, 4)
+    def _merged_edges(self, labels: Sequence[Hashable], problem: Problem) -> tuple[IntArray, IntArray | None]:
+        """And the exact pairs. Of a pair's listings the longest stands, and none that has "=" may be shorter."""
+        rows, codes = np.frombuffer(self._rows, np.int64).reshape(-1, 4), np.frombuffer(self._relations, np.uint8)
+        if len(rows) == 0:
+            return np.zeros((0, 3), np.int64), None
         pair = rows[:, 0] * len(labels) + rows[:, 1]
         order = np.argsort(pair, kind="stable")
-        repeated = np.diff(pair[order]) == 0
-        distances = rows[order, 2]
-        clashes = np.flatnonzero(repeated & (np.diff(distances) != 0))
-        if len(clashes) and self.posing.uniform is None:
-            (u, v, d, line), (_, _, other, later) = rows[order[clashes[0] : clashes[0] + 2]].tolist()
-            clash = (
-                f"the pair {quoted(labels[u])}-{quoted(labels[v])} has distance {d} at {self._place} {line} "
-                f"and {other} at {self._place} {later}"
-            )
-            if problem.is_equality:
-                line_number = later if self._place == "line" else None
-                raise InputError(f"{clash}; under {problem} a pair has one distance", line=line_number)
-            self.notify(f"{clash}; kept the larger ({len(clashes)} in all)")
-        if len(rows) == 0:
-            return np.zeros((0, 3), np.int64)
-        starts = np.flatnonzero(np.concatenate([[True], ~repeated]))
+        is_first, distances = np.diff(pair[order], prepend=-1) != 0, rows[order, 2]
+        starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         check_limit("the number of edges", len(starts), MAX_EDGES)
-        return np.column_stack([rows[order[starts], :2], np.maximum.reduceat(distances, starts)])
+        longest = np.maximum.reduceat(distances, starts)
+        is_exact = (codes != _AT_LEAST if problem.is_equality else codes == _EXACTLY)[order]
+
+        def clash(shorter: int) -> tuple[str, int | None]:
+            longer = np.flatnonzero((group == group[shorter]) & (distances == longest[group[shorter]]))[0]
+            (u, v, d, line), (_, _, other, later) = rows[order[sorted((shorter, longer))]].tolist()
+            pair = f"the pair {quoted(labels[u])}-{quoted(labels[v])} has distance {d} at {self._place} {line}"
+            return f"{pair} and {other} at {self._place} {later}", later if self._place == "line" else None
+
+        shorter = np.flatnonzero(distances < longest[group] if self.posing.uniform is None else [])
+        if is_exact[shorter].any():
+            text, line = clash(shorter[is_exact[shorter]][0])
+            rule = f"under {problem}" if problem.is_equality else "with ="
+            raise InputError(f"{text}; {rule} a pair has one distance", line=line)
+        if len(shorter):
+            self.notify(f"{clash(shorter[0])[0]}; kept the larger ({len(shorter)} in all)")
+        edges = np.column_stack([rows[order[starts], :2], longest])
+        return edges, edges[np.logical_or.reduceat(is_exact, starts), :2] if codes.any() else None
 
     def _demands(self, n: int, problem: Problem) -> tuple[tuple[int, ...] | None, tuple[int, ...] | None]:
         wanted = self.posing.demands

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cdgp.errors import InputError, quoted
-from cdgp.headings import COLOR_HEADINGS, RELATIONS, Role, are_positional, named_ends, normal, role_of
+from cdgp.headings import COLOR_HEADINGS, Role, are_positional, is_relation, named_ends, normal, restriction_of, role_of
 from cdgp.numerals import are_row_numbers, folded, looks_numeric
 
 NO_COLUMN = "none"
@@ -45,6 +45,9 @@ class Columns(NamedTuple):
     v: int
     distance: int | None
     demand: int | None
+    relation: int | None
+    lists: dict[int, str]
+    """The columns of allowed, blocked and fixed colors, with which of those each holds."""
     unused: tuple[int, ...]
 
 
@@ -105,8 +108,14 @@ class _Chooser:
             distance = self._distance(u, v)
         if choice.demand is None:
             demand = self._take(next(iter(self._with_role(Role.DEMAND)), None))
+        related = [
+            column for column in self._free if self._roles[column] is Role.RELATION or self._holds_relations(column)
+        ]
+        relation = self._take(next(iter(related), None))
+        lists = {column: kind for column in self._free if (kind := restriction_of(self._header[column]))}
+        self._free = [column for column in self._free if column not in lists]
         self._name_the_unused(guessed_ends=not ends and named_ends(self._header) is None)
-        return Columns(u, v, distance, demand, tuple(self._free))
+        return Columns(u, v, distance, demand, relation, lists, tuple(self._free))
 
     def _take(self, column: int | None) -> int | None:
         if column is not None:
@@ -205,7 +214,7 @@ class _Chooser:
 
     def _holds_relations(self, column: int) -> bool:
         values = set(self._values[column]) - {""}
-        return bool(values) and all(value in RELATIONS and not value.isalpha() for value in values)
+        return bool(values) and all(is_relation(value) and not value.isalpha() for value in values)
 
     def _distance(self, u: int, v: int) -> int | None:
         named = self._with_role(Role.DISTANCE)
@@ -244,7 +253,7 @@ class _Chooser:
     def _name_the_unused(self, guessed_ends: bool) -> None:
         # An index without a name needs no notice: nobody put it there to be used.
         unused = [c for c in self._free if self._header[c] or c > 0 or not any(self._header)]
-        # Relations are held against the problem, row by row.
+        # A second column of relations is held against the problem, row by row.
         unused = [c for c in unused if self._roles[c] is not Role.RELATION]
         if unused:
             is_leading = guessed_ends and unused[0] == 0

@@ -1,6 +1,8 @@
 """Demands as a transformation: a vertex that needs k colors becomes a clique of k copies."""
 
 from collections.abc import Hashable, Sequence
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -31,20 +33,33 @@ def expanded_edges(edges: IntArray, count: IntArray, separation: IntArray) -> In
 
 
 def expand(instance: Instance) -> Instance:
-    """The instance without demands whose vertex (label, i) is the i-th color of that label."""
+    """The instance without demands whose vertex (label, i) is the i-th color of that label.
+
+    The first copies of a cell have its fixed colors.
+    """
     if instance.demands is None:
         return instance
     check_expansion(instance)
     count, separation = np.array(instance.demands, np.int64), np.array(instance.separations, np.int64)
     edges = expanded_edges(instance.edges, count, separation)
-    copies = Instance(copy_labels(instance), edges, instance.problem, instance.name)
+    owner, fields = owners(instance), dict[str, Any]()
+    if instance.exact_pairs is not None:
+        pairs = expanded_edges(instance.edges[instance.is_exact], count, separation)[:, :2]
+        fields["exact_pairs"] = pairs[owner[pairs[:, 0]] != owner[pairs[:, 1]]]
+    for kind, lists in (("allowed", instance.allowed), ("blocked", instance.blocked)):
+        fields[kind] = lists and tuple(lists[v] for v in owner.tolist())
+    kept = list(zip(instance.demands, instance.fixed or repeat(()), strict=False))
+    fields["fixed"] = instance.fixed and tuple(own[i : i + 1] for demand, own in kept for i in range(demand))
+    copies = Instance(
+        copy_labels(instance), edges, instance.problem, instance.name, max_color=instance.max_color, **fields
+    )
     # Not a field, so that an instance made from this one by changing its edges does not inherit it.
-    vars(copies)["_copy_counts"] = instance.demands
+    vars(copies)["_copy_counts"] = [size for demand, own in kept for size in (*[1] * len(own), demand - len(own))]
     return copies
 
 
 def copy_counts(instance: Instance) -> IntArray:
-    """Of an instance that `expand` made, the copies of each cell. They are numbered in a row and can trade colors."""
+    """Of an instance that `expand` made, the sizes of the runs of copies that can trade colors."""
     return np.array(vars(instance).get("_copy_counts", (1,) * instance.n), np.int64)
 
 

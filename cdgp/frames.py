@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from cdgp.color_lists import Colors, color_list
 from cdgp.columns import RENAMING, Choice, edge_columns
 from cdgp.errors import InputError, notify, quoted
 from cdgp.headings import Role, check_droppable, is_demand, role_of
@@ -78,21 +79,31 @@ def _from_edge_list(
     firsts, seconds = (frame.iloc[:, column].tolist() for column in (columns.u, columns.v))
     label_of = _merged_labels(label for pair in zip(firsts, seconds, strict=True) for label in pair)
     distances = [1] * len(frame) if columns.distance is None else frame.iloc[:, columns.distance].tolist()
+    relations = [""] * len(frame) if columns.relation is None else map(_text, frame.iloc[:, columns.relation].tolist())
     vertices, edges = [], []
-    for row, u, v, distance in zip(frame.index, firsts, seconds, distances, strict=True):
+    for row, u, v, distance, relation in zip(frame.index, firsts, seconds, distances, relations, strict=True):
         if _is_blank(u) or (_is_blank(v) and columns.distance is not None and not _is_blank(distance)):
             raise InputError(f"row {quoted(row)} lacks a vertex")
         if _is_blank(v):
             vertices.append(label_of[u])
         else:
-            edges.append((label_of[u], label_of[v], distance))
+            edges.append((label_of[u], label_of[v], distance, relation or None))
     if columns.demand is not None:
         if demands is None:
             demands = _demands([label_of[u] for u in firsts], frame.iloc[:, columns.demand].tolist())
         else:
             notify(f"not used: column {quoted(header[columns.demand])}, since `demands` is given")
     known = {_spelling(label): label for label in label_of.values()}
-    return from_edges(edges, problem, vertices, name, None, _respelled(demands, known), _respelled(separations, known))
+    lists: dict[str, dict[Hashable, Colors]] = {}
+    for column, kind in columns.lists.items():
+        for u, v, value in zip(firsts, seconds, frame.iloc[:, column].tolist(), strict=True):
+            if not _is_blank(value):
+                if not _is_blank(v) and label_of[u] != label_of[v]:
+                    check_droppable(header[column], Role.RESTRICTION, str(value), problem)
+                own = lists.setdefault(kind, {})
+                own[label_of[u]] = own.get(label_of[u], ()) + color_list(value, kind)
+    demands, separations = _respelled(demands, known), _respelled(separations, known)
+    return from_edges(edges, problem, vertices, name, None, demands, separations, lists)
 
 
 def _merged_labels(labels: Iterable[Any]) -> dict[Hashable, Hashable]:
@@ -125,4 +136,6 @@ def _respelled(given: PerVertex | None, known: Mapping[Hashable, Hashable]) -> P
 
 def to_frame(instance: Instance) -> pd.DataFrame:
     header, *rows = table_rows(instance)
-    return pd.DataFrame(rows, columns=header, dtype=object).astype(dict.fromkeys(header[2:], "Int64"))
+    return pd.DataFrame(rows, columns=header, dtype=object).astype(
+        dict.fromkeys({"distance", "demand"}.intersection(header), "Int64")
+    )

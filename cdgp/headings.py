@@ -41,10 +41,14 @@ _COUNTED_CHANNELS = re.compile(
     r"|(channel|frequency|colou?r)count"
 )
 _RELATION_WORDS = _set("relation relations rel operator op comparison comparator sense")
-_RESTRICTION_WORDS = _set(
-    "fixed blocked allowed forbidden prohibited excluded banned permitted available "
-    "preassigned precolored precoloured pinned locked domain"
-)
+_RESTRICTIONS = {
+    "allowed": _set("allowed permitted available"),
+    "blocked": _set("blocked forbidden prohibited excluded banned disallowed unavailable notallowed notavailable"),
+    "fixed": _set("fixed preassigned precolored precoloured pinned locked"),
+}
+# A domain may be a list of colors or the number of one, so it is never read.
+_RESTRICTION_WORDS = frozenset({"domain"}).union(*_RESTRICTIONS.values())
+_LIST_WORDS = COLOR_HEADINGS | _set("frequencies freq freqs ch arfcn arfcns carriers list set")
 _ROW_NUMBER = re.compile(r"(row|line|edge|link|s|lfd)?(no|nr|num|number)?|index|idx|level0|(unnamed|column)0")
 _NAME_WORDS = _set("id ids uid uuid guid eid key label name code index")
 _REMARK_WORDS = _set(
@@ -88,6 +92,29 @@ def role_of(heading: str) -> Role:
     return Role.DEMAND if _DEMAND_WORDS.intersection(words) else Role.UNKNOWN
 
 
+def restriction_of(heading: str) -> str | None:
+    """Whether it heads "allowed", "blocked" or "fixed" colors, and nothing else, as `allowed power` would."""
+    rest = "".join(word for word in words_of(heading) if word not in _LIST_WORDS and not word.isdigit())
+    return next((kind for kind, names in _RESTRICTIONS.items() if rest in names), None)
+
+
+def relation_of(value: object) -> str:
+    """One of "=", ">=" and ">"."""
+    symbol = _symbol(value) if isinstance(value, str) else None
+    if symbol not in (*_EXACTLY, *_AT_LEAST, ">"):
+        raise OtherProblem(f"the relation {quoted(value)} is none of =, >= and >")
+    return "=" if symbol in _EXACTLY else ">" if symbol == ">" else ">="
+
+
+def is_relation(value: str) -> bool:
+    return _symbol(value) in RELATIONS
+
+
+def _symbol(value: str) -> str:
+    """An apostrophe keeps a spreadsheet from taking = for a formula."""
+    return value.lower().replace(" ", "").lstrip("'")
+
+
 def is_demand(heading: str) -> bool:
     return role_of(heading) is Role.DEMAND
 
@@ -123,16 +150,16 @@ def are_positional(headings: Sequence[str]) -> bool:
 
 def check_droppable(heading: str, role: Role, value: str, problem: Problem, kind: str = "column") -> None:
     """Refuse to pass over a value that would change the problem."""
-    symbol = value.lower().replace(" ", "")
+    symbol = _symbol(value)
     if not symbol or (role not in (Role.RELATION, Role.RESTRICTION) and symbol not in RELATIONS):
         return
     if role is Role.RESTRICTION:
         raise OtherProblem(
-            f"the {kind} {quoted(heading)} restricts the colors ({quoted(value)}), which cdgp cannot honor; "
-            f"remove the {kind} to solve without it"
+            f"the {kind} {quoted(heading)} restricts the colors ({quoted(value)}), but cannot be read here; "
+            "give allowed, blocked and fixed colors under those headings, in a row for each vertex"
         )
     if symbol not in (_EXACTLY if problem.is_equality else _AT_LEAST):
         raise OtherProblem(
             f"the {kind} {quoted(heading)} gives the relation {quoted(value)}, but under {problem} every edge has "
-            f"{'=' if problem.is_equality else '>='}; cdgp cannot mix relations, and --problem chooses one for all"
+            f"{'=' if problem.is_equality else '>='}; only one column of an edge list can say otherwise"
         )

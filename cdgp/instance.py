@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property, lru_cache
+from itertools import repeat
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cdgp.color_lists import Colors, Intervals, color_list, complement, intervals_of
 from cdgp.errors import InputError, quoted
-from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
+from cdgp.limits import MAX_COLOR, MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
 from cdgp.numerals import whole_number
 
 if TYPE_CHECKING:
@@ -21,6 +24,8 @@ if TYPE_CHECKING:
 
 IntArray = NDArray[np.int64]
 PerVertex = Mapping[Any, int] | Sequence[int] | int
+ColorsByVertex = Mapping[Any, Iterable[int] | int] | Iterable[int]
+FEATURES = ("relations", "allowed", "blocked", "fixed", "max_color")
 
 
 class Problem(StrEnum):
@@ -42,6 +47,8 @@ class Instance:
     """Vertices are numbered from 0 in the order of `labels`; each row of `edges` is (u, v, d), u < v.
 
     With `demands`, vertex v needs demands[v] colors that lie at least separations[v] apart.
+    `allowed`, `blocked` and `fixed` have an entry for each vertex, of ascending colors; under `allowed`, None
+    is any color. With `max_color`, only colorings within it count.
     Build one with `cdgp.read` or a `from_*` method.
     """
 
@@ -55,6 +62,12 @@ class Instance:
     """The name of the instance that this one is a part or a uniform form of, whose published optimum it lacks."""
     folder: str | None = field(default=None, kw_only=True)
     """The name of the folder that it was read from, by which a report can group instances."""
+    exact_pairs: IntArray | None = field(default=None, kw_only=True)
+    """Where not every edge has the problem's relation: the rows (u, v) of those that have "=". See `is_exact`."""
+    allowed: tuple[Colors | None, ...] | None = field(default=None, kw_only=True)
+    blocked: tuple[Colors, ...] | None = field(default=None, kw_only=True)
+    fixed: tuple[Colors, ...] | None = field(default=None, kw_only=True)
+    max_color: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         check_limit("the number of vertices", len(self.labels), MAX_VERTICES)
@@ -67,6 +80,22 @@ class Instance:
             object.__setattr__(self, "demands", tuple(self.demands))
             object.__setattr__(self, "separations", tuple(self.separations or (1,) * self.n))
         self._check_demands()
+        object.__setattr__(self, "exact_pairs", self._canonical_exact_pairs())
+        for kind, usual in (("allowed", None), ("blocked", ()), ("fixed", ())):
+            object.__setattr__(self, kind, _canonical_lists(getattr(self, kind), self.n, kind, usual))
+        if any(len(own) > count for own, count in zip(self.fixed or (), self.demands or repeat(1), strict=False)):
+            raise InputError("a vertex has more fixed colors than it needs")
+        if self.max_color is not None:
+            object.__setattr__(self, "max_color", largest_color(self.max_color))
+
+    def _canonical_exact_pairs(self) -> IntArray | None:
+        if self.exact_pairs is None:
+            return None
+        pairs = np.unique(np.sort(np.asarray(self.exact_pairs, np.int64).reshape(-1, 2), axis=1), axis=0)
+        if not (np.isin(pairs @ (self.n, 1), self.edges[:, :2] @ (self.n, 1)).all() and (pairs < self.n).all()):
+            raise InputError("`exact_pairs` names a pair that is no edge")
+        pairs.flags.writeable = False
+        return None if len(pairs) == (self.m if self.problem.is_equality else 0) else pairs
 
     def _check_demands(self) -> None:
         if self.demands is None or self.separations is None:
@@ -93,11 +122,43 @@ class Instance:
     def max_distance(self) -> int:
         return int(self.edges[:, 2].max(initial=0))
 
+    @property
+    def is_exact(self) -> NDArray[np.bool_]:
+        """For each edge, whether its ends differ by exactly its distance."""
+        return np.broadcast_to(self.problem.is_equality if self.exact_pairs is None else self._is_exact_pair, self.m)
+
+    @cached_property
+    def _is_exact_pair(self) -> NDArray[np.bool_]:
+        return np.isin(self.edges[:, :2] @ (self.n, 1), np.asarray(self.exact_pairs) @ (self.n, 1))
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        """Those of "relations", "allowed", "blocked", "fixed" and "max_color" that it has."""
+        values = self.exact_pairs, self.allowed, self.blocked, self.fixed, self.max_color
+        return tuple(name for name, value in zip(FEATURES, values, strict=True) if value is not None)
+
+    @property
+    def restricts_colors(self) -> bool:
+        """If so, a coloring can be neither shifted nor reflected."""
+        return bool(self.allowed or self.blocked or self.fixed)
+
+    def palette(self, v: int, max_color: int) -> Intervals:
+        """The colors up to this one that vertex v may take, as intervals (first, last).
+
+        With demands, its fixed colors are among them. Without, a fixed color is the only one.
+        """
+        top, blocked = min(max_color, self.max_color or max_color), self.blocked[v] if self.blocked else ()
+        listed = self.allowed[v] if self.allowed else None
+        if self.fixed and self.fixed[v] and self.demands is None:
+            listed = tuple(color for color in self.fixed[v] if listed is None or color in listed)
+        return list(_palette(listed, blocked, top))
+
     def edge_list(self) -> list[tuple[int, int, int]]:
         """The edges as (u, v, d) in plain ints, by vertex number."""
         return list(zip(*self.edges.T.tolist(), strict=True))
 
     def with_problem(self, problem: Problem | str) -> Instance:
+        """Every edge takes the problem's relation, unless the instance mixes relations: then each keeps its own."""
         return replace(self, problem=Problem(problem))
 
     def with_uniform(self, distance: int) -> Instance:
@@ -112,13 +173,14 @@ class Instance:
         kept = [v for v, label in enumerate(self.labels) if label in wanted]
         if len(kept) != len(wanted):
             raise InputError(f"{quoted(next(iter(wanted - set(self.labels))))} is not a vertex")
-        demands, separations = (
-            None if values is None else tuple(values[v] for v in kept) for values in (self.demands, self.separations)
-        )
+        columns = {name: getattr(self, name) for name in ("demands", "separations", "allowed", "blocked", "fixed")}
+        fields: dict[str, Any] = {name: tuple(values[v] for v in kept) for name, values in columns.items() if values}
+        if self.exact_pairs is not None:
+            fields["exact_pairs"] = induced_edges(self.edges[self.is_exact], self.n, kept)[:, :2]
         edges = induced_edges(self.edges, self.n, kept)
         origin = self.derived_from if len(kept) == self.n else self.name
         names = tuple(self.labels[v] for v in kept)
-        return Instance(names, edges, self.problem, self.name, demands, separations, derived_from=origin)
+        return replace(self, labels=names, edges=edges, derived_from=origin, folder=None, **fields)
 
     @staticmethod
     def from_edges(
@@ -130,14 +192,19 @@ class Instance:
         uniform: int | None = None,
         demands: PerVertex | None = None,
         separations: PerVertex | None = None,
+        allowed: ColorsByVertex | None = None,
+        blocked: ColorsByVertex | None = None,
+        fixed: Mapping[Any, Iterable[int] | int] | None = None,
     ) -> Instance:
         """From (u, v, d), from (u, v), which means d = 1, or from a mapping of (u, v) to d.
 
-        `vertices` adds isolated ones and sets the order.
+        In (u, v, d, relation), "=", ">=" or ">" overrides the problem's. `vertices` adds isolated ones and sets
+        the order. `allowed` and `blocked` map labels to colors, or are one list for all vertices.
         """
         from cdgp.objects import from_edges
 
-        return from_edges(edges, Problem(problem), vertices, name, uniform, demands, separations)
+        lists = {"allowed": allowed, "blocked": blocked, "fixed": fixed}
+        return from_edges(edges, Problem(problem), vertices, name, uniform, demands, separations, lists)
 
     @staticmethod
     def from_matrix(
@@ -175,14 +242,16 @@ class Instance:
         weight: str | None = "weight",
         demands: PerVertex | None = None,
         separations: PerVertex | None = None,
+        color_lists: bool = False,
     ) -> Instance:
         """From a NetworkX graph; an edge without the `weight` attribute has distance 1, as all have with None.
 
         If no edge has "weight", an attribute named like a distance takes its place, with a notice.
+        With `color_lists`, the node attributes `allowed`, `blocked` and `fixed` are colors.
         """
         from cdgp.networks import from_networkx
 
-        return from_networkx(graph, problem, weight, demands, separations)
+        return from_networkx(graph, problem, weight, demands, separations, color_lists)
 
     def to_matrix(self) -> IntArray:
         from cdgp.objects import to_matrix
@@ -199,8 +268,12 @@ class Instance:
 
         return to_networkx(self, weight)
 
+    def _restrictions(self) -> tuple[object, ...]:
+        exact = None if self.exact_pairs is None else self.exact_pairs.tobytes()
+        return exact, self.allowed, self.blocked, self.fixed, self.max_color
+
     def _content(self) -> tuple[object, ...]:
-        return self.labels, self.edges.tobytes(), self.problem, self.demands, self.separations
+        return self.labels, self.edges.tobytes(), self.problem, self.demands, self.separations, *self._restrictions()
 
     def __eq__(self, other: object) -> bool:
         """Instances are equal when all but their names are."""
@@ -211,11 +284,50 @@ class Instance:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Pickling drops the flag that keeps a backend from editing what it is verified against.
-        state["edges"].flags.writeable = False
+        for array in (value for value in state.values() if isinstance(value, np.ndarray)):
+            array.flags.writeable = False
         self.__dict__.update(state)
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, {self.problem}, {self.n} vertices, {self.m} edges)"
+
+
+def features_text(features: Iterable[str]) -> str:
+    names = {"relations": "mixed relations", "max_color": "a largest color"}
+    *others, last = (names.get(feature, f"{feature} colors") for feature in features)
+    return f"{', '.join(others)} or {last}" if others else last
+
+
+def capped(instance: Instance, max_color: int | None) -> Instance:
+    return instance if max_color in (None, instance.max_color) else replace(instance, max_color=max_color)
+
+
+def uncapped(instance: Instance) -> Instance:
+    return instance if instance.max_color is None else replace(instance, max_color=None)
+
+
+def largest_color(value: object) -> int:
+    if (color := whole_number(value, "the largest color", MAX_COLOR)) == 0:
+        raise InputError("the largest color must be 1 or more")
+    return color
+
+
+@lru_cache(maxsize=64)
+def _palette(listed: Colors | None, blocked: Colors, top: int) -> Intervals:
+    if listed is None:
+        return complement(intervals_of(blocked), top)
+    return intervals_of(sorted(color for color in set(listed).difference(blocked) if color <= top))
+
+
+def _canonical_lists(given: Sequence[Any] | None, n: int, kind: str, usual: Colors | None) -> tuple[Any, ...] | None:
+    if given is None:
+        return None
+    if isinstance(given, Mapping) or len(given) != n:
+        raise InputError(f"`{kind}` needs an entry for each vertex; Instance.from_edges takes them by label")
+    # Many vertices share one list, which is then checked and kept once.
+    distinct = {id(own): own for own in given}
+    checked = {key: usual if own is None else color_list(own, kind) for key, own in distinct.items()}
+    return tuple(checked[id(own)] for own in given) if any(own != usual for own in checked.values()) else None
 
 
 def induced_edges(edges: IntArray, n: int, vertices: Sequence[int] | IntArray) -> IntArray:

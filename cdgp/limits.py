@@ -6,6 +6,11 @@ MAX_VERTICES = 2_000_000
 MAX_EDGES = 5_000_000
 MAX_DISTANCE = 10**12
 MAX_TOTAL_DEMAND = 100_000
+MAX_LISTED_COLORS = 1_000_000
+"""In one list of allowed or blocked colors."""
+MAX_ALL_LISTED_COLORS = 10_000_000
+"""In all different lists of an instance together."""
+MAX_COLOR = 2**62
 MAX_FILE_BYTES = 256 * 2**20
 DEFAULT_TIME_LIMIT = 60.0
 # A certificate takes a few times as long to write and check as its claim took to find.

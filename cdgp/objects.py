@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, ItemsView, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, ItemsView, Iterable, Iterator, Mapping, Sequence
 from numbers import Number
 from typing import Any
 
@@ -10,11 +10,13 @@ import numpy as np
 
 from cdgp.attributes import AttributeReader
 from cdgp.builder import Builder, Posing
+from cdgp.color_lists import colors_text
 from cdgp.errors import InputError, notify, quoted
 from cdgp.headings import is_distance
-from cdgp.instance import Instance, IntArray, PerVertex, Problem
+from cdgp.instance import Instance, IntArray, PerVertex, Problem, features_text
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_VERTICES, check_limit
 from cdgp.numerals import NO_EDGE, UNIT_EDGE, whole_number
+from cdgp.restrictions import EVERY_VERTEX, KINDS
 
 _LARGEST_MATRIX = 10_000
 
@@ -27,12 +29,29 @@ def from_edges(
     uniform: int | None,
     demands: PerVertex | None,
     separations: PerVertex | None,
+    lists: Mapping[str, Any],
 ) -> Instance:
+    """`lists` has the allowed, blocked and fixed colors, by those names."""
     builder = builder_for(problem, uniform, demands, separations)
     for label in vertices:
         builder.vertex(label)
     add_edges(builder, _plain_edges(edges, builder))
-    return with_demands(builder, demands, separations).build(name)
+    with_demands(builder, demands, separations)
+    for kind, given in lists.items():
+        _restrict(builder, kind, given)
+    return builder.build(name)
+
+
+def _restrict(builder: Builder, kind: str, given: Any) -> None:
+    if hasattr(given, "items"):
+        for v, colors in _by_vertex(builder, given, f"the {kind} colors"):
+            try:
+                if colors is not None:
+                    builder.restrictions.add(kind, v, colors)
+            except InputError as error:
+                raise InputError(f"vertex {quoted(list(builder.numbers)[v])}: {error.cause}") from None
+    elif given is not None:
+        builder.restrictions.add(kind, EVERY_VERTEX, given)
 
 
 def builder_for(
@@ -107,10 +126,10 @@ def add_edges(builder: Builder, edges: Iterable[Any]) -> None:
     for position, edge in enumerate(edges, 1):
         fields = edge.tolist() if isinstance(edge, np.ndarray) else edge
         try:
-            if not isinstance(fields, list | tuple) or len(fields) not in (2, 3):
-                raise InputError("an edge is (u, v) or (u, v, distance)")
+            if not isinstance(fields, list | tuple) or len(fields) not in (2, 3, 4):
+                raise InputError("an edge is (u, v), (u, v, distance) or (u, v, distance, relation)")
             u, v = builder.vertex(fields[0]), builder.vertex(fields[1])
-            builder.edge(u, v, fields[2] if len(fields) == 3 else 1, position)
+            builder.edge(u, v, fields[2] if len(fields) > 2 else 1, position, *fields[3:])
         except InputError as error:
             raise InputError(f"edge {position}, {quoted(fields)}: {error.cause}", builder.file) from None
 
@@ -194,8 +213,14 @@ def _sparse_entries(matrix: Any) -> tuple[int, IntArray, IntArray, list[Any]]:
     return size, entries.row, entries.col, entries.data.tolist()
 
 
+def refuse_features(instance: Instance, holder: str, held: Collection[str] = ()) -> None:
+    if lost := [feature for feature in instance.features if feature not in held]:
+        raise InputError(f"{holder} cannot hold {features_text(lost)}; use .json")
+
+
 def to_matrix(instance: Instance) -> IntArray:
     check_limit("the number of vertices in a matrix", instance.n, _LARGEST_MATRIX)
+    refuse_features(instance, "a matrix")
     u, v, distance = instance.edges.T
     if instance.problem.is_equality and (distance == 0).any():
         raise InputError("a matrix cannot tell an edge of distance 0 from no edge; use an edge list")
@@ -211,13 +236,24 @@ def table_rows(instance: Instance, implied_order: list[int] | None = None) -> li
 
     A row (v, None, None) declares a vertex, where the edges alone would miss it or change the order:
     that of first appearance, unless the reader implies another.
-    With demands, the row (v, v, separation, demand) does.
+    Such a row also holds its allowed, blocked and fixed colors. With demands, it is (v, v, separation, demand).
     """
-    labels = instance.labels
+    refuse_features(instance, "a table", held=("relations", *KINDS))
+    labels, header = instance.labels, ["u", "v", "distance"]
     edges: list[list[Any]] = [[labels[u], labels[v], d] for u, v, d in instance.edge_list()]
+    vertices: list[list[Any]] = [[label, None, None] for label in labels]
     if instance.demands is not None and instance.separations is not None:
-        loops = zip(labels, labels, instance.separations, instance.demands, strict=True)
-        return [["u", "v", "distance", "demand"], *map(list, loops), *([*edge, None] for edge in edges)]
+        header.append("demand")
+        vertices = list(map(list, zip(labels, labels, instance.separations, instance.demands, strict=True)))
+    for kind in (kind for kind in KINDS if kind in instance.features):
+        header.append(kind)
+        for row, colors in zip(vertices, getattr(instance, kind), strict=True):
+            row.append(colors_text(colors) if colors or (colors == () and kind == "allowed") else None)
     seen = list(dict.fromkeys(instance.edges[:, :2].ravel().tolist()))
-    complete = len(seen) == instance.n and (implied_order or seen) == list(range(instance.n))
-    return [["u", "v", "distance"], *([] if complete else ([label, None, None] for label in labels)), *edges]
+    if len(header) == 3 and len(seen) == instance.n and (implied_order or seen) == list(range(instance.n)):
+        vertices = []
+    edges = [[*edge, *[None] * (len(header) - 3)] for edge in edges]
+    if instance.exact_pairs is None:
+        return [header, *vertices, *edges]
+    related = ([*edge, "=" if is_exact else ">="] for edge, is_exact in zip(edges, instance.is_exact, strict=True))
+    return [[*header, "relation"], *([*row, None] for row in vertices), *related]

@@ -40,6 +40,15 @@ class Progress(NamedTuple):
     span: int | None
 
 
+class Constraint(NamedTuple):
+    """By `kind`: "=" or ">=" with two vertices and their distance; "allowed", "blocked" or "fixed" with a vertex
+    and its colors; "demand" with a vertex, its demand and its separation; or "max_color"."""
+
+    kind: str
+    vertices: tuple[Hashable, ...]
+    values: tuple[int, ...]
+
+
 @dataclass(frozen=True)
 class Evidence:
     """The subgraph on `vertices` alone needs the lower bound, or has no coloring."""
@@ -48,6 +57,10 @@ class Evidence:
     vertices: tuple[Hashable, ...]
     prices: tuple[float, ...] | None = None
     """For each of `vertices`, how many colors of the bound each color that it demands accounts for."""
+    constraints: tuple[Constraint, ...] | None = None
+    """Of a conflict: those that cannot hold together."""
+    is_minimal: bool = False
+    """Without any one of them the others can. False if the time ran out before that was known."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +84,8 @@ class Result:
     cpu_seconds: float | None = None
     """Of all threads and child processes. None in a result that was stored without it."""
     log: str = field(default="", repr=False)
+    max_color: int | None = None
+    """If given, only colorings within it counted, and `infeasible` says that there is none of those."""
 
     @property
     def proven(self) -> bool:

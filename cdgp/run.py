@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from itertools import chain
 from numbers import Integral, Real
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
 from cdgp.errors import InputError, quoted
 from cdgp.instance import Instance, Problem
 from cdgp.limits import DEFAULT_TIME_LIMIT
-from cdgp.result import Progress, Stop
+from cdgp.result import Evidence, Progress, Stop
 from cdgp.verifier import verify_in_order
 
 ProgressListener = Callable[[Progress, list[int] | None], None]
@@ -68,6 +69,8 @@ class Findings:
     infeasible: bool = False
     evidence: tuple[str, list[int]] | None = None
     prices: tuple[float, ...] | None = None
+    conflict: Evidence | None = None
+    """An explanation of infeasibility, by label. It takes the place of `evidence`."""
     has_demands: bool = False
     """The backend saw the demands, so `evidence` and `rejected` go by cell and not by copy."""
     history: list[Progress] = field(default_factory=list)
@@ -92,6 +95,7 @@ class Run:
         self._listener = listener
         self._findings = Findings(has_demands=instance.demands is not None)
         self._stop_callbacks: list[Callable[[], object]] = []
+        self._inner_runs: WeakSet[Run] = WeakSet()
         self._lock = threading.RLock()
         self._start = time.perf_counter()
 
@@ -133,7 +137,8 @@ class Run:
             if self._findings.stop is None:
                 self._findings.stop, self._findings.message = reason, message
             self.stop_flag[0] = 1
-        for callback in self._stop_callbacks:
+            inner_runs = list(self._inner_runs)
+        for callback in (*self._stop_callbacks, *(inner.stop for inner in inner_runs)):
             callback()
 
     def report_coloring(self, colors: Iterable[int] | Iterable[Iterable[int]]) -> None:
@@ -166,7 +171,11 @@ class Run:
         bound = math.ceil(bound)
         with self._lock:
             found = self._findings
-            if self._instance.problem is not Problem.EQ and bound > (found.lower_bound or 0):
+            if self._instance.problem is Problem.EQ:
+                return
+            if bound > (self._instance.max_color or bound):
+                self.report_infeasible(evidence)
+            elif bound > (found.lower_bound or 0):
                 found.lower_bound = bound
                 self._keep(evidence)
                 found.prices = None if _prices is None else tuple(_prices)
@@ -184,6 +193,15 @@ class Run:
             log = self._findings.log + text.rstrip("\r\n") + "\n"
             half = _LOG_CHARACTERS // 2
             self._findings.log = log if len(log) <= _LOG_CHARACTERS else f"{log[:half]}\n[...]\n{log[-half:]}"
+
+    def _nested(self, instance: Instance, listener: ProgressListener | None = None, seconds: float = math.inf) -> "Run":
+        """A run on another instance, which ends when this one does."""
+        inner = Run(instance, Settings(max(min(seconds, self.remaining), 1e-9), self.threads, self.seed), listener)
+        with self._lock:
+            self._inner_runs.add(inner)
+        if self.stop_flag[0]:
+            inner.stop()
+        return inner
 
     def _keep(self, evidence: tuple[str, Iterable[int]] | None) -> None:
         self._findings.evidence = evidence and (evidence[0], list(map(int, evidence[1])))

@@ -6,8 +6,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from cdgp.errors import InputError
-from cdgp.instance import Instance, Problem
+from cdgp.errors import InputError, Refusal
+from cdgp.instance import FEATURES, Instance, Problem, features_text
 from cdgp.run import Run
 
 
@@ -22,6 +22,8 @@ class Solver(ABC):
     """The problems that it settles when given enough time."""
     takes_demands: ClassVar[bool] = False
     """Whether it gets demands as they are. Otherwise a vertex that needs k colors reaches it as k vertices."""
+    supports: ClassVar[Collection[str]] = ()
+    """Those of `Instance.features` that it honors. An instance with any other is refused."""
     libraries: ClassVar[Collection[str]] = ()
     """The distributions it needs; their versions are recorded with each run."""
     depends_on: Collection[str | Path] = ()
@@ -53,6 +55,28 @@ class Solver(ABC):
 
 def name_of(solver: Solver) -> str:
     return solver.name or type(solver).__name__
+
+
+def _is_vouched_for(solver: Solver, name: str) -> bool:
+    """What a class declares does not pass to a subclass that searches or formulates in its own way."""
+    for members in (vars(solver), *map(vars, type(solver).__mro__)):
+        if name in members or "solve" in members or "formulate" in members:
+            return name in members
+    return False
+
+
+def takes_demands(solver: Solver) -> bool:
+    return _is_vouched_for(solver, "takes_demands") and solver.takes_demands is True
+
+
+def supported_by(solver: Solver) -> tuple[str, ...]:
+    declared = solver.supports if _is_vouched_for(solver, "supports") else ()
+    return tuple(feature for feature in FEATURES if isinstance(declared, Collection) and feature in declared)
+
+
+def check_support(solver: Solver, title: str, instance: Instance) -> None:
+    if lacking := [feature for feature in instance.features if feature not in supported_by(solver)]:
+        raise Refusal(f"{title} does not support {features_text(lacking)}; auto does")
 
 
 def library_versions(libraries: Collection[str]) -> dict[str, str | None]:

@@ -12,12 +12,12 @@ from typing import Any
 
 from cdgp import demands, footprint
 from cdgp.errors import InputError, PluginError, Refusal
-from cdgp.instance import Instance, Problem
+from cdgp.instance import Instance, Problem, capped
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.registry import Backend, SolverLike, load
 from cdgp.result import Evidence, Progress, Result, Status, Stop
 from cdgp.run import Findings, ProgressListener, Run, RunStopped, Settings
-from cdgp.solver import Solver, name_of
+from cdgp.solver import Solver, check_support, name_of, takes_demands
 
 _FAILURES = {Stop.CRASHED, Stop.HUNG, Stop.MEMORY_LIMIT, Stop.INVALID_COLORING, Stop.FALSE_CLAIM}
 
@@ -30,16 +30,20 @@ def solve(
     threads: int = 1,
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
+    max_color: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Solve in this process. At the time limit or on Ctrl-C, the best coloring and bound come back."""
+    """Solve in this process. At the time limit or on Ctrl-C, the best coloring and bound come back.
+
+    With `max_color`, only colorings within it count, and `infeasible` means that nothing fits.
+    """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance; make one with cdgp.read or Instance.from_edges")
-    backend = Backend.of(solver)
+    instance, backend = capped(instance, max_color), Backend.of(solver)
     settings = Settings(time_limit, threads, seed, {**backend.options, **(options or {})})
     loaded = load(backend.solver)
     loaded.check_options(settings.options)
-    if not loaded.takes_demands:
+    if not takes_demands(loaded):
         demands.check_expansion(instance)
 
     def listener(point: Progress, colors: list[int] | None) -> None:
@@ -59,10 +63,11 @@ def execute(
 ) -> Result:
     began = time.perf_counter()
     try:
-        plain = _as_posed_to(solver, title, instance)
         solver = solver._for_options(settings.options)
         if instance.problem not in solver.problems:
             raise Refusal(f"{title} does not take {instance.problem}; auto does")
+        check_support(solver, title, instance)
+        plain = _as_posed_to(solver, title, instance)
         solver.warm_up(plain)
     except (Exception, SystemExit) as error:
         stop, message = _explain(error)
@@ -81,7 +86,7 @@ def execute(
 def _as_posed_to(solver: Solver, title: str, instance: Instance) -> Instance:
     """It gets no name to go by."""
     try:
-        plain = copy.copy(instance if solver.takes_demands else demands.expand(instance))
+        plain = copy.copy(instance if takes_demands(solver) else demands.expand(instance))
     except InputError as error:
         raise Refusal(f"the demands are too large for {title}: {error}; use auto or bpb-exact") from None
     vars(plain).update(name="instance", derived_from=None, folder=None)
@@ -158,6 +163,9 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         status, bound = Status.ERROR, None
     elif found.infeasible:
         status, stop, bound = Status.INFEASIBLE, Stop.PROVEN, None
+        message = (
+            message if instance.max_color is None else f"nothing fits within the largest color {instance.max_color}"
+        )
     elif found.span is None:
         status = Status.UNKNOWN
     elif instance.problem is Problem.EQ:
@@ -167,10 +175,14 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
     else:
         status = Status.FEASIBLE
     evidence = rejected = None
-    if found.evidence is not None and status is not Status.ERROR:
+    if status is Status.INFEASIBLE and found.conflict is not None:
+        evidence = found.conflict
+    elif found.evidence is not None and status is not Status.ERROR:
         kind, vertices = found.evidence
         cells = vertices if found.has_demands else demands.owners(instance)[vertices].tolist()
-        evidence = Evidence(kind, tuple(instance.labels[v] for v in dict.fromkeys(cells)), found.prices)
+        evidence = Evidence(
+            kind, tuple(instance.labels[v] for v in dict.fromkeys(cells)), None if found.infeasible else found.prices
+        )
     if found.rejected is not None:
         labels = instance.labels if found.has_demands else demands.copy_labels(instance)
         rejected = dict(zip(labels, _plain_data(found.rejected), strict=False))
@@ -187,6 +199,7 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         history=tuple(found.history),
         rejected=rejected,
         log=found.log,
+        max_color=instance.max_color,
     )
 
 

@@ -1,7 +1,7 @@
 """The one check that every coloring passes. It shares no code with any backend."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
-from itertools import pairwise
 from numbers import Integral
 from typing import Any
 
@@ -13,37 +13,29 @@ from cdgp.instance import Instance, IntArray
 _LARGEST_COLOR = 2**63 - 1
 _PAIRS_AT_ONCE = 2**20
 _Pairs = Iterator[tuple[IntArray, IntArray, IntArray]]
-"""Places of two colors in a plan, and the distance that they must keep."""
+"""Places of two colors in a plan, and the edge between their vertices, or -1."""
 
 
 def verify(instance: Instance, colors: Mapping[Any, Any]) -> str | None:
     """The first thing wrong with a coloring given by label, or None when it is valid."""
-    for label in instance.labels:
-        if label not in colors:
-            return f"vertex {quoted(label)} has no color"
-    if len(colors) != instance.n:
-        known = set(instance.labels)
-        return f"{quoted(next(label for label in colors if label not in known))} is not a vertex"
-    return verify_in_order(instance, [colors[label] for label in instance.labels])
+    return next(violations(instance, colors), None)
+
+
+def violations(instance: Instance, colors: Mapping[Any, Any]) -> Iterator[str]:
+    """Everything that is wrong with a coloring given by label."""
+    missing = [label for label in instance.labels if label not in colors]
+    yield from (f"vertex {quoted(label)} has no color" for label in missing)
+    known = set(instance.labels) if missing or len(colors) != instance.n else colors
+    yield from (f"{quoted(label)} is not a vertex" for label in colors if label not in known)
+    part = instance.subgraph(label for label in instance.labels if label in colors) if missing else instance
+    yield from _violations_in_order(part, [colors[label] for label in part.labels])
 
 
 def verify_in_order(instance: Instance, values: list[Any]) -> str | None:
     """As `verify`, by vertex number."""
     if len(values) != instance.n:
         return f"{len(values)} colors for {instance.n} vertices"
-    if instance.demands is not None:
-        return _verify_plan(instance, values)
-    for label, color in zip(instance.labels, values, strict=True):
-        if not _is_color(color):
-            return f"the color {quoted(color)} of vertex {quoted(label)} is not a positive integer"
-    colors: IntArray = np.array(values, np.int64)
-    u, v, distance = instance.edges.T
-    gap = np.abs(colors[u] - colors[v])
-    broken = np.flatnonzero(gap != distance if instance.problem.is_equality else gap < distance)
-    if len(broken) == 0:
-        return None
-    first = broken[0]
-    return _violation(instance, u[first], v[first], values[u[first]], values[v[first]], distance[first])
+    return next(_violations_in_order(instance, values), None)
 
 
 def span_of(colors: Mapping[Any, Any]) -> int:
@@ -56,33 +48,81 @@ def _is_color(value: Any) -> bool:
     return is_integer and 1 <= int(value) <= _LARGEST_COLOR
 
 
-def _verify_plan(instance: Instance, values: list[Any]) -> str | None:
+def _violations_in_order(instance: Instance, values: list[Any]) -> Iterator[str]:
+    if instance.demands is not None:
+        yield from _in_a_plan(instance, values)
+        return
+    malformed = [v for v, color in enumerate(values) if not _is_color(color)]
+    for v in malformed:
+        yield f"the color {quoted(values[v])} of vertex {quoted(instance.labels[v])} is not a positive integer"
+    values = [color if _is_color(color) else 0 for color in values] if malformed else values
+    colors: IntArray = np.array(values, np.int64)
+    if instance.features:
+        yield from _of_restrictions(instance, [[color] if color else [] for color in values])
+    first, second, distance = instance.edges.T
+    gap = np.abs(colors[first] - colors[second])
+    for edge in np.flatnonzero((gap < distance) | (instance.is_exact & (gap > distance))).tolist():
+        u, v = first[edge], second[edge]
+        if values[u] and values[v]:
+            yield _clash(instance, u, v, values[u], values[v], edge)
+
+
+def _of_restrictions(instance: Instance, plan: list[list[int]]) -> Iterator[str]:
+    for v, (label, own) in enumerate(zip(instance.labels, plan, strict=True)):
+        allowed = instance.allowed[v] if instance.allowed else None
+        for color in own:
+            if instance.max_color is not None and color > instance.max_color:
+                yield f"vertex {quoted(label)} has the color {color}, above the largest color {instance.max_color}"
+            if allowed is not None and not _holds(allowed, color):
+                yield f"vertex {quoted(label)} has the color {color}, which is not among its allowed colors"
+            if instance.blocked and _holds(instance.blocked[v], color):
+                yield f"vertex {quoted(label)} has the color {color}, which is blocked"
+        for color in sorted(set(instance.fixed[v] if instance.fixed else ()).difference(own)):
+            yield f"vertex {quoted(label)} lacks its fixed color {color}"
+
+
+def _holds(ascending: tuple[int, ...], color: int) -> bool:
+    return bisect_left(ascending, color) < bisect_right(ascending, color)
+
+
+def _in_a_plan(instance: Instance, values: list[Any]) -> Iterator[str]:
     assert instance.demands is not None and instance.separations is not None
-    plan = [list(value) if isinstance(value, list | tuple) else [value] for value in values]
-    for v, own in enumerate(plan):
-        if len(own) != instance.demands[v] or not all(map(_is_color, own)):
-            return f"vertex {quoted(instance.labels[v])} needs {instance.demands[v]} colors, not {quoted(own)}"
-        for low, high in pairwise(sorted(own)):
-            if high - low < instance.separations[v]:
-                return _violation(instance, v, v, low, high, instance.separations[v])
-    return _first_clash(instance, plan)
+    plan = []
+    for v, value in enumerate(values):
+        given = list(value) if isinstance(value, list | tuple) else [value]
+        plan.append(own := sorted(map(int, filter(_is_color, given))))
+        if not len(own) == len(given) == instance.demands[v]:
+            yield f"vertex {quoted(instance.labels[v])} needs {instance.demands[v]} colors, not {quoted(given)}"
+        for place, low in enumerate(own, 1):
+            while place < len(own) and own[place] - low < instance.separations[v]:
+                yield _clash(instance, v, v, low, own[place], None)
+                place += 1
+    if instance.features:
+        yield from _of_restrictions(instance, plan)
+    is_exact = instance.is_exact
+    for edge in np.union1d(_crowded_edges(instance, plan), np.flatnonzero(is_exact)).tolist():
+        u, v, distance = instance.edges[edge].tolist()
+        others = sorted(set(plan[v]))
+        for color in dict.fromkeys(plan[u]):
+            near = others[bisect_right(others, color - distance) : bisect_left(others, color + distance)]
+            for other in others if is_exact[edge] else near:
+                if abs(color - other) != distance:
+                    yield _clash(instance, u, v, color, other, edge)
 
 
-def _first_clash(instance: Instance, plan: list[list[int]]) -> str | None:
-    """Between the colors of two vertices. Either way to pair them up finds every clash, so the cheaper is taken."""
-    count = np.array(instance.demands, np.int64)
-    colors = np.array([color for own in plan for color in sorted(own)], np.int64)
+def _crowded_edges(instance: Instance, plan: list[list[int]]) -> IntArray:
+    """Those with colors too close. Either way to pair colors up finds them all, so the cheaper is taken."""
+    count, colors = np.array(list(map(len, plan)), np.int64), np.array([c for own in plan for c in own], np.int64)
     owner, ascending = np.repeat(np.arange(instance.n), count), np.argsort(colors, kind="stable")
     close = np.searchsorted(colors[ascending] - instance.max_distance, colors[ascending]) - np.arange(len(colors)) - 1
-    if close.sum() < count[instance.edges[:, :2]].min(axis=1).sum():
+    if close.sum() < count[instance.edges[:, :2]].min(axis=1).sum() and instance.m:
         batches = _close_pairs(instance, owner, ascending, close)
     else:
         batches = _nearest_across_edges(instance, owner, colors, count)
-    for first, second, distance in batches:
-        for i in np.flatnonzero(np.abs(colors[first] - colors[second]) < distance)[:1]:
-            (low, a), (high, b) = sorted((colors[place], owner[place]) for place in (first[i], second[i]))
-            return _violation(instance, a, b, low, high, distance[i])
-    return None
+    is_crowded = np.zeros(instance.m, bool)
+    for first, second, edge in batches:
+        is_crowded[edge[(np.abs(colors[first] - colors[second]) < instance.edges[edge, 2]) & (edge >= 0)]] = True
+    return np.flatnonzero(is_crowded)
 
 
 def _close_pairs(instance: Instance, owner: IntArray, ascending: IntArray, close: IntArray) -> _Pairs:
@@ -93,7 +133,7 @@ def _close_pairs(instance: Instance, owner: IntArray, ascending: IntArray, close
         first, second = ascending[places], ascending[places + ahead]
         wanted = np.minimum(owner[first], owner[second]) * instance.n + np.maximum(owner[first], owner[second])
         edge = np.searchsorted(keys, wanted) % instance.m
-        yield first, second, instance.edges[edge, 2] * (keys[edge] == wanted)
+        yield first, second, np.where(keys[edge] == wanted, edge, -1)
 
 
 def _nearest_across_edges(instance: Instance, owner: IntArray, colors: IntArray, count: IntArray) -> _Pairs:
@@ -103,16 +143,18 @@ def _nearest_across_edges(instance: Instance, owner: IntArray, colors: IntArray,
     fewer = ends.min(axis=1)
     for part in np.array_split(np.arange(instance.m), 1 + int(fewer.sum()) // _PAIRS_AT_ONCE):
         edge = np.repeat(part, fewer[part])
-        (u, v, distance), is_turned = instance.edges[edge].T, ends[edge, 0] > ends[edge, 1]
+        (u, v, _), is_turned = instance.edges[edge].T, ends[edge, 0] > ends[edge, 1]
         u, v = np.where(is_turned, v, u), np.where(is_turned, u, v)
         own = start[u] + np.arange(len(edge)) - np.searchsorted(edge, edge)
         above = np.searchsorted(keys, v * len(colors) + rank[own])
         for nearest in (above - 1, above):
-            yield own, np.clip(nearest, start[v], start[v] + count[v] - 1), distance
+            yield own, np.clip(nearest, start[v], start[v] + count[v] - 1), edge
 
 
-def _violation(instance: Instance, u: int, v: int, color_u: int, color_v: int, distance: int) -> str:
-    needed = "exactly" if instance.problem.is_equality else "at least"
+def _clash(instance: Instance, u: int, v: int, color_u: int, color_v: int, edge: int | None) -> str:
+    """Without an edge, between two colors of one vertex."""
+    distance = (instance.separations or ())[u] if edge is None else instance.edges[edge, 2]
+    needed = "exactly" if edge is not None and instance.is_exact[edge] else "at least"
     return (
         f"edge {quoted(instance.labels[u])}-{quoted(instance.labels[v])} has colors {color_u} and {color_v}, "
         f"which must differ by {needed} {distance}"

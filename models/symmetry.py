@@ -8,16 +8,14 @@ from cdgp.demands import copy_counts
 from cdgp.instance import Instance
 from cdgp.models.color_range import vertex_weights
 
-Edges = list[tuple[int, int, int]]
-
 
 class Symmetry(NamedTuple):
-    ascending: Edges
+    ascending: list[tuple[int, int, int]]
     """Each (u, v, d) says x(v) >= x(u) + d. The copies of a cell can trade colors, so they are put in order."""
-    edges: Edges
-    """Those that this order does not settle."""
-    lower_half: int
-    """A vertex that may stay in the lower half of the span, which removes reflections."""
+    edges: list[tuple[int, int, int, bool]]
+    """Those that this order does not settle, and whether each is exact."""
+    lower_half: int | None
+    """A vertex that may stay in the lower half of the span, which removes reflections. Lists of colors allow none."""
 
 
 def symmetry_of(instance: Instance) -> Symmetry:
@@ -26,5 +24,9 @@ def symmetry_of(instance: Instance) -> Symmetry:
     owner, first = np.repeat(np.arange(len(count)), count), np.cumsum(count) - count
     u, v, _ = instance.edges.T
     is_own, heaviest = owner[u] == owner[v], owner[np.argmax(vertex_weights(instance))]
-    ascending, edges = (list(map(tuple, instance.edges[rows].tolist())) for rows in (is_own & (v == u + 1), ~is_own))
-    return Symmetry(ascending, edges, int(first[heaviest] + (count[heaviest] - 1) // 2))
+    rows = list(zip(instance.edge_list(), instance.is_exact.tolist(), is_own.tolist(), strict=True))
+    return Symmetry(
+        [edge for edge, _, own in rows if own and edge[1] == edge[0] + 1],
+        [(*edge, is_exact) for edge, is_exact, own in rows if not own],
+        None if instance.restricts_colors else int(first[heaviest] + (count[heaviest] - 1) // 2),
+    )

@@ -5,14 +5,16 @@ import sys
 import time
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, permutations, product
+from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 from pathlib import Path
 
 import psutil
 from hypothesis import strategies as st
 
 import cdgp
+from cdgp.checks.contract_cases import drawn, with_features
 from cdgp.checks.crosscheck import RunRecord
+from cdgp.instance import FEATURES
 from cdgp.result import Progress
 from cdgp.run import Settings
 
@@ -36,6 +38,8 @@ def is_exact(solver, problem):
 
 def optimum(instance):
     """The smallest span, or None."""
+    if instance.features:
+        return by_colors(instance)
     if instance.demands is not None:
         return by_sequences(instance)
     n, edges = instance.n, instance.edge_list()
@@ -71,6 +75,52 @@ def by_sequences(instance):
         return min(spans, default=0)
 
     return last_color((1,) * instance.n, instance.demands)
+
+
+def by_colors(instance):
+    """With any features: try the colors of each cell in turn, keeping below the best span so far."""
+    n, demands = instance.n, instance.demands or (1,) * instance.n
+    allowed, blocked, fixed = (lists or (None,) * n for lists in (instance.allowed, instance.blocked, instance.fixed))
+    edges = [(*edge, is_exact) for edge, is_exact in zip(instance.edge_list(), instance.is_exact, strict=True)]
+    listed = max((max(own) for own in (*allowed, *blocked, *fixed) if own), default=0)
+    top = listed + 1 + sum(demands) * max((instance.max_distance, *(instance.separations or ())))
+    best = beyond = min(top, instance.max_color or top) + 1
+
+    tied = {v for u, w, _, is_exact in edges if is_exact for v in (u, w)}
+
+    def extend(left, span):
+        nonlocal best
+        if not left:
+            best = span
+            return
+        v = min(left, key=lambda v: (not (fixed[v] or allowed[v] is not None or v in tied), len(left[v])))
+        for own in combinations_with_replacement([c for c in left[v] if c < best], demands[v]):
+            is_apart = all(b - a >= instance.separations[v] for a, b in pairwise(own))
+            if max((span, *own)) < best and is_apart and set(fixed[v] or ()) <= set(own):
+                rest = {u: colors for u, colors in left.items() if u != v}
+                for u, d, is_exact in ((a + b - v, d, e) for a, b, d, e in edges if v in (a, b) and a + b - v in rest):
+                    rest[u] = [c for c in rest[u] if all(abs(c - x) == d if is_exact else abs(c - x) >= d for x in own)]
+                if all(colors and set(fixed[u] or ()) <= set(colors) for u, colors in rest.items()):
+                    extend(rest, max((span, *own)))
+
+    def colors_of(v):
+        return [c for c in range(1, best) if c not in (blocked[v] or ()) and (allowed[v] is None or c in allowed[v])]
+
+    extend({v: colors_of(v) for v in range(n) if demands[v]}, 0)
+    return None if best == beyond else best
+
+
+def restricted(seed):
+    """A small instance that mixes all features, and has demands half of the time."""
+    rng = random.Random(seed)
+    instance = drawn(cdgp.Problem(rng.choice([*PROBLEMS, "mingeq"])), rng.randint(2, 5), 4, rng)
+    if rng.random() < 0.5:
+        demands = rng.sample([0, 1, 1, 2, 3], rng.randint(2, 3))
+        graph = drawn(cdgp.Problem.MINGEQ, len(demands), 3, rng)
+        instance = replace(graph, demands=demands, separations=[rng.randint(0, 3) for _ in demands])
+    while not (featured := with_features(instance, FEATURES, rng)).features:
+        pass
+    return replace(featured, name=str(seed))
 
 
 def network(seed, most_cells=5, most_demand=4, longest=(1, 2, 4, 9)):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from cdgp.certificates import direct, equality, nogoods, orders, prices
 from cdgp.certificates.file import Flaw, Reader, opened, require
-from cdgp.certificates.subgraph import Subgraph, edges_among, named_vertices, subgraph_of
+from cdgp.certificates.subgraph import Subgraph, edges_among, named_vertices, subgraph_of, subgraph_with_lists
 from cdgp.errors import InputError, quoted
 from cdgp.formats.files import PathLike
 from cdgp.instance import Instance
@@ -53,10 +53,13 @@ def _check(instance: Instance, proof: Reader, deadline: float) -> Proof:
         if time.monotonic() > deadline:
             raise OutOfTime("the time ran out before the certificate was checked")
 
-    rules = _FOR_ALL | (_FOR_EQUALITY if instance.problem.is_equality else {})
+    is_equality = instance.problem.is_equality and instance.exact_pairs is None
+    rules = _FOR_ALL | (_FOR_EQUALITY if is_equality else {})
     rule, is_infeasible = proof.claim.get("rule", ""), proof.claim.get("infeasible") is True
-    require(type(rule) is str and rule in (*rules, "prices"), f"{quoted(rule)} is no rule under {instance.problem}")
-    require(instance.problem.is_equality or not is_infeasible, "under mingeq there is always a coloring")
+    require(
+        type(rule) is str and rule in (*rules, "prices", "lists"), f"{quoted(rule)} is no rule under {instance.problem}"
+    )
+    require(is_equality or rule == "lists" or not is_infeasible, "least distances alone always allow a coloring")
     bound = None if is_infeasible else proof.integer("lower_bound", 0, _LARGEST_BOUND)
     vertices = named_vertices(instance, proof.claim.get("vertices"))
     require(rule != "prices" or not is_infeasible, "prices prove only bounds")
@@ -66,6 +69,8 @@ def _check(instance: Instance, proof: Reader, deadline: float) -> Proof:
         span = None if bound is None else bound - 1
         if rule == "prices":
             prices.check_prices(instance, vertices, span or 0, proof, tick)
+        elif rule == "lists":
+            nogoods.check_nogoods(subgraph_with_lists(instance, vertices, span, tick), proof)
         else:
             rules[rule](subgraph_of(len(vertices), edges_among(instance, vertices), span, tick), proof)
     proof.finish()

@@ -5,11 +5,14 @@ that the slot's value is at least c. Past the views, each edge e of the subgraph
 has the slots 2 (n + e) and 2 (n + e) + 1, which reach 2 when its first or its second vertex is the lower.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, product
+from operator import itemgetter
 
 from cdgp.certificates.file import Reader, check_size, require
 from cdgp.certificates.subgraph import Subgraph
+from cdgp.color_lists import Intervals
 
 Fact = tuple[int, int]
 # A step from 0 up counts the facts of a nogood. FORGET - i drops nogood i, which only makes the check faster.
@@ -35,12 +38,23 @@ class Propagation:
             for order in ((2 * e, 2 * u, 2 * v, d), (2 * e + 1, 2 * v, 2 * u, d)):
                 for slot in (order[0], order[1], order[2] + 1):
                     self.orders[slot].append(order)
+        # For a view, the others that an exact edge keeps within a distance; and the intervals of its values.
+        self.ties: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        for (u, v, d), mirrored in product(graph.exact, (0, 1)):
+            self.ties[2 * u + mirrored].append((2 * v + mirrored, d))
+            self.ties[2 * v + mirrored].append((2 * u + mirrored, d))
+        top, self.values = graph.span + 1, list[Intervals]()
+        for palette in graph.palettes:
+            mirror = [(top - high, top - low) for low, high in reversed(palette)]
+            self.values += [[*palette, (top, top)], [*mirror, (top, top)]]
 
     def opposite(self, fact: Fact) -> Fact:
         return fact[0] ^ 1, self.top[fact[0]] + 1 - fact[1]
 
     def assume(self, slot: int, value: int) -> bool:
         """False at a contradiction."""
+        if slot < len(self.values) and value <= self.graph.span:
+            value = max(value, self.values[slot][bisect_left(self.values[slot], value, key=itemgetter(1))][0])
         if value > self.low[slot]:
             self.trail.append((slot, self.low[slot]))
             self.pending.append((slot, self.low[slot]))
@@ -54,7 +68,9 @@ class Propagation:
 
     def start(self) -> bool:
         self.pending += [(slot, 0) for slot in range(2 * self.graph.n)]
-        return self.graph.span > 0 and self.propagate()
+        return (
+            self.graph.span > 0 and all(self.assume(slot, 1) for slot in range(len(self.values))) and self.propagate()
+        )
 
     def propagate(self) -> bool:
         low, assume, span = self.low, self.assume, self.graph.span
@@ -68,6 +84,8 @@ class Propagation:
                 elif low[order ^ 1] == 1 and low[lower] + d + low[upper + 1] > span + 1:
                     # There is no room for this order, so the other holds.
                     assume(order ^ 1, 2)
+            if slot in self.ties and not all(assume(other, low[slot] - d) for other, d in self.ties[slot]):
+                return False
             watched = self.watchers.get(slot, {})
             for value in [value for value in watched if before < value <= low[slot]]:
                 if not self._visit((slot, value)):
@@ -115,8 +133,10 @@ class Propagation:
 def _twins_in_order(known: Propagation, ordered: list[int]) -> list[Fact]:
     """If v and v + 1 have the same distances to all others, they can trade colors, so v may be the lower."""
     neighbors = [{u: d for u, d in own.items() if d} for own in known.graph.neighbors()]
+    tied = [{(u // 2, d) for u, d in known.ties.get(2 * v, ())} for v in range(known.graph.n)]
     for v in ordered:
         are_twins = v + 1 in neighbors[v] and {**neighbors[v], v: 0, v + 1: 0} == {**neighbors[v + 1], v: 0, v + 1: 0}
+        are_twins &= tied[v] == tied[v + 1] and known.values[2 * v : 2 * v + 1] == known.values[2 * v + 2 : 2 * v + 3]
         require(are_twins, f"the vertices {v} and {v + 1} are ordered, but are no twins")
     wanted = {(v, v + 1) for v in ordered}
     return [(2 * e, 2) for e, (u, v, _) in enumerate(known.edges, known.graph.n) if (u, v) in wanted]
@@ -126,7 +146,9 @@ def check_nogoods(graph: Subgraph, proof: Reader) -> None:
     known, pinned = Propagation(graph), proof.places("pinned", graph.n)
     # With every distance 1 the colors are interchangeable, so a clique may take the first ones in order.
     pairs = {(u, v) for u, v, d in known.edges if d == 1}
-    is_clique = len(pairs) == len(known.edges) and pairs.issuperset(combinations(sorted(pinned), 2))
+    is_clique = (
+        not graph.palettes and len(pairs) == len(known.edges) and pairs.issuperset(combinations(sorted(pinned), 2))
+    )
     require(graph.n > 0 and (not pinned or is_clique), "only a clique is pinned, and only where every distance is 1")
     pins = [fact for c, v in enumerate(pinned, 1) for fact in ((2 * v, c), (2 * v + 1, graph.span + 1 - c))]
     ordered = proof.places("ordered", graph.n - 1) if "ordered" in proof.claim else []

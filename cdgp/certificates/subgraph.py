@@ -1,12 +1,14 @@
 """The part of the instance that a certificate is about, taken from the instance and never from the file."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cdgp.certificates.file import check_size, require
+from cdgp.color_lists import Intervals
 from cdgp.errors import quoted
 from cdgp.formats.labels import labels_by_text
 from cdgp.instance import Instance, IntArray
@@ -20,6 +22,10 @@ class Subgraph(NamedTuple):
     span: int
     tick: Callable[[], None]
     """Raises when the checker's time is up."""
+    exact: Sequence[tuple[int, int, int]] = ()
+    """Under the rule `lists`: the edges (u, v, d) that are exact."""
+    palettes: Sequence[Intervals] = ()
+    """And each vertex's colors within the span."""
 
     def matrix(self) -> IntArray:
         """0 where there is no edge."""
@@ -69,3 +75,30 @@ def subgraph_of(n: int, edges: IntArray, span: int | None, tick: Callable[[], No
     edges = edges // np.array([1, 1, unit], np.int64)
     widest = 1 + int(np.sort(edges[:, 2])[::-1][: max(0, n - 1)].sum())
     return Subgraph(n, edges, widest if span is None else (span - 1) // unit + 1, tick)
+
+
+def subgraph_with_lists(
+    instance: Instance, vertices: list[int], span: int | None, tick: Callable[[], None]
+) -> Subgraph:
+    """In true colors. The first listings of a vertex stand for its fixed colors."""
+    edges, places, lists = edges_among(instance, vertices), defaultdict[int, list[int]](list), []
+    for place, v in enumerate(vertices):
+        fixed = instance.fixed[v][len(places[v]) :][:1] if instance.fixed else ()
+        allowed = instance.allowed[v] if instance.allowed else None
+        own = tuple(color for color in fixed if allowed is None or color in allowed) if fixed else allowed
+        lists.append((own, instance.blocked[v] if instance.blocked else ()))
+        places[v].append(place)
+    exact = [(a, b, d) for u, v, d in instance.edges[instance.is_exact].tolist() for a in places[u] for b in places[v]]
+    # Above the listed colors, a coloring can be moved down until a path of tight edges holds each vertex.
+    listed = max((colors[-1] for pair in lists for colors in pair if colors), default=0)
+    widest = listed + 1 + int(np.sort(edges[:, 2])[::-1][: len(vertices)].sum())
+    span = widest if span is None else min(span, widest)
+    palettes = {pair: _palette(*pair, span) for pair in set(lists)}
+    return Subgraph(len(vertices), edges, span, tick, exact, [palettes[pair] for pair in lists])
+
+
+def _palette(allowed: tuple[int, ...] | None, blocked: tuple[int, ...], span: int) -> Intervals:
+    if allowed is not None:
+        return [(color, color) for color in sorted(set(allowed) - set(blocked)) if color <= span]
+    gaps = ((below + 1, min(above - 1, span)) for below, above in pairwise((0, *blocked, span + 1)))
+    return [(low, high) for low, high in gaps if low <= high]

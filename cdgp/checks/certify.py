@@ -12,7 +12,7 @@ from cdgp.errors import InputError
 from cdgp.formats.files import PathLike, atomic
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import Solution
-from cdgp.instance import Instance, Problem
+from cdgp.instance import Instance, Problem, uncapped
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.registry import Backend
 from cdgp.result import Result, Status, Stop
@@ -69,9 +69,12 @@ def supervised(supervisor: Supervisor, memory_limit: int | None = None) -> Runne
 
 
 def claim_of(instance: Instance, result: Result | Solution) -> int | None:
-    """The lower bound to prove, or None for infeasibility. Under `eq` a coloring is its own proof."""
+    """The lower bound to prove, or None for infeasibility. Under `eq` a coloring is its own proof.
+
+    That nothing fits within a largest color is a lower bound just above it.
+    """
     if result.status is Status.INFEASIBLE:
-        return None
+        return result.max_color and result.max_color + 1
     if instance.problem is Problem.EQ and result.colors is not None:
         return 0
     bound = claimed_bound(result)
@@ -85,6 +88,8 @@ def shortfall(proof: Proof, result: Result | Solution) -> str | None:
     bound = claimed_bound(result)
     if proof.flaw is not None or proof.infeasible:
         return proof.flaw
+    if result.max_color is not None and (proof.lower_bound or 0) > result.max_color:
+        return None
     if result.status is Status.INFEASIBLE or (bound or 0) > (proof.lower_bound or 0):
         claim = "infeasibility" if result.status is Status.INFEASIBLE else str(bound)
         return f"it proves a lower bound of {proof.lower_bound}, but the result claims {claim}"
@@ -96,6 +101,8 @@ def certify_with(
 ) -> Certification:
     bound = claim_of(instance, result)
     claim = "infeasibility" if bound is None else f"the lower bound {bound}"
+    is_infeasible, instance = result.status is Status.INFEASIBLE, uncapped(instance)
+    claim = f"the claim that nothing fits within {bound - 1}" if is_infeasible and bound else claim
     labels_by_text(instance.labels)
     try:
         with atomic(path) as draft:
@@ -120,7 +127,7 @@ def certify_with(
     except _Abandoned as abandoned:
         return abandoned.outcome
     message = f"certified {claim}" if bound != 0 else "certified: a coloring is its own proof"
-    return Certification(True, message, bound, bound is None, seconds=seconds + checking, checking_seconds=checking)
+    return Certification(True, message, bound, is_infeasible, seconds=seconds + checking, checking_seconds=checking)
 
 
 def _evidence(instance: Instance, result: Result | Solution) -> list[int] | None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from cdgp.checks import contract_cases as cases
 from cdgp.checks.hunt import reference_for
+from cdgp.formats import json_instance
 from cdgp.graphs import generate
 from cdgp.instance import Instance, Problem
 from cdgp.registry import SolverLike
@@ -23,6 +24,7 @@ _SLACK_SECONDS = 2.0
 # Each problem gets a third of these seconds for its random graphs, so that the whole stays under a minute.
 _SMALL_CASES, _SMALL_SECONDS = 60, 6.0
 _GROWING_CASES, _GROWING_SECONDS = 120, 15.0
+_FEATURED_CASES = 100
 _EDGES_SHOWN = 60
 
 
@@ -73,7 +75,9 @@ class _Contract:
         self._small, self._growing = (max(1, round(effort * most)) for most in (_SMALL_CASES, _GROWING_CASES))
         self._on_progress, self._done = on_progress, 0
         fixed = sum(1 for kind in (cases.edge_cases, cases.large_cases) for _ in kind(Problem.EQ))
-        self._total = len(self._problems) * (fixed + self._small + self._growing + 1) + 2
+        self._features, self._takes_demands = entrant.description.supports, entrant.description.takes_demands
+        self._featured = max(1, round(effort * _FEATURED_CASES)) if self._features or self._takes_demands else 0
+        self._total = len(self._problems) * (fixed + self._small + self._featured + self._growing + 1) + 2
 
     def checks(self) -> Iterator[Check]:
         """The quick ones first, for every problem."""
@@ -84,6 +88,11 @@ class _Contract:
             small = (_Case(item, cases.optimum_by_brute_force(item)) for item in cases.small_cases(problem))
             title = f"{problem}: random graphs agree with brute force"
             yield self._check(title, small, self._small, share * _SMALL_SECONDS, owes_proof=True)
+            if self._featured:
+                featured = cases.featured_cases(problem, self._features, self._takes_demands or bool(self._features))
+                by_brute_force = (_Case(item, cases.optimum_by_brute_force(item)) for item in featured)
+                title = f"{problem}: what it declares to support agrees with brute force"
+                yield self._check(title, by_brute_force, self._featured, share * _SMALL_SECONDS, owes_proof=True)
         for problem in self._problems:
             hidden = [_Case(*case, "there is a coloring of span") for case in cases.large_cases(problem)]
             yield self._check(f"{problem}: large graphs get no bound above a hidden coloring", hidden, len(hidden))
@@ -158,6 +167,8 @@ def _fault(case: _Case, result: Result, owes_proof: bool) -> str | None:
     else:
         return None
     more = f" and {instance.m - _EDGES_SHOWN} more" if instance.m > _EDGES_SHOWN else ""
+    if instance.features or instance.demands:
+        return f"{cause}; on {' '.join(json_instance.write(instance).decode().split())}"
     edges = instance.edge_list()[:_EDGES_SHOWN]
     return f"{cause}; on {instance.name}, with {instance.n} vertices and the edges {edges}{more}"
 

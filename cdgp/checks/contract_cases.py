@@ -1,12 +1,14 @@
 """The instances of the backend contract. Each kind is there for mistakes that the others let pass."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
-from itertools import combinations, count
+from itertools import combinations, count, repeat
+from typing import Any
 
 import numpy as np
 
+from cdgp.demands import expand
 from cdgp.graphs import generate
 from cdgp.instance import Instance, Problem
 
@@ -72,13 +74,54 @@ def drawn(problem: Problem, n: int, longest: int, rng: random.Random) -> Instanc
     return replace(instance, edges=rows[rng.random() < 0.1 :])
 
 
+def featured_cases(problem: Problem, features: Collection[str], demands: bool) -> Iterator[Instance]:
+    """Within the reach of brute force, with some of these features."""
+    for rng in map(random.Random, count()):
+        instance = drawn(problem, rng.randint(2, 3 if demands else 4), 3, rng)
+        if demands and not problem.is_equality and rng.random() < 0.5:
+            needs = rng.sample([0, 1, 1, 2], instance.n)
+            instance = replace(instance, demands=tuple(needs), separations=tuple(rng.randint(0, 3) for _ in needs))
+        yield with_features(instance, features, rng)
+
+
+def with_features(instance: Instance, features: Collection[str], rng: random.Random) -> Instance:
+    """Each with even odds. The lists reach a little past the span that the graph is likely to need."""
+    colors, fields = range(1, 2 * instance.max_distance + 4), dict[str, Any]()
+    chosen = [feature for feature in features if rng.random() < 0.5]
+
+    def some(share: float) -> tuple[int, ...]:
+        return tuple(color for color in colors if rng.random() < share)
+
+    if "relations" in chosen:
+        is_flipped = np.array([rng.random() < 1.5 / instance.n for _ in range(instance.m)], bool)
+        fields["exact_pairs"] = instance.edges[instance.is_exact ^ is_flipped, :2]
+    allowed = [some(0.7) if "allowed" in chosen and rng.random() < 0.6 else None for _ in range(instance.n)]
+    common = some(0.2)
+    blocked = [rng.choice([common, some(0.3)]) if "blocked" in chosen else () for _ in range(instance.n)]
+    fixed = []
+    for own, barred, demand in zip(allowed, blocked, instance.demands or repeat(1), strict=False):
+        free = sorted(set(colors if own is None else own) - set(barred))
+        is_fixed = "fixed" in chosen and rng.random() < 1.2 / instance.n
+        fixed.append(rng.sample(free, min(len(free), rng.randint(1, 2), demand)) if is_fixed else [])
+    fields |= {"allowed": allowed, "blocked": blocked, "fixed": fixed}
+    return replace(instance, max_color=rng.choice(colors[1:]) if "max_color" in chosen else None, **fields)
+
+
 def optimum_by_brute_force(instance: Instance) -> int | None:
     """By listing every coloring, a vertex at a time."""
-    colors = np.arange(1, 2 + np.sort(instance.edges[:, 2])[::-1][: instance.n - 1].sum(), dtype=np.int8)
+    graph = expand(instance)
+    lists = (*(graph.allowed or ()), *(graph.blocked or ()), *(graph.fixed or ()))
+    listed = max((max(own) for own in lists if own), default=0)
+    longest = np.sort(graph.edges[:, 2])[::-1][: graph.n - 1].sum()
     table = np.zeros((1, 0), np.int8)
-    for v in range(instance.n):
+    for v in range(graph.n):
+        colors = np.arange(1, min(listed + 2 + longest, 1 + (graph.max_color or 127)), dtype=np.int8)
+        for own in (graph.allowed[v] if graph.allowed else None, graph.fixed[v] or None if graph.fixed else None):
+            colors = colors if own is None else colors[np.isin(colors, own)]
+        colors = np.setdiff1d(colors, graph.blocked[v] if graph.blocked else ()).astype(np.int8)
         table = np.column_stack([np.repeat(table, len(colors), axis=0), np.tile(colors, len(table))])
-        for u, _, distance in instance.edges[instance.edges[:, 1] == v]:
+        for edge in np.flatnonzero(graph.edges[:, 1] == v):
+            u, _, distance = graph.edges[edge]
             gap = np.abs(table[:, u] - table[:, v])
-            table = table[gap == distance if instance.problem.is_equality else gap >= distance]
-    return int(table.max(axis=1).min()) if len(table) else None
+            table = table[gap == distance if graph.is_exact[edge] else gap >= distance]
+    return int(table.max(axis=1, initial=0).min()) if len(table) else None

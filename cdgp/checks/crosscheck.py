@@ -61,6 +61,7 @@ class Verdict:
     misses: tuple[Finding, ...]
     improvements: tuple[Finding, ...] = ()
     """Where a verified coloring beats a known bound."""
+    max_color: int | None = None
 
     def __str__(self) -> str:
         by = f", proven by {', '.join(self.proven_by)}" if self.proven_by else ", by the bounds of several runs"
@@ -68,6 +69,8 @@ class Verdict:
             return f"CONTRADICTION by {', '.join(dict.fromkeys(c.solver for c in self.contradictions))}"
         if self.state is State.OPEN:
             return f"open: lower bound {self.lower_bound or 'none'}, best span {self.span or 'none'}"
+        if self.state is State.INFEASIBLE and self.max_color is not None:
+            return f"nothing fits within {self.max_color}{by}"
         return (f"optimal span {self.span}" if self.state is State.OPTIMAL else str(self.state)) + by
 
 
@@ -99,7 +102,8 @@ def cross_check(
     misses = [miss for run in trusted if (miss := _miss(run, best, optimum))]
     proven_by = tuple(dict.fromkeys(run.result.solver for run in trusted if run.result.proven))
     improvements = () if leader is None else tuple(_improvements(leader, bounds))
-    return Verdict(instance.name, state, bound, span, proven_by, tuple(contradictions), tuple(misses), improvements)
+    findings = tuple(contradictions), tuple(misses), improvements
+    return Verdict(instance.name, state, bound, span, proven_by, *findings, instance.max_color)
 
 
 def _finding(kind: str, run: RunRecord, message: str, witness: Result | None) -> Finding:

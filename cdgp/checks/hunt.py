@@ -8,11 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from cdgp.checks.certify import Certification, certify_with, supervised
-from cdgp.checks.contract_cases import drawn
+from cdgp.checks.contract_cases import drawn, with_features
 from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
 from cdgp.errors import InputError, PluginError
 from cdgp.formats.files import PathLike
@@ -20,6 +21,7 @@ from cdgp.formats.solutions import Solution
 from cdgp.graphs import generate
 from cdgp.instance import Instance, Problem
 from cdgp.registry import Backend, SolverLike
+from cdgp.restrictions import KINDS
 from cdgp.result import Result, Status
 from cdgp.run import Settings, integer_in
 from cdgp.workers.entrant import enter
@@ -53,6 +55,27 @@ class Hunt:
     seconds: float
 
 
+class _Sizes:
+    """The most vertices of the next instance."""
+
+    def __init__(self, most: int, tries: int) -> None:
+        self._most, self._growth = most, max(_GROWTH, 2 * most / tries)
+        self._largest, self._quick_tries = float(_FIRST_SIZE), 0
+
+    @property
+    def current(self) -> int:
+        size = max(_FIRST_SIZE, _QUICK_SHARE_OF_SIZE * self._largest) if self._quick_tries else self._largest
+        return min(int(size), self._most)
+
+    def note(self, was_decided: bool) -> None:
+        if not was_decided:
+            self._largest, self._quick_tries = max(_FIRST_SIZE, self._largest - _SETBACK), _QUICK_TRIES
+        elif self._quick_tries:
+            self._quick_tries -= 1
+        else:
+            self._largest = min(self._largest + self._growth, self._most)
+
+
 def hunt(
     solver: SolverLike,
     problem: Problem | str = "mingeq",
@@ -67,9 +90,9 @@ def hunt(
 ) -> Hunt:
     """Stop at the first miss, contradiction or crash, after `tries` instances, or after `time_limit` seconds.
 
-    The instances grow from 6 vertices to `max_vertices`, as far as the runs keep finishing. The reference
-    is `cpsat`, or `sat` when `cpsat` is the one hunted. The optimum behind a miss is certified, and
-    the file is kept if `certificate` gives it a path.
+    The instances grow from 6 vertices to `max_vertices`, as far as the runs keep finishing. Every other one
+    has some of the features that both backends support. The reference is `cpsat`, or `sat` when `cpsat` is the
+    one hunted. The optimum behind a miss is certified, and the file is kept if `certificate` gives it a path.
     """
     posed, settings = Problem(problem), Settings(min(_SECONDS_A_RUN, Settings(time_limit).time_limit), seed=seed)
     integer_in("the number of tries", tries, 1, 10**12)
@@ -94,16 +117,13 @@ def hunt(
             undecided += any(result.stop in ("time_limit", "refused") for result in results)
             return _judge(instance, results, settings)
 
-        began, rng, largest = time.monotonic(), random.Random(seed), float(_FIRST_SIZE)
-        quick_until = 0
+        began, rng, sizes = time.monotonic(), random.Random(seed), _Sizes(max_vertices, tries)
+        features = [name for name in entrants[0].description.supports if name in entrants[1].description.supports]
         while True:
             tried, before = tried + 1, undecided
-            size = largest if tried > quick_until else max(_FIRST_SIZE, _QUICK_SHARE_OF_SIZE * largest)
-            found = examine(_candidate(posed, min(int(size), max_vertices), rng))
-            if undecided > before:
-                largest, quick_until = max(_FIRST_SIZE, largest - _SETBACK), tried + _QUICK_TRIES
-            elif tried > quick_until:
-                largest = min(largest + max(_GROWTH, 2 * max_vertices / tries), max_vertices)
+            candidate = _candidate(posed, sizes.current, rng)
+            found = examine(with_features(candidate, features, rng) if features and tried % 2 == 0 else candidate)
+            sizes.note(was_decided=undecided == before)
             if on_progress is not None:
                 on_progress(tried, tries)
             if found is not None or tried == tries or time.monotonic() - began > time_limit:
@@ -178,7 +198,15 @@ def _smaller(instance: Instance) -> Iterator[Instance]:
     for label in instance.labels if instance.n > 1 else ():
         yield replace(instance.subgraph(set(instance.labels) - {label}), labels=tuple(range(1, instance.n)))
     for row in range(instance.m):
-        yield replace(instance, edges=np.delete(edges, row, axis=0))
+        is_kept = np.arange(instance.m) != row
+        yield replace(instance, edges=edges[is_kept], exact_pairs=edges[is_kept & instance.is_exact, :2])
+    if instance.max_color is not None:
+        yield replace(instance, max_color=None)
+    for kind in KINDS:
+        lists = getattr(instance, kind) or ()
+        for v in (v for v, own in enumerate(lists) if own):
+            fields: dict[str, Any] = {kind: (*lists[:v], None, *lists[v + 1 :])}
+            yield replace(instance, **fields)
     distances = edges[:, 2]
     variants = [(distances + 1) // 2, distances - (distances > 1)]
     # On a cycle under equality, one distance can seldom change alone.

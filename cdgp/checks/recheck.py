@@ -9,7 +9,7 @@ from cdgp.instance import Instance, Problem
 from cdgp.registry import SolverLike
 from cdgp.result import Result, Status
 from cdgp.run import Settings
-from cdgp.verifier import span_of, verify
+from cdgp.verifier import span_of, violations
 from cdgp.workers.entrant import Entrant
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
@@ -34,13 +34,16 @@ class Recheck:
     result: Result
 
 
-def fault_in(instance: Instance, solution: Solution) -> str | None:
-    """What is wrong with the coloring, or with what the file says about it."""
+def faults_in(instance: Instance, solution: Solution) -> list[str]:
+    """Every violation by the coloring; if there is none, what is wrong with what the file says about it."""
+    faults = [] if solution.colors is None else list(violations(instance, solution.colors))
+    return faults or list(filter(None, [_false_statement(solution)]))
+
+
+def _false_statement(solution: Solution) -> str | None:
     if solution.colors is None:
         has_to = solution.status in (Status.OPTIMAL, Status.FEASIBLE)
         return f"the status is {solution.status}, but there is no coloring" if has_to else None
-    if (fault := verify(instance, solution.colors)) is not None:
-        return fault
     span = span_of(solution.colors)
     if solution.span not in (None, span):
         return f"the file gives the span as {solution.span}, but its coloring has span {span}"

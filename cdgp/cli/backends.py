@@ -15,10 +15,12 @@ from cdgp.cli.display import progress_bar, show, show_json, show_table
 from cdgp.cli.inputs import check_writable, given, read_instance
 from cdgp.demands import expand
 from cdgp.errors import CdgpError, InputError, PluginError
-from cdgp.formats.files import atomic, write_bytes
+from cdgp.formats.files import atomic, format_suffix, write_bytes
 from cdgp.formats.solutions import result_to_json
+from cdgp.instance import FEATURES, Instance, features_text
 from cdgp.report.wording import coloring_text
 from cdgp.run import integer_in
+from cdgp.solver import check_support, takes_demands
 from cdgp.workers.jobs import Description, Package
 from cdgp.workers.supervisor import Supervisor
 
@@ -36,15 +38,16 @@ def solvers(arguments: Namespace) -> int:
 
         described = {name: describe(name) for name in registry.solver_names()}
     if arguments.json:
-        keys = ("summary", "problems", "exact_for", "libraries", "failure")
+        keys = ("summary", "problems", "exact_for", "supports", "libraries", "failure")
         show_json({"solvers": [{"name": n, **{k: getattr(d, k) for k in keys}} for n, d in described.items()]})
         return DONE
     show_table(
-        ["solver", "exact for", "libraries", "what it is"],
+        ["solver", "exact for", "supports", "libraries", "what it is"],
         (
             [
                 name,
                 " ".join(item.exact_for) or "-",
+                "all" if item.supports == FEATURES else " ".join(item.supports) or "-",
                 ", ".join(f"{library} {version}" for library, version in item.libraries.items() if version),
                 item.summary if item.failure is None else f"UNAVAILABLE: {item.failure}",
             ]
@@ -89,7 +92,10 @@ def hunt(arguments: Namespace) -> int:
             undecided = f"; {outcome.undecided} of them hit a limit" if outcome.undecided else ""
             show(f"no counterexample: tried {outcome.tried} instances in {outcome.seconds:.1f} s{undecided}")
         return DONE
-    file = arguments.out or _unused_name(f"hunt-{found.result.solver}-{arguments.problem}")
+    file = arguments.out or _unused_name(f"hunt-{found.result.solver}-{arguments.problem}", found.instance)
+    if found.instance.features and format_suffix(file) != ".json":
+        file += ".json"
+        say(f"notice: only JSON holds {features_text(found.instance.features)}, so the instance goes to {file}")
     edges = [(u + 1, v + 1, d) for u, v, d in found.instance.edge_list()]
     if arguments.json:
         runs = {"result": result_to_json(found.result), "reference": result_to_json(found.reference)}
@@ -111,9 +117,9 @@ def hunt(arguments: Namespace) -> int:
     return DONE if found.finding.kind == "miss" and not (found.certification and found.certification.failed) else FAILED
 
 
-def _unused_name(stem: str) -> str:
-    stem = re.sub(r"[^\w-]+", "_", stem)[:100]
-    names = (f"{stem}.col" if number == 1 else f"{stem}-{number}.col" for number in count(1))
+def _unused_name(stem: str, instance: Instance) -> str:
+    stem, suffix = re.sub(r"[^\w-]+", "_", stem)[:100], ".json" if instance.features else ".col"
+    names = (f"{stem}{suffix}" if number == 1 else f"{stem}-{number}{suffix}" for number in count(1))
     return next(name for name in names if not Path(name).exists())
 
 
@@ -126,8 +132,9 @@ def export(arguments: Namespace) -> int:
     check_writable(arguments.out, arguments.file)
     instance = read_instance(arguments)
     solver = registry.load(registry.Backend.of(name).solver)
+    check_support(solver, name, instance)
     try:
-        instance = instance if solver.takes_demands else expand(instance)
+        instance = instance if takes_demands(solver) else expand(instance)
     except InputError as error:
         raise error.locate(arguments.file) from None
     if instance.n == 0:

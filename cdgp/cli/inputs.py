@@ -11,14 +11,16 @@ from typing import Any
 
 from cdgp import formats
 from cdgp.cli import say
+from cdgp.color_lists import color_list, colors_text
 from cdgp.errors import InputError, Notice, OtherProblem, notify
+from cdgp.formats import calma
 from cdgp.formats.files import format_suffix
 from cdgp.instance import Instance
 from cdgp.run import Settings
 from cdgp.studies.names import natural_order
 
 _READING = ["problem", "uniform", "demands", "layout", "header", "diagonal", "delimiter", "encoding", "sheet"]
-_READING += ["vertex_columns", "distance_column", "demand_column"]
+_READING += ["vertex_columns", "distance_column", "demand_column", "cells", "blocked"]
 
 
 def given(arguments: Namespace, *names: str) -> dict[str, Any]:
@@ -57,7 +59,7 @@ def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
     found: dict[Path, Instance] = {}
     with warnings.catch_warnings(record=True, action="always", category=Notice) as notices:
         for path in paths:
-            if Path(path).is_dir():
+            if Path(path).is_dir() and len(calma.sets_in(Path(path))) != 1:
                 found |= _read_folder(arguments, Path(path))
             else:
                 found[Path(os.path.abspath(path))] = read_instance(arguments, path, explain=False)
@@ -71,6 +73,8 @@ def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
     common = Path(os.path.commonpath(list(found)))
     suffix = "" if arguments.uniform is None else f" (uniform {arguments.uniform})"
     suffix += " (demands)" if arguments.demands else ""
+    suffix += "" if arguments.cells is None else f" (cells {Path(arguments.cells).name})"
+    suffix += "" if arguments.blocked is None else f" (blocked {colors_text(color_list(arguments.blocked, 'blocked'))})"
     return [
         replace(
             instance,
@@ -82,12 +86,19 @@ def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
 
 def _read_folder(arguments: Namespace, folder: Path) -> dict[Path, Instance]:
     """Tables beside the instances are common, so those that are no instance are passed over. A broken
-    DIMACS file is an error."""
+    DIMACS file or CALMA instance is an error."""
     study = None if arguments.out is None else Path(arguments.out).resolve() / "report"
     found, others = {}, []
-    for path in sorted(folder.rglob("*"), key=natural_order):
+    cells = None if arguments.cells is None else Path(arguments.cells).resolve()
+    paths = sorted(folder.rglob("*"), key=natural_order)
+    radio_links = calma.instances_among(paths)
+    for path in paths:
         hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-        if hidden or not path.is_file() or path.resolve().parent == study:
+        if hidden or not path.is_file() or path.resolve().parent == study or path.resolve() == cells:
+            continue
+        if path in radio_links:
+            if (source := radio_links[path]) is not None:
+                found[Path(os.path.abspath(source))] = read_instance(arguments, str(source), explain=False)
             continue
         if format_suffix(path) not in formats.SUFFIXES:
             others.append(str(path.relative_to(folder)))

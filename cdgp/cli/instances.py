@@ -18,6 +18,7 @@ from cdgp.graphs import generate as generators
 from cdgp.graphs import theorems
 from cdgp.instance import Instance
 from cdgp.report.wording import coloring_text
+from cdgp.restrictions import KINDS
 
 _CLASS_NAMES = {"tree": "tree", "even": "even cycles only", "odd": "odd cycle"}
 _GENERATORS: dict[str, Callable[..., Instance]] = {
@@ -63,6 +64,9 @@ def info(arguments: Namespace) -> int:
         "vertices": facts.vertices,
         "edges": facts.edges,
         "total demand": instance.demands and sum(instance.demands),
+        "exact edges": None if instance.exact_pairs is None else len(instance.exact_pairs),
+        **{f"{kind} colors": _vertices_with(instance, kind) for kind in KINDS},
+        "largest color": instance.max_color,
         "components": facts.components,
         "class": _CLASS_NAMES[facts.graph_class] + (" (a forest)" if is_forest else ""),
         "distances": f"uniform, {instance.max_distance}" if facts.uniform and instance.m else lengths,
@@ -74,6 +78,11 @@ def info(arguments: Namespace) -> int:
         if value is not None:
             show(f"{name:15} {value}")
     return DONE
+
+
+def _vertices_with(instance: Instance, kind: str) -> str | None:
+    count = sum(own != (None if kind == "allowed" else ()) for own in getattr(instance, kind) or ())
+    return f"on {count} vertices" if count else None
 
 
 def convert(arguments: Namespace) -> int:

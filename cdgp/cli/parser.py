@@ -49,7 +49,9 @@ def build_parser() -> ArgumentParser:
 
 def _instance_file(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="DIMACS, a table, .xlsx, JSON, GraphML, GML, graph6 or Matrix Market"
+        "file",
+        metavar="FILE",
+        help="DIMACS, a table, .xlsx, JSON, GraphML, GML, graph6, Matrix Market or a CALMA folder",
     )
     _reading(parser)
 
@@ -59,6 +61,8 @@ def _reading(parser: ArgumentParser) -> None:
     add("--problem", choices=_PROBLEMS, help="default: the one that the file names, or mingeq")
     add("--uniform", type=int, metavar="PHI", help="put this distance on every edge")
     add("--demands", action="store_true", default=None, help="give each vertex its demand of colors")
+    add("--cells", metavar="FILE", help="a table of the cells: their demand and allowed, blocked and fixed colors")
+    add("--blocked", metavar="LIST", help="colors that no vertex may take, such as 13,20-24")
     add = parser.add_argument_group("when a table is ambiguous").add_argument
     add("--layout", choices=("edges", "matrix", "adjacency"), help="an edge list, a matrix or lists of neighbors")
     add("--header", action=BooleanOptionalAction, help="whether the first row is a header, and no data")
@@ -79,6 +83,10 @@ def _limits(parser: ArgumentParser, seconds: float = DEFAULT_TIME_LIMIT) -> Any:
     return add
 
 
+def _max_color(parser: ArgumentParser, meaning: str = "only colorings within it count: does it fit?") -> None:
+    parser.add_argument("--max-color", type=int, metavar="K", help=meaning)
+
+
 def _memory_limit(add: Any) -> None:
     add("--memory-limit", metavar="SIZE", help="in MiB, or such as 2G; default: none")
 
@@ -86,6 +94,7 @@ def _memory_limit(add: Any) -> None:
 def _solve(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("--solver", default="auto", metavar="NAME", help=f"{_SOLVER}; default: auto")
+    _max_color(parser)
     parser.add_argument("--out", metavar="FILE", help="write the result (.json) or the coloring (.csv, .tsv, .xlsx)")
     parser.add_argument("--row-per-cell", action="store_true", help="in that table, put a cell's colors side by side")
     parser.add_argument("--plot", metavar="FILE", help="draw the coloring (.png, .svg, .pdf)")
@@ -106,6 +115,7 @@ def _compare(parser: ArgumentParser) -> None:
     )
     add("--solvers", metavar="A,B,C", help=f"each {_SOLVER}; default: all built-in backends")
     add("--out", metavar="DIR", help="store each run here as it finishes, and run only what is missing")
+    _max_color(parser)
     add("--jobs", type=int, metavar="N", help="runs at once; default: 1")
     add("--seeds", type=_seeds, metavar="LIST", help="a run for each seed, such as 0,1,2 or 0-9")
     add("--known", metavar="CSV", help="published values: the columns `instance`, and `optimum`, `lower` or `upper`")
@@ -130,6 +140,7 @@ def _seeds(text: str) -> list[int]:
 def _verify(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("solution", metavar="SOLUTION", help="a result as JSON, or a table of vertex and color")
+    _max_color(parser, "no color may exceed it; default: that of the result")
     parser.add_argument("--recheck", metavar="SOLVER", help="have this backend confirm the bound or the infeasibility")
     parser.add_argument("--certificate", metavar="FILE", help="check this proof of them; with no time limit by default")
     _limits(parser)
@@ -187,7 +198,7 @@ def _export(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("out", metavar="MODEL", help=".lp, .mps, .cnf, or a CP-SAT proto as .pb or .pbtxt")
     parser.add_argument("--solver", metavar="NAME", help="whose model; default: milp, sat or cpsat, by the suffix")
-    parser.add_argument("--max-color", type=int, metavar="K", help="default: one that allows an optimal coloring")
+    _max_color(parser, "default: one that allows an optimal coloring")
 
 
 def _generate(parser: ArgumentParser) -> None:

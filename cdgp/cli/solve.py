@@ -14,9 +14,9 @@ from cdgp.cli.inputs import check_writable, read_instance, settings_of
 from cdgp.errors import InputError
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import check_solution_suffix, result_to_json, write_solution
-from cdgp.instance import Instance
+from cdgp.instance import Instance, capped
 from cdgp.limits import CERTIFYING_FACTOR
-from cdgp.report.wording import certification_text, coloring_text
+from cdgp.report.wording import certification_text, coloring_text, constraint_text
 from cdgp.result import Evidence, Progress, Result, Status, Stop
 from cdgp.run import Settings
 from cdgp.workers.entrant import Entrant, memory_bytes
@@ -48,7 +48,7 @@ def solve(arguments: Namespace) -> int:
     certifying = replace(
         settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9) if seconds is None else seconds
     )
-    instance = read_instance(arguments)
+    instance = capped(read_instance(arguments), arguments.max_color)
     if arguments.json or arguments.out or arguments.certificate:
         labels_by_text(instance.labels)
     with Supervisor() as supervisor, _Ticker() as ticker:
@@ -142,7 +142,10 @@ def _evidence_text(evidence: Evidence) -> str:
     if evidence.prices is not None:
         named = [f"{label}={price:.4g}" for label, price in zip(named, evidence.prices, strict=False)]
     more = " ..." if len(evidence.vertices) > _EVIDENCE_SHOWN else ""
-    return f"{evidence.kind} of {len(evidence.vertices)} vertices: {' '.join(named)}{more}"
+    text = f"{evidence.kind} of {len(evidence.vertices)} vertices: {' '.join(named)}{more}"
+    if evidence.constraints is None:
+        return text
+    return f"{text}; these cannot hold together, and {'none can go' if evidence.is_minimal else 'some may be needless'}"
 
 
 def _show_result(result: Result) -> None:
@@ -166,3 +169,5 @@ def _show_result(result: Result) -> None:
     for name, value in lines.items():
         if value not in (None, ""):
             show(f"{name:12} {value}")
+    for constraint in (result.evidence and result.evidence.constraints) or ():
+        show(f"{'':12} {constraint_text(constraint)}")

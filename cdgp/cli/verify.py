@@ -1,5 +1,6 @@
 """`cdgp verify` and `certify`."""
 
+import math
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,13 +8,13 @@ from dataclasses import replace
 
 from cdgp.certificates.checker import Proof, check_certificate
 from cdgp.checks.certify import Certification, certify_with, shortfall, supervised
-from cdgp.checks.recheck import Confirmation, UncheckableClaim, claimed_bound, fault_in, recheck
+from cdgp.checks.recheck import Confirmation, UncheckableClaim, claimed_bound, faults_in, recheck
 from cdgp.cli import DONE, FAILED, INTERRUPTED, say
 from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import check_writable, given, read_instance, settings_of
 from cdgp.errors import InputError, notify
 from cdgp.formats.solutions import Solution, read_solution, result_to_json
-from cdgp.instance import Instance, Problem
+from cdgp.instance import Instance, Problem, capped
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.report.wording import certification_text
 from cdgp.result import Status, Stop
@@ -25,7 +26,8 @@ from cdgp.workers.supervisor import Supervisor
 
 def verify(arguments: Namespace) -> int:
     instance, solution = _read(arguments)
-    fault = fault_in(instance, solution)
+    faults = faults_in(instance, solution)
+    fault = next(iter(faults), None)
     infeasible = solution.status is Status.INFEASIBLE
     if fault is None and solution.colors is None and not (infeasible or arguments.recheck or arguments.certificate):
         raise InputError("holds no coloring to verify", arguments.solution)
@@ -42,15 +44,15 @@ def verify(arguments: Namespace) -> int:
         valid = None if fault is None and solution.colors is None else fault is None
         outcome = second and {"outcome": second.outcome, "message": second.message, "solver": second.result.solver}
         checked = proof and {**vars(proof), "accepted": flaw is None, "flaw": flaw}
-        coloring = {"valid": valid, "problem": instance.problem, "span": span, "fault": fault}
+        coloring = {"valid": valid, "problem": instance.problem, "span": span, "fault": fault, "faults": faults}
         show_json(coloring | {"recheck": outcome, "certificate": checked})
     else:
-        if fault is not None:
-            show(f"invalid under {instance.problem}: {fault}")
-        else:
+        for listed in faults:
+            show(f"invalid under {instance.problem}: {listed}")
+        if not faults:
             show("no coloring to check" if span is None else f"valid under {instance.problem}: span {span}")
         if proof is not None:
-            show(_proof_text(proof, span) if flaw is None else f"certificate rejected: {flaw}")
+            show(_proof_text(proof, span, solution.max_color) if flaw is None else f"certificate rejected: {flaw}")
         if second is not None:
             show(f"{second.outcome}: {second.message}")
         elif fault is None and proof is None and (infeasible or claimed_bound(solution) is not None):
@@ -67,8 +69,8 @@ def certify(arguments: Namespace) -> int:
     settings = replace(Settings(DEFAULT_CERTIFYING_TIME), **given(arguments, "time_limit", "threads", "seed"))
     memory_limit = memory_bytes(arguments.memory_limit)
     instance, solution = _read(arguments)
-    if (fault := fault_in(instance, solution)) is not None:
-        outcome = Certification(False, f"the solution is invalid under {instance.problem}: {fault}", failed=True)
+    if faults := faults_in(instance, solution):
+        outcome = Certification(False, f"the solution is invalid under {instance.problem}: {faults[0]}", failed=True)
     else:
         with Supervisor() as supervisor, _blaming(arguments.solution):
             runner = supervised(supervisor, memory_limit)
@@ -87,9 +89,11 @@ def _blaming(solution_file: str) -> Iterator[None]:
         raise error.locate(solution_file) from None
 
 
-def _proof_text(proof: Proof, span: int | None) -> str:
+def _proof_text(proof: Proof, span: int | None, max_color: int | None) -> str:
     if proof.infeasible:
         return "certified: there is no coloring"
+    if max_color is not None and (proof.lower_bound or 0) > max_color:
+        return f"certified: nothing fits within {max_color}"
     return f"certified: no span is below {proof.lower_bound}" + (
         ", so this one is optimal" * (span == proof.lower_bound)
     )
@@ -114,4 +118,9 @@ def _read(arguments: Namespace) -> tuple[Instance, Solution]:
         colors = (solution.colors or {}).values()
         if colors and all(isinstance(color, list) for color in colors):
             raise InputError("gives each vertex a list of colors; pass --demands", arguments.solution)
+    asked = getattr(arguments, "max_color", None)
+    instance = capped(instance, asked if asked is not None else instance.max_color or solution.max_color)
+    if solution.status is Status.INFEASIBLE and (instance.max_color or 0) > (solution.max_color or math.inf):
+        cause = f"says only that nothing fits within {solution.max_color}, but the question is {instance.max_color}"
+        raise InputError(cause, arguments.solution)
     return instance, solution

@@ -2,13 +2,16 @@
 
 import codecs
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cdgp.color_lists import color_list
 from cdgp.columns import Choice
 from cdgp.errors import InputError, notify
-from cdgp.formats import dimacs, files, json_instance, sheets, tables, workbooks
+from cdgp.formats import calma, dimacs, files, json_instance, sheets, tables, workbooks
+from cdgp.formats.amendments import Amendments
 from cdgp.formats.detection import DIMACS_SUFFIXES, HEAD_CHARACTERS, Format, detect
 from cdgp.formats.files import PathLike
 from cdgp.formats.reading import Read, Reading
@@ -26,6 +29,8 @@ def read(
     *,
     uniform: int | None = None,
     demands: bool | None = False,
+    cells: PathLike | None = None,
+    blocked: Iterable[int] | str | None = None,
     layout: str | None = None,
     header: bool | None = None,
     diagonal: bool | None = None,
@@ -36,13 +41,15 @@ def read(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Instance:
-    """Read DIMACS, JSON, a table, a workbook or a graph format. The problem is the file's, or else `mingeq`.
+    """Read DIMACS, JSON, a table, a workbook, a graph format or a CALMA folder.
 
-    `demands=None` keeps demands exactly when the file has some. The arguments after it settle what a
+    The problem is the file's, or else `mingeq`. `cells` is a table of the cells with their demands and their
+    allowed, blocked and fixed colors, and `blocked` lists colors that no vertex may take.
+    `demands=None` keeps demands exactly when the file has some. The other arguments settle what a
     table leaves open. `layout` is "edges", "matrix" or "adjacency", and `diagonal` says whether a triangle
     has one. A column is given by its heading, by its number from 1, or as "none".
     """
-    options = {"layout": layout, "header": header, "diagonal": diagonal}
+    options = {"layout": layout, "header": header, "diagonal": diagonal, "cells": cells, "blocked": blocked}
     columns = {"vertex_columns": vertex_columns, "distance_column": distance_column, "demand_column": demand_column}
     source = {"delimiter": delimiter, "encoding": encoding, "sheet": sheet}
     return read_with_account(path, problem, uniform=uniform, demands=demands, **options, **columns, **source).instance
@@ -54,12 +61,25 @@ def read_with_account(path: PathLike, problem: Problem | str | None = None, **op
         options.pop(name, None) for name in ("vertex_columns", "distance_column", "demand_column")
     )
     columns = Choice([part.strip() for part in ends.split(",")] if isinstance(ends, str) else ends, distance, demand)
-    reading = Reading(None if problem is None else Problem(problem), columns=columns, **options)
+    cells, blocked = options.pop("cells", None), options.pop("blocked", None)
+    amend = None
+    if cells is not None or blocked is not None:
+        amend = Amendments(cells, None if blocked is None else color_list(blocked, "blocked"), demand)
+        columns = columns if cells is None else replace(columns, demand=None)
+    reading = Reading(None if problem is None else Problem(problem), amend=amend, columns=columns, **options)
     try:
-        found = _read(os.fspath(path), reading)
+        parts = calma.set_of(Path(path))
+        found = (
+            _read(os.fspath(path), reading)
+            if parts is None
+            else calma.read(parts, os.fspath(path), reading, reading.encoding)
+        )
         # Set in place, since `replace` would check and sort the edges again.
         object.__setattr__(found.instance, "folder", Path(os.path.abspath(path)).parent.name)
-        return found
+        if amend is None:
+            return found
+        object.__setattr__(found.instance, "derived_from", found.instance.name)
+        return found._replace(account="; ".join(filter(None, [found.account, *amend.account])) or None)
     except InputError as error:
         raise error.locate(os.fspath(path)) from None
     except MemoryError:

@@ -17,6 +17,7 @@ from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
 from cdgp.limits import MAX_EDGES, MAX_VERTICES, check_limit
 from cdgp.numerals import looks_numeric, whole_number
+from cdgp.objects import refuse_features
 
 VERSION = 1
 _GRAPH_KINDS = {"edge", "edges", "col", "band"}
@@ -166,6 +167,7 @@ def read_binary(data: bytes, file: str, name: str, posing: Posing) -> Instance:
 
 
 def _preamble(instance: Instance, kind: str, edge_lines: int) -> Iterator[str]:
+    refuse_features(instance, "DIMACS")
     yield f"c cdgp {VERSION}\nc problem {instance.problem}\np {kind} {instance.n} {edge_lines}\n"
     for number, label in enumerate(instance.labels, 1):
         if type(label) is not int or label != number:

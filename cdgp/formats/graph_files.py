@@ -20,7 +20,7 @@ from cdgp.formats.labels import label_from_json
 from cdgp.formats.reading import Read, Reading
 from cdgp.formats.tables.labels import typed_labels
 from cdgp.formats.xml_guard import count_elements, root_element
-from cdgp.headings import is_demand
+from cdgp.headings import is_demand, restriction_of
 from cdgp.instance import Problem
 from cdgp.limits import MAX_EDGES, MAX_VERTICES, check_limit
 from cdgp.networks import add_graph
@@ -195,6 +195,6 @@ def _add_demands(graph: nx.Graph[Any], builder: Builder, chosen: str | int | Non
                 builder.edge(v, v, data["separation"], 0)
         except InputError as error:
             raise InputError(f"node {quoted(label)}: {error.cause}") from None
-    if unused := [name for name in names if name not in (demand, "separation")]:
+    if unused := [name for name in names if name not in (demand, "separation") and not restriction_of(str(name))]:
         builder.notify(f"node attributes not used: {', '.join(map(quoted, unused[:8]))}")
     return demand

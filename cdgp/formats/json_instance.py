@@ -1,20 +1,24 @@
 """Instances as JSON."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from cdgp.builder import Builder, Posing
 from cdgp.errors import InputError, quoted
-from cdgp.formats.labels import label_from_json, label_to_json
+from cdgp.formats.labels import label_from_json, label_to_json, labels_by_text
 from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
 from cdgp.numerals import whole_number
 from cdgp.objects import add_edges
+from cdgp.restrictions import EVERY_VERTEX, KINDS
 
 FORMAT = "cdgp-instance"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds relations, the lists of colors and `max_color`. An instance without them is written as version 1."""
 _KEYS = {"format", "version", "name", "comment", "problem", "vertices", "edges", "demands", "separations"}
+_KEYS |= {*KINDS, "blocked_for_all", "max_color"}
 
 
 def parse_json(text: str) -> Any:
@@ -72,19 +76,57 @@ def read(document: Any, file: str, name: str, posing: Posing) -> Instance:
         builder.demand(v, count)
     for v, separation in enumerate(document.get("separations", [])):
         builder.edge(v, v, separation, 0)
-    return builder.build(name)
+    for kind in KINDS:
+        _add_lists(builder, kind, document.get(kind, []))
+    if "blocked_for_all" in document:
+        builder.restrictions.add("blocked", EVERY_VERTEX, document["blocked_for_all"])
+    instance = builder.build(name)
+    return instance if document.get("max_color") is None else replace(instance, max_color=document["max_color"])
+
+
+def _add_lists(builder: Builder, kind: str, given: Any) -> None:
+    """Pairs of a label and its colors, or an object by the labels' text. Bare colors hold for every vertex."""
+    if isinstance(given, dict):
+        labels = labels_by_text(builder.numbers)
+        given = [[labels.get(text, text), colors] for text, colors in given.items()]
+    if not isinstance(given, list) or (given and not any(isinstance(entry, list) for entry in given)):
+        builder.restrictions.add(kind, EVERY_VERTEX, given)
+        return
+    for position, entry in enumerate(given, 1):
+        try:
+            if not isinstance(entry, list) or len(entry) != 2:
+                raise InputError("an entry is [vertex, colors]")
+            if (label := label_from_json(entry[0])) not in builder.numbers:
+                raise InputError(f"{quoted(label)} is not a vertex")
+            builder.restrictions.add(kind, builder.numbers[label], entry[1])
+        except (InputError, RecursionError) as error:
+            raise InputError(f"entry {position} of `{kind}`: {getattr(error, 'cause', 'nested too deeply')}") from None
+
+
+def _lists_of(instance: Instance, labels: list[Any]) -> dict[str, Any]:
+    common = set.intersection(*map(set, set(instance.blocked))) if instance.blocked else set()
+    members: dict[str, Any] = {"blocked_for_all": sorted(common)}
+    for kind in KINDS:
+        lists = zip(labels, getattr(instance, kind) or (), strict=False)
+        lists_left = ((v, own if kind != "blocked" else sorted(set(own) - common)) for v, own in lists)
+        members[kind] = [(v, own) for v, own in lists_left if own or (own == () and kind == "allowed")]
+    return {key: value for key, value in (members | {"max_color": instance.max_color}).items() if value}
 
 
 def write(instance: Instance) -> bytes:
     labels = [label_to_json(label) for label in instance.labels]
     document: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if instance.features else 1,
         "problem": instance.problem,
         "vertices": labels,
     }
     if instance.demands is not None:
         document |= {"demands": instance.demands, "separations": instance.separations}
     document["edges"] = [(labels[u], labels[v], d) for u, v, d in instance.edge_list()]
+    if instance.exact_pairs is not None:
+        relations = ("=" if is_exact else ">=" for is_exact in instance.is_exact)
+        document["edges"] = [(*edge, relation) for edge, relation in zip(document["edges"], relations, strict=True)]
+    document |= _lists_of(instance, labels)
     members = ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in document.items())
     return f"{{\n{members}\n}}\n".encode()

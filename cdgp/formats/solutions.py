@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cdgp.errors import InputError, quoted
@@ -13,11 +13,12 @@ from cdgp.formats.json_instance import parse_json
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.plans import read_plan
 from cdgp.formats.versions import check_version
-from cdgp.instance import Instance, Problem
-from cdgp.result import Coloring, Evidence, Progress, Result, Status, Stop
+from cdgp.instance import Instance, Problem, largest_color
+from cdgp.result import Coloring, Constraint, Evidence, Progress, Result, Status, Stop
 
 FORMAT = "cdgp-result"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds `max_color`, which changes what `infeasible` means. A result without it is written as version 1."""
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,14 @@ class Solution:
     evidence: Evidence | None = None
     problem: Problem | None = None
     solver: str | None = None
+    max_color: int | None = None
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
     """Labels become text, as the keys of a JSON object must."""
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if result.max_color is None else VERSION,
         "problem": str(result.problem),
         "solver": result.solver,
         "status": str(result.status),
@@ -54,12 +56,19 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "rejected": keyed_by_text(result.rejected),
         "history": [list(point) for point in result.history],
         "log": result.log,
+        **({} if result.max_color is None else {"max_color": result.max_color}),
     }
 
 
 def _evidence_to_json(evidence: Evidence) -> dict[str, Any]:
     prices = {} if evidence.prices is None else {"prices": list(evidence.prices)}
-    return {"kind": evidence.kind, "vertices": list(map(str, evidence.vertices)), **prices}
+    member: dict[str, Any] = {"kind": evidence.kind, "vertices": list(map(str, evidence.vertices)), **prices}
+    if evidence.constraints is not None:
+        member["constraints"] = [
+            [kind, list(map(str, ends)), list(values)] for kind, ends, values in evidence.constraints
+        ]
+        member["is_minimal"] = evidence.is_minimal
+    return member
 
 
 def _evidence_from_json(member: dict[str, Any], labels: Mapping[str, Hashable]) -> Evidence:
@@ -69,8 +78,20 @@ def _evidence_from_json(member: dict[str, Any], labels: Mapping[str, Hashable]) 
     is_priced = isinstance(prices, list) and all(type(price) in (int, float) for price in prices)
     if prices is not None and not (is_priced and len(prices) == len(vertices)):
         raise InputError("`prices` must list a number for each vertex of the evidence")
-    named = tuple(labels.get(str(v), str(v)) for v in vertices)
-    return Evidence(str(member.get("kind")), named, None if prices is None else tuple(prices))
+
+    def named(texts: list[Any]) -> tuple[Hashable, ...]:
+        return tuple(labels.get(str(v), str(v)) for v in texts)
+
+    evidence = Evidence(str(member.get("kind")), named(vertices), None if prices is None else tuple(prices))
+    if member.get("constraints") is None:
+        return evidence
+    try:
+        constraints = tuple(
+            Constraint(str(kind), named(ends), tuple(values)) for kind, ends, values in member["constraints"]
+        )
+    except (TypeError, ValueError):
+        raise InputError("each of the evidence's `constraints` must be [kind, vertices, values]") from None
+    return replace(evidence, constraints=constraints, is_minimal=member.get("is_minimal") is True)
 
 
 def keyed_by_text(colors: Coloring | None) -> dict[str, Any] | None:
@@ -101,6 +122,7 @@ def result_from_json(document: dict[str, Any], labels: Mapping[str, Hashable]) -
         rejected=rejected,
         cpu_seconds=document.get("cpu_seconds"),
         log=document.get("log", ""),
+        max_color=document.get("max_color"),
     )
 
 
@@ -187,6 +209,7 @@ def _from_document(document: dict[str, Any], labels: dict[str, Hashable]) -> Sol
         evidence,
         problem and Problem(problem),
         member("solver", str),
+        None if document.get("max_color") is None else largest_color(document["max_color"]),
     )
 
 

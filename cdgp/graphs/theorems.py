@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from cdgp.graphs.forest import folded_forest, odd_cycle
-from cdgp.instance import Instance
+from cdgp.instance import Instance, features_text
 from cdgp.result import Coloring
 
 
@@ -38,7 +38,9 @@ def info(instance: Instance) -> Info:
     graph_class = GraphClass.TREE if is_forest else GraphClass.EVEN if cycle is None else GraphClass.ODD
     uniform = bool((instance.edges[:, 2] == instance.max_distance).all())
     feasible: bool | None = True
-    if uniform and instance.max_distance == 0:
+    if instance.features:
+        feasible, reason = None, f"the theorems know nothing of {features_text(instance.features)}"
+    elif uniform and instance.max_distance == 0:
         reason = "no edge asks for a distance, so one color does"
     elif is_forest:
         reason = "a tree always has a coloring"

@@ -1,20 +1,24 @@
 """Draw a plan as a chart: a row for each cell, with a mark at each of its channels."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
+from cdgp.color_lists import Colors, Intervals, complement
 from cdgp.instance import Instance, IntArray
 from cdgp.report.figures import short
 from cdgp.result import Result
 
-_PLAIN, _BOTTLENECK = "#0072b2", "#d55e00"
+_PLAIN, _BOTTLENECK, _FIXED, _BARRED = "#0072b2", "#d55e00", "#000000", "#e2e2e2"
 _MOST_LABELLED_ROWS, _MOST_BOTTLENECK_ROWS, _ROWS_NAMED_OF_MANY = 150, 40, 30
 # In inches.
 _WIDTH, _ROW_HEIGHT, _TALLEST_ROW, _OVERVIEW_HEIGHT, _USAGE_HEIGHT, _MARGINS = 13, 0.115, 0.22, 8, 0.8, 1.1
@@ -28,6 +32,8 @@ class _Row(NamedTuple):
     colors: list[int]
     is_bottleneck: bool
     price: float | None
+    fixed: Colors
+    barred: Intervals
 
 
 def chart(instance: Instance, result: Result, title: str) -> Figure:
@@ -40,6 +46,7 @@ def chart(instance: Instance, result: Result, title: str) -> Figure:
     panels = [(rows, everything + (f"; in orange, {forcing}" if bottleneck else ""))]
     if len(rows) > _MOST_LABELLED_ROWS and 0 < len(bottleneck) <= _MOST_BOTTLENECK_ROWS:
         panels = [(bottleneck, forcing), (rows, everything)]
+    legend = "; in black, fixed" * bool(instance.fixed) + "; in gray, not allowed" * any(row.barred for row in rows)
     heights = [_USAGE_HEIGHT, *(_height(len(shown)) for shown, _ in panels)]
     figure = Figure((_WIDTH, sum(heights) + _MARGINS))
     figure.suptitle(title)
@@ -47,7 +54,7 @@ def chart(instance: Instance, result: Result, title: str) -> Figure:
     _draw_usage(usage, _marks(rows)[1], span, f"{noun} on each {channel}")
     for axes, (shown, heading) in zip(charts, panels, strict=True):
         _draw_rows(axes, shown, span, has_demands)
-        axes.set_title(heading, size=9, loc="left")
+        axes.set_title(heading + legend, size=9, loc="left")
     charts[-1].set(xlabel=channel, xlim=(0.5 - span / 500, span + 0.5 + span / 500))
     charts[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure
@@ -59,9 +66,21 @@ def _rows(instance: Instance, result: Result) -> list[_Row]:
     prices = dict(zip(named, (evidence and evidence.prices) or (None,) * len(named), strict=True))
     if len(prices) == instance.n and not (evidence and evidence.prices):
         prices = {}
+    span, unfixed = result.span or 1, replace(instance, fixed=None) if instance.fixed else instance
+
+    def lists(v: int) -> tuple[Colors, Intervals]:
+        barred = complement(unfixed.palette(v, span), span) if unfixed.restricts_colors else []
+        return instance.fixed[v] if instance.fixed else (), barred
+
     rows = [
-        _Row(label, own if isinstance(own := colors[label], list) else [own], label in prices, prices.get(label))
-        for label in instance.labels
+        _Row(
+            label,
+            own if isinstance(own := colors[label], list) else [own],
+            label in prices,
+            prices.get(label),
+            *lists(v),
+        )
+        for v, label in enumerate(instance.labels)
     ]
     return rows if instance.demands is not None else sorted(rows, key=lambda row: row.colors)
 
@@ -88,14 +107,17 @@ def _draw_usage(axes: Axes, colors: IntArray, span: int, heading: str) -> None:
 
 def _draw_rows(axes: Axes, rows: Sequence[_Row], span: int, has_demands: bool) -> None:
     place, colors = _marks(rows)
-    shades = np.array([to_rgb(_BOTTLENECK if row.is_bottleneck else _PLAIN) for row in rows])
+    shades = np.array([to_rgb(_BOTTLENECK if row.is_bottleneck else _PLAIN) for row in rows])[place]
+    shades[[color in row.fixed for row in rows for color in row.colors]] = to_rgb(_FIXED)
+    if any(row.barred for row in rows):
+        _draw_barred(axes, rows, span)
     if len(colors) > _MOST_MARKS:
-        _draw_picture(axes, place, colors, shades, span)
+        _draw_picture(axes, place, colors, shades, (len(rows), span))
     else:
         half_width, half_height = max(0.45, span / _MOST_COLUMNS), max(0.38, len(rows) / _MOST_LINES)
         corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (half_width, half_height)
         marks = np.column_stack([colors, place])[:, None, :] + corners
-        axes.add_collection(PolyCollection(list(marks), facecolors=shades[place], linewidths=0))
+        axes.add_collection(PolyCollection(list(marks), facecolors=shades, linewidths=0, zorder=3))
     is_labelled = len(rows) <= _MOST_LABELLED_ROWS
     named = range(0, len(rows), 1 if is_labelled else -(-len(rows) // _ROWS_NAMED_OF_MANY))
     axes.set_yticks(named, [short(rows[i].label, 24) for i in named], size=7)
@@ -109,14 +131,32 @@ def _draw_rows(axes: Axes, rows: Sequence[_Row], span: int, has_demands: bool) -
         )
 
 
-def _draw_picture(axes: Axes, place: IntArray, colors: IntArray, shades: np.ndarray, span: int) -> None:
+def _canvas(
+    axes: Axes, rows: int, span: int, zorder: int
+) -> tuple[NDArray[np.float64], int, int, Callable[[], object]]:
+    """A clear picture, the rows and colors in each pixel, and what shows it."""
+    per_line, per_column = -(-rows // _MOST_LINES), -(-span // _MOST_COLUMNS)
+    picture = np.zeros((-(-rows // per_line), -(-span // per_column), 4))
+    extent = 0.5, 0.5 + picture.shape[1] * per_column, len(picture) * per_line - 0.5, -0.5
+    show = partial(axes.imshow, picture, aspect="auto", interpolation="nearest", extent=extent, zorder=zorder)
+    return picture, per_line, per_column, show
+
+
+def _draw_barred(axes: Axes, rows: Sequence[_Row], span: int) -> None:
+    """A pixel is gray only if all of its colors are barred, in the first of its rows."""
+    picture, per_line, per_column, show = _canvas(axes, len(rows), span, zorder=0)
+    for line, row in zip(picture, rows[::per_line], strict=True):
+        for low, high in row.barred:
+            line[-(-(low - 1) // per_column) : high // per_column] = to_rgba(_BARRED)
+    show()
+
+
+def _draw_picture(axes: Axes, place: IntArray, colors: IntArray, shades: np.ndarray, size: tuple[int, int]) -> None:
     """A pixel is the darker the more marks fall into it."""
-    per_line, per_column = -(-len(shades) // _MOST_LINES), -(-span // _MOST_COLUMNS)
-    picture = np.zeros((-(-len(shades) // per_line), -(-span // per_column), 4))
+    picture, per_line, per_column, show = _canvas(axes, *size, zorder=3)
     pixels = place // per_line, (colors - 1) // per_column
-    picture[*pixels, :3] = shades[place]
+    picture[*pixels, :3] = shades
     np.add.at(picture[:, :, 3], pixels, 1)
     picture[:, :, 3] = np.sqrt(picture[:, :, 3] / picture[:, :, 3].max())
-    extent = 0.5, 0.5 + picture.shape[1] * per_column, len(picture) * per_line - 0.5, -0.5
-    axes.imshow(picture, aspect="auto", interpolation="nearest", extent=extent)
+    show()
     axes.grid(False)

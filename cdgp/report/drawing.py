@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,14 @@ from cdgp.formats.files import PathLike, write_bytes
 from cdgp.instance import Instance
 from cdgp.report.channels import chart
 from cdgp.report.figures import render, short, styled
-from cdgp.result import Result
+from cdgp.report.wording import constraint_text
+from cdgp.result import Constraint, Result
 
 _MOST_DRAWN = 1000
 _MOST_EDGES = 20_000
 _MOST_LABELLED = 40
 _MOST_ON_THE_LINE = 100
+_MOST_LISTED = 30
 
 
 def check_picture_suffix(path: PathLike) -> str:
@@ -34,12 +37,17 @@ def check_picture_suffix(path: PathLike) -> str:
 
 
 def draw(instance: Instance, result: Result, path: PathLike) -> None:
-    """With no coloring, the graph alone is drawn. A plan with demands, or of many vertices, becomes a chart."""
+    """With no coloring, the graph alone is drawn. Demands, lists or many vertices make it a chart."""
     kind = check_picture_suffix(path)
     title = f"{short(instance.name, 60)}: {instance.problem}, {result.status}"
     title += "" if result.span is None else f", span {result.span}"
+    title += "" if instance.max_color is None else f", within the largest color {instance.max_color}"
+    if result.evidence is not None and result.evidence.constraints is not None:
+        instance, title = instance.subgraph(result.evidence.vertices), f"{title}; the vertices in conflict"
     with styled():
-        if result.colors and (instance.demands is not None or instance.n > _MOST_ON_THE_LINE):
+        if result.colors and (
+            instance.demands is not None or instance.restricts_colors or instance.n > _MOST_ON_THE_LINE
+        ):
             figure = chart(instance, result, title)
         else:
             figure = _graph_and_line(instance, result, title, path)
@@ -54,13 +62,24 @@ def _graph_and_line(instance: Instance, result: Result, title: str, path: PathLi
         notify(f"{os.fspath(path)} shows the first {part.n} of {instance.n} vertices")
         instance, title = part, f"{title} (the first {part.n} vertices)"
     colors = [(result.colors or {}).get(label, 0) for label in instance.labels]
-    figure = Figure((12 if result.colors else 6, 5))
+    constraints = (result.evidence and result.evidence.constraints) or ()
+    figure = Figure((12 if result.colors or constraints else 6, 5))
     figure.suptitle(title)
-    panels = figure.subplots(1, 2 if result.colors else 1, squeeze=False)[0]
+    panels = figure.subplots(1, 2 if result.colors or constraints else 1, squeeze=False)[0]
     _draw_graph(panels[0], instance, colors, result)
     if result.colors:
         _draw_line(panels[1], instance, colors, result.span or 1)
+    elif constraints:
+        _list_constraints(panels[1], constraints)
     return figure
+
+
+def _list_constraints(axes: Axes, constraints: Sequence[Constraint]) -> None:
+    lines = [short(constraint_text(constraint), 90) for constraint in constraints[:_MOST_LISTED]]
+    lines += [f"and {len(constraints) - _MOST_LISTED} more"] * (len(constraints) > _MOST_LISTED)
+    axes.text(0, 1, "\n".join(lines), va="top", size=8)
+    axes.set_title("these cannot hold together", size=9, loc="left")
+    axes.set_axis_off()
 
 
 def _shade(color: int, span: int | None) -> Any:
@@ -104,9 +123,10 @@ def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Resul
             short(label, 14), tuple(place[v]), (0, 13), textcoords="offset points", ha="center", bbox=backdrop
         )
         axes.annotate(str(color or ""), tuple(place[v]), ha="center", va="center", weight="bold")
-    for u, v, d in instance.edge_list() if instance.m <= 60 else ():
+    for edge, (u, v, d) in enumerate(instance.edge_list() if instance.m <= 60 else ()):
+        relation = "" if instance.exact_pairs is None else "= " if instance.is_exact[edge] else "≥ "
         middle = tuple((place[u] + place[v]) / 2)
-        axes.annotate(str(d), middle, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
+        axes.annotate(f"{relation}{d}", middle, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
     axes.set_title(
         "the graph" + (f"; ringed: the {evidence.kind} that proves the claim" if evidence else ""),
         size=9,

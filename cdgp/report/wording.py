@@ -5,6 +5,8 @@ from itertools import islice
 from typing import Any
 
 from cdgp.checks.certify import Certification
+from cdgp.color_lists import colors_text
+from cdgp.result import Constraint
 from cdgp.studies.significance import Difference
 
 RANKING_RULE = "Backends rank by their share of proofs, then by the gap to the best known span, then by time."
@@ -28,6 +30,19 @@ def coloring_text(colors: Mapping[Any, Any], most: int | None = None) -> str:
         for label, color in islice(colors.items(), most)
     )
     return " ".join(pairs) + (f" ... ({len(colors) - most} more)" if most and len(colors) > most else "")
+
+
+def constraint_text(constraint: Constraint) -> str:
+    kind, vertices, values = constraint
+    match kind:
+        case "=" | ">=":
+            return f"{vertices[0]} and {vertices[1]} lie {'exactly' if kind == '=' else 'at least'} {values[0]} apart"
+        case "demand":
+            return f"{vertices[0]} needs {values[0]} colors, at least {values[1]} apart"
+        case "max_color":
+            return f"no color exceeds {values[0]}"
+    verb = {"allowed": "may take only", "blocked": "may not take", "fixed": "must have"}.get(kind, kind)
+    return f"{vertices[0]} {verb} {colors_text(values, ', ')}"
 
 
 def difference_text(difference: Difference) -> str:

@@ -9,7 +9,7 @@ from enum import StrEnum
 from itertools import combinations
 from pathlib import Path
 
-from cdgp.checks.certify import Certification, Runner, certify_with, claim_of
+from cdgp.checks.certify import Certification, Runner, certify_with
 from cdgp.checks.crosscheck import RunRecord, State, Verdict
 from cdgp.formats.files import make_folder
 from cdgp.formats.solutions import Solution
@@ -60,7 +60,8 @@ def claim_behind(instance: Instance, verdict: Verdict, runs: Sequence[RunRecord]
     else:
         return None
     evidence = [run.result.evidence for run in runs if run.result.evidence and run.result.lower_bound == bound]
-    return Solution(None, status, None, bound, min(evidence, key=lambda own: len(own.vertices), default=None))
+    smallest = min(evidence, key=lambda own: len(own.vertices), default=None)
+    return Solution(None, status, None, bound, smallest, max_color=instance.max_color)
 
 
 def _has_miss_of_optimum(verdict: Verdict, runs: Sequence[RunRecord]) -> bool:
@@ -80,6 +81,7 @@ def certify_all(
     """Without a folder to keep them in, the certificates are checked and dropped."""
     with tempfile.TemporaryDirectory(prefix="cdgp-") if out is None else nullcontext(out / FOLDER_NAME) as folder:
         for instance, claim in claims:
-            file, bound = make_folder(folder) / certificate_name(instance.name), claim_of(instance, claim)
-            outcome = certify_with(runner, instance, claim, file, settings)
-            yield instance, Status.INFEASIBLE if bound is None else bound, outcome
+            outcome = certify_with(
+                runner, instance, claim, make_folder(folder) / certificate_name(instance.name), settings
+            )
+            yield instance, Status.INFEASIBLE if claim.lower_bound is None else claim.lower_bound, outcome

@@ -59,6 +59,7 @@ def compare(
     retry_failed: bool = False,
     rerun: Sequence[str] = (),
     certify: bool = False,
+    max_color: int | None = None,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
     """Run in supervised workers and cross-check. By default every built-in backend takes part.
@@ -68,8 +69,12 @@ def compare(
     backends or instances in `rerun`. With `certify`, the optimum behind each verdict and miss is
     certified, in up to ten times the time limit. `on_progress` gets the runs done and their total. After Ctrl-C
     the comparison so far comes back, marked `interrupted`.
+
+    `max_color` asks another question, so each instance then goes by a name that says so.
     """
     named = _with_unique_names([instances] if isinstance(instances, Instance) else list(instances))
+    if max_color is not None:
+        named = [replace(item, max_color=max_color, name=f"{item.name} (max color {max_color})") for item in named]
     all_settings = [Settings(time_limit, threads, s) for s in dict.fromkeys([seed] if seeds is None else seeds)]
     limit = memory_bytes(memory_limit)
     if solvers is None:

@@ -243,7 +243,7 @@ class Comparison:
             extras = {**vars(item.settings), "peak_memory": item.peak_memory}
             return {"instance": item.instance, **result_to_json(item.result), **extras}
 
-        verdict_keys = ("instance", "state", "lower_bound", "span", "proven_by")
+        verdict_keys = ("instance", "state", "lower_bound", "span", "proven_by", "max_color")
         return {
             "format": "cdgp-comparison",
             "version": JSON_VERSION,

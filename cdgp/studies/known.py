@@ -28,7 +28,7 @@ _COLUMNS = {
 }
 
 # What the commands add to a name, and what tells repeated names apart.
-_ADDITIONS = re.compile(r"( \(uniform [0-9]+\))?( \(demands\))?( #[0-9]+)?$")
+_ADDITIONS = re.compile(r"( \(uniform [0-9]+\))?( \(demands\))?( #[0-9]+)?( \(max color [0-9]+\))?$")
 _PACKING = re.compile(r"(\.b)?(\.gz)?$")
 _SUFFIX = re.compile(r"\.[a-z][a-z0-9]*$")
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
@@ -69,10 +69,20 @@ def match_known(known: Known | None, instances: Sequence[Instance]) -> KnownValu
         if instance.name not in matched and (key := next((k for k in _keys(instance) if k in table), None)):
             claimants[key].append(instance)
     for key, group in claimants.items():
-        if len({(item.n, item.edges.tobytes(), item.demands, item.separations) for item in group}) == 1:
+        if (
+            len(
+                {
+                    (item.n, item.edges.tobytes(), item.demands, item.separations, *item._restrictions())
+                    for item in group
+                }
+            )
+            == 1
+        ):
             matched |= {item.name: table[key] for item in group}
         else:
             notify(f"the known value of {quoted(key.name)} fits {len(group)} different instances; give it a folder")
+    for item in (item for item in instances if item.max_color is not None and item.name in matched):
+        matched[item.name] = _within(matched[item.name], item.max_color or 0)
     # Under eq a span is no claim.
     decided = {item.name for item in instances if item.problem is Problem.EQ}
     matched = {name: value for name, value in matched.items() if name not in decided or value is Status.INFEASIBLE}
@@ -81,6 +91,13 @@ def match_known(known: Known | None, instances: Sequence[Instance]) -> KnownValu
         {name: value for name, value in matched.items() if not isinstance(value, Bounds)},
         {name: value for name, value in matched.items() if isinstance(value, Bounds)},
     )
+
+
+def _within(value: _Value, max_color: int) -> _Value:
+    """What a published value says of the colorings within a largest color."""
+    if isinstance(value, Bounds):
+        return value if value.upper is None or value.upper <= max_color else Bounds(value.lower)
+    return value if isinstance(value, int) and value <= max_color else Status.INFEASIBLE
 
 
 def _given_value(value: object) -> _Value:

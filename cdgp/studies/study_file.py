@@ -8,10 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from cdgp.color_lists import color_list
 from cdgp.errors import InputError, quoted
 from cdgp.formats import files
 from cdgp.formats.versions import check_version
-from cdgp.instance import Problem
+from cdgp.instance import Problem, largest_color
 from cdgp.registry import Backend, adapters, check_exists, split_file_name
 from cdgp.run import Settings, integer_in
 from cdgp.workers.entrant import memory_bytes
@@ -24,6 +25,9 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "problem": (str,),
     "uniform": (int,),
     "demands": (bool,),
+    "cells": (str,),
+    "blocked": (list, str),
+    "max_color": (int,),
     "time_limit": (int, float),
     "threads": (int,),
     "seeds": (list,),
@@ -70,8 +74,12 @@ def _setting(key: str, value: Any, folder: Path) -> Any:
             return [path for pattern in value for path in _paths(pattern, folder)]
         case "solvers":
             return [_backend(entry, folder) for entry in value]
-        case "out" | "known":
+        case "out" | "known" | "cells":
             return str(folder / Path(value).expanduser())
+        case "blocked":
+            color_list(value, "blocked")
+        case "max_color":
+            largest_color(value)
         case "problem":
             Problem(value)
         case "time_limit" | "threads":

@@ -100,6 +100,8 @@ class Description:
     libraries: Mapping[str, str | None] = field(default_factory=dict)
     failure: str | None = None
     """Why the backend cannot run."""
+    supports: tuple[str, ...] = ()
+    takes_demands: bool = False
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from cdgp.errors import InputError, PluginError
 from cdgp.processes import adopt_orphans
 from cdgp.result import Stop
 from cdgp.run import Run
-from cdgp.solver import Solver, library_versions, name_of
+from cdgp.solver import Solver, library_versions, name_of, supported_by, takes_demands
 from cdgp.solving import execute
 from cdgp.workers.fingerprint import digest_dependencies, fingerprint
 from cdgp.workers.jobs import Description, Outcome, Package, environment
@@ -36,6 +36,8 @@ def describe(solver: Solver, options: Mapping[str, Any]) -> Description:
         tuple(str(problem) for problem in solver.exact_for if problem in solver.problems),
         libraries,
         f"{name_of(solver)} needs {', '.join(missing)}, which is not installed" if missing else None,
+        supported_by(solver),
+        takes_demands(solver),
     )
 
 

@@ -1,6 +1,6 @@
 """The default solver."""
 
-from cdgp.instance import Instance, Problem
+from cdgp.instance import FEATURES, Instance, Problem
 from cdgp.run import Run
 from cdgp.solver import Solver
 from cdgp.solvers.auto.tuning import WIDE_DISTANCE
@@ -12,6 +12,7 @@ class Auto(Solver):
 
     name = "auto"
     takes_demands = True
+    supports = FEATURES
     libraries = ("numba", "ortools")
     _lineage = ("auto",)
 
@@ -24,8 +25,13 @@ class Auto(Solver):
         if not _wants_cpsat(instance):
             BpbExact().solve(instance, run)
             return
-        from cdgp.solvers.auto.wide import beat_with_cpsat
+        from cdgp.solvers.auto.wide import beat_with_cpsat, fit_with_cpsat
 
+        if instance.features:
+            from cdgp.solvers.exact.restricted.solve import solve_restricted
+
+            solve_restricted(instance, run, self.solve, [fit_with_cpsat])
+            return
         run.stats["with_cpsat"] = True
         if instance.demands is None:
             from cdgp.solvers.exact.bandwidth.solve import solve_bandwidth
@@ -38,5 +44,8 @@ class Auto(Solver):
 
 
 def _wants_cpsat(instance: Instance) -> bool:
+    if instance.restricts_colors or instance.exact_pairs is not None:
+        # An explanation also tries the instance without its lists, where the colors have no bound.
+        return True
     longest = max(instance.max_distance, *(instance.separations or ()), 0)
     return instance.problem is Problem.MINGEQ and longest >= WIDE_DISTANCE

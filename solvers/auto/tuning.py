@@ -4,6 +4,8 @@ WIDE_DISTANCE = 50
 """From this distance on, tables by color are slow enough for CP-SAT to be worth its import."""
 MOST_EDGES = 10_000
 """Beyond this, building the model takes longer than a turn."""
+MOST_RESTRICTED_EDGES, RESTRICTED_HEAD_START = 200_000, 0.02
+"""With lists or exact edges it may be the only search left, so it takes larger models, but comes later."""
 HEAD_START = 0.002
 """The native strategies settle small graphs before a model is built."""
 FIRST_BUDGET = 0.05

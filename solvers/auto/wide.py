@@ -8,9 +8,10 @@ import numpy as np
 from cdgp.instance import Instance
 from cdgp.solvers.auto import tuning
 from cdgp.solvers.engines.cpsat import CpSat
-from cdgp.solvers.engines.cpsat_probe import Probe
-from cdgp.solvers.exact.bandwidth import heuristics
+from cdgp.solvers.engines.cpsat_probe import Answer, Probe
+from cdgp.solvers.exact.bandwidth import heuristics, learning
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
+from cdgp.solvers.exact.restricted.fitting import Fitting
 
 
 def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
@@ -31,4 +32,28 @@ def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
             problem.offer(packed)
         if answer.bound is not None:
             problem.prove(answer.bound)
-        yield tuning.SECONDS_PER_DETERMINISTIC_SECOND * answer.deterministic_seconds + tuning.MODEL_EDGE_SECONDS * m
+        yield _nominal_seconds(answer, m)
+
+
+def fit_with_cpsat(fitting: Fitting) -> Iterator[float]:
+    """For restricted instances whose spans are, or may turn out, too wide for clause learning."""
+    widest = learning.widest_span(len(fitting.owner))
+    if fitting.expanded_edge_count > tuning.MOST_RESTRICTED_EDGES:
+        return
+    yield tuning.HEAD_START if fitting.lower > widest else tuning.RESTRICTED_HEAD_START
+    probe, copies = Probe(fitting.copies, fitting.run), fitting.copies
+    for attempt in count():
+        lower, upper = fitting.lower, min(fitting.upper, CpSat.largest_color + 1)
+        if lower >= upper or fitting.upper <= widest + 1:
+            return
+        fitting.run.stats["with_cpsat"] = True
+        answer = probe.beat(lower, upper, tuning.FIRST_BUDGET * 2.0**attempt)
+        if answer.colors is not None:
+            fitting.offer(np.array(answer.colors))
+        if answer.bound is not None:
+            fitting.prove(answer.bound, "core", np.unique(fitting.owner))
+        yield _nominal_seconds(answer, copies.m)
+
+
+def _nominal_seconds(answer: Answer, edges: int) -> float:
+    return tuning.SECONDS_PER_DETERMINISTIC_SECOND * answer.deterministic_seconds + tuning.MODEL_EDGE_SECONDS * edges

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cdgp.instance import Instance, Problem
+from cdgp.instance import FEATURES, Instance, Problem
 from cdgp.result import Stop
 from cdgp.run import Run
 from cdgp.solvers.engines.cpsat_options import LIMITS, STEERING, set_parameters, unvetted
@@ -93,6 +93,7 @@ class CpSat(CpSatSolver):
     """OR-Tools CP-SAT, with a Boolean for the direction of each edge."""
 
     name = "cpsat"
+    supports = FEATURES
 
     def formulate(self, model: CpModel, instance: Instance, max_color: int) -> Sequence[LinearExprT]:
         from cdgp.models.cp import edge_directions

@@ -28,6 +28,8 @@ class Probe:
 
     def beat(self, lower: int, upper: int, deterministic_seconds: float) -> Answer:
         """Minimize the span below `upper`, counting any span under `lower` as `lower`."""
+        if not all(self._instance.palette(v, upper - 1) for v in range(self._instance.n)):
+            return Answer(None, upper, 0.0)
         model, solver = cp_model.CpModel(), self._solver
         colors = edge_directions(model, self._instance, upper - 1)
         span = model.new_int_var(lower, upper - 1, "span")

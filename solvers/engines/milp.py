@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance, Problem
+from cdgp.instance import FEATURES, Instance, Problem
+from cdgp.models.color_range import clause_count
 from cdgp.result import Stop
 from cdgp.run import Run
 from cdgp.solver import name_of
@@ -108,6 +109,7 @@ class BigM(MilpSolver):
     """PuLP on CBC, HiGHS or SCIP, with a big-M disjunction for each edge."""
 
     name = "milp"
+    supports = FEATURES
 
     def formulate(self, model: pulp.LpProblem, instance: Instance, max_color: int) -> Sequence[Any]:
         from cdgp.models.linear import big_m
@@ -119,9 +121,10 @@ class Order(MilpSolver):
     """PuLP on CBC, HiGHS or SCIP, with a variable for each "x(v) <= c"."""
 
     name = "milp-order"
+    supports = FEATURES
 
     def size(self, instance: Instance, max_color: int) -> int:
-        return (instance.n + instance.m) * max_color
+        return clause_count(instance, max_color)
 
     def formulate(self, model: pulp.LpProblem, instance: Instance, max_color: int) -> Sequence[Any]:
         from cdgp.models.linear import partial_order

@@ -7,9 +7,14 @@ from typing import Any, ClassVar
 
 from cdgp.errors import InputError, PluginError, Refusal
 from cdgp.instance import Instance, Problem
+from cdgp.limits import MAX_COLOR
 from cdgp.models.color_range import color_range
 from cdgp.run import Run
 from cdgp.solver import Solver, name_of
+
+
+def _has_colorless_vertex(instance: Instance, max_color: int) -> bool:
+    return instance.restricts_colors and not all(instance.palette(v, max_color) for v in range(instance.n))
 
 
 class ModelSolver(Solver):
@@ -29,8 +34,11 @@ class ModelSolver(Solver):
     def _write(self, instance: Instance, max_color: int, path: Path) -> None: ...
 
     def solve(self, instance: Instance, run: Run) -> None:
-        self._refuse_if_large(instance, instance.max_distance + 1)
+        self._refuse_if_large(instance, min(instance.max_distance + 1, instance.max_color or MAX_COLOR))
         max_color, greedy = color_range(instance, run.check)
+        if _has_colorless_vertex(instance, max_color):
+            run.report_infeasible()
+            return
         self._refuse_if_large(instance, max_color)
         if greedy is not None:
             run.report_coloring(greedy)
@@ -42,6 +50,8 @@ class ModelSolver(Solver):
         if path.suffix.lower() not in self.export_suffixes:
             raise InputError(f"{name_of(self)} exports to {' or '.join(self.export_suffixes)}, not {path.suffix!r}")
         max_color = max_color or color_range(instance).max_color
+        if _has_colorless_vertex(instance, max_color := min(max_color, instance.max_color or max_color)):
+            raise InputError(f"there is no model: a vertex may take none of the colors up to {max_color}")
         self._refuse_if_large(instance, max_color)
         self._write(instance, max_color, path)
 
@@ -57,8 +67,11 @@ class ModelSolver(Solver):
             raise PluginError(f"{name_of(self)}.formulate returned {len(listed)} colors; {wanted}")
         return listed
 
+    def _is_bound_by_size_alone(self, instance: Instance) -> bool:
+        return False
+
     def _refuse_if_large(self, instance: Instance, max_color: int) -> None:
-        if max_color > self.largest_color:
+        if max_color > self.largest_color and not self._is_bound_by_size_alone(instance):
             cause = f"colors up to {max_color:,} are beyond its limit of {self.largest_color:,}"
         elif (size := self.size(instance, max_color)) > self.largest_model:
             cause = f"about {size:,} constraints are beyond its limit of {self.largest_model:,}"

@@ -9,7 +9,7 @@ from typing import Any
 
 from cdgp.errors import CdgpError, InputError
 from cdgp.formats.files import atomic
-from cdgp.instance import Instance, Problem
+from cdgp.instance import FEATURES, Instance, Problem
 from cdgp.models.cnf import OrderEncoding
 from cdgp.run import Run
 from cdgp.solvers.engines import sat_search
@@ -21,6 +21,7 @@ class Sat(ModelSolver):
     """The order encoding on incremental CaDiCaL, or on another of PySAT's solvers."""
 
     name = "sat"
+    supports = FEATURES
     libraries = ("python-sat",)
     _lineage = ("sat",)
     largest_model = 10_000_000
@@ -45,6 +46,10 @@ class Sat(ModelSolver):
 
     def size(self, instance: Instance, max_color: int) -> int:
         return OrderEncoding.size(instance, max_color)
+
+    def _is_bound_by_size_alone(self, instance: Instance) -> bool:
+        """Frequencies from lists may be of any size."""
+        return instance.allowed is not None
 
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
         run.report_bound(instance.max_distance + 1)

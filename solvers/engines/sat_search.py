@@ -73,7 +73,7 @@ def descend(instance: Instance, target: int, engine: str, seed: int, send: Calla
             if satisfiable is None:
                 raise RuntimeError(f"{engine} gave no answer")
             colors = encoding.colors(solver.get_model())
-            shift = min(colors) - 1
+            shift = 0 if instance.restricts_colors else min(colors) - 1
             send(([color - shift for color in colors], conflicts))
             target = 0 if instance.problem is Problem.EQ else max(colors) - shift - 1
 
@@ -86,7 +86,10 @@ def write_cnf(encoding: OrderEncoding, path: Path) -> None:
     span = encoding.max_color
     with path.open("w") as file:
         file.write(f"c satisfiable exactly when a coloring of span at most {span} exists\n")
-        file.write(f"c for v from 1 and c < {span}, variable 1 + {span} (v - 1) + c means x(v) <= c\n")
+        if encoding.instance.restricts_colors:
+            file.write(f"c from variable 2 on, x(v) <= c for each v in turn and each c <= {span} that it may take\n")
+        else:
+            file.write(f"c for v from 1 and c < {span}, variable 1 + {span} (v - 1) + c means x(v) <= c\n")
         file.write(f"p cnf {encoding.variables} {sum(1 for _ in _formula(encoding))}\n")
         file.writelines(" ".join(map(str, clause)) + " 0\n" for clause in _formula(encoding))
 

@@ -1,6 +1,6 @@
 """Our own complete solver."""
 
-from cdgp.instance import Instance
+from cdgp.instance import FEATURES, Instance, Problem
 from cdgp.native.rehearsal import rehearse
 from cdgp.run import Run
 from cdgp.solver import Solver
@@ -11,22 +11,31 @@ class BpbExact(Solver):
 
     name = "bpb-exact"
     takes_demands = True
+    supports = FEATURES
     libraries = ("numba", "ortools")
     _lineage = ("auto",)
 
     def warm_up(self, instance: Instance) -> None:
+        is_restricted = instance.restricts_colors or instance.exact_pairs is not None
         rehearse(BpbExact, instance.problem)
-        if not instance.problem.is_equality:
+        if is_restricted or not instance.problem.is_equality:
             from cdgp.solvers.exact.bandwidth.solve import warm_up
 
+            rehearse(BpbExact, Problem.MINGEQ)
             warm_up(instance)
         if instance.demands is not None:
             from cdgp.solvers.exact.demands import solve
 
             solve.warm_up(instance)
+        if instance.features:
+            import cdgp.solvers.exact.restricted.solve  # noqa: F401
 
     def solve(self, instance: Instance, run: Run) -> None:
-        if instance.problem.is_equality:
+        if instance.features:
+            from cdgp.solvers.exact.restricted.solve import solve_restricted
+
+            solve_restricted(instance, run, self.solve)
+        elif instance.problem.is_equality:
             from cdgp.solvers.exact.equality.solve import solve_equality
 
             solve_equality(instance, run)

@@ -27,6 +27,10 @@ class Bounds:
     def closed(self) -> bool:
         return self.lower >= self.upper
 
+    def is_open(self, span: int) -> bool:
+        """Whether a coloring within this span is still possible, and would be the best."""
+        return self.lower <= span < self.upper
+
     def improvements(self) -> int:
         """How often this thread has improved a bound."""
         return self._improvements[threading.get_ident()]

@@ -41,8 +41,8 @@ def test_networkx_attributes_that_would_change_the_problem():
     with pytest.warns(cdgp.Notice, match="'fixed' is not used"):
         Instance.from_networkx(graph)
     graph.edges["a", "b"]["relation"] = "="
-    with pytest.raises(cdgp.InputError, match="'relation'"):
-        Instance.from_networkx(graph)
+    instance = Instance.from_networkx(graph, color_lists=True)
+    assert instance.features == ("relations", "fixed") and Instance.from_networkx(graph).fixed is None
 
 
 def test_mappings_and_views_of_edges():

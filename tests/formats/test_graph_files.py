@@ -44,8 +44,7 @@ def test_parallel_edges_and_constraints(tmp_path, writer):
     with pytest.raises(cdgp.InputError, match="one distance"):
         cdgp.read(path, "mineq")
     WRITERS[writer](nx.Graph([("a", "b", {"weight": 5, "relation": "="})]), path)
-    with pytest.raises(cdgp.InputError, match="attribute 'relation'"):
-        cdgp.read(path)
+    assert cdgp.read(path).is_exact.tolist() == [True]
 
 
 @pytest.mark.parametrize("writer", ["graphml", "gml", "json"])
@@ -56,8 +55,7 @@ def test_the_problem_and_demands_travel(tmp_path, writer):
         assert cdgp.read(path, demands=None) == instance
     graph.nodes["hill"]["fixed"] = 3
     WRITERS[writer](graph, path)
-    with pytest.raises(cdgp.InputError, match="attribute 'fixed'"):
-        cdgp.read(path)
+    assert (3,) in cdgp.read(path).fixed
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ import cdgp
 FILES = TESTS / "data" / "files"
 CASES = {row["file"]: row for row in csv.DictReader((FILES / "expected.csv").read_text().splitlines())}
 SETTLED_BY = {"first-edge-short.txt": ["--layout", "edges"], "lower-triangle.txt": ["--no-diagonal"]}
-REFUSED = {"relation-column.csv": "the column 'relation'", "uncalculated.xlsx": "never calculated.*save it"}
+REFUSED = {"uncalculated.xlsx": "never calculated.*save it"}
 
 PAIRS = [(1, 2), (1, 3), (2, 3), (3, 4), (4, 5), (1, 5)]
 DISTANCES = [3, 1, 2, 4, 2, 1]
@@ -173,7 +173,7 @@ def test_row_numbers_without_a_heading(read):
 
 @pytest.mark.parametrize(
     ("heading", "value"),
-    [("relation", "="), ("Op", ">"), ("type", "="), ("fixed", "3"), ("Blocked channels", "1 2"), ("allowed_v", "5")],
+    [("fixed", "3"), ("Blocked channels", "1 2"), ("allowed_v", "5")],
 )
 def test_a_column_that_changes_the_problem_is_refused_by_name(read, heading, value):
     rows = "".join(f"{v},{v + 1},2,\n" for v in range(100))
@@ -184,9 +184,20 @@ def test_a_column_that_changes_the_problem_is_refused_by_name(read, heading, val
         cdgp.Instance.from_frame(pd.DataFrame([[1, 2, 3, value]], columns=["u", "v", "distance", heading]))
 
 
+@pytest.mark.parametrize(("heading", "value", "edge"), [("relation", "=", (2, True)), ("Op", ">", (3, False))])
+def test_a_column_of_relations_is_read(read, heading, value, edge):
+    instance = read(f"u,v,distance,{heading}\n" + "".join(f"{v},{v + 1},2,\n" for v in range(2, 99)) + f"0,1,2,{value}")
+    assert (instance.edges[0, 2], instance.is_exact[0]) == edge and not instance.is_exact[1:].any()
+
+
+def test_a_relation_in_a_column_that_seemed_to_hold_none_is_refused(read):
+    with pytest.raises(cdgp.InputError, match="line 102: the column 'type'"):
+        read("u,v,distance,type\n" + "".join(f"{v},{v + 1},2,\n" for v in range(100)) + "0,2,2,=\n")
+
+
 def test_it_is_refused_beside_a_matrix_too(read):
-    with pytest.raises(cdgp.InputError, match="line 3: the column 'fixed'"):
-        read(",a,b,fixed\na,0,2,\nb,2,0,7\n")
+    with pytest.raises(cdgp.InputError, match="line 3: the column 'domain'"):
+        read(",a,b,domain\na,0,2,\nb,2,0,7\n")
 
 
 @pytest.mark.parametrize(
@@ -402,8 +413,8 @@ def test_demands_on_a_second_sheet(read, sheets):
 @pytest.mark.parametrize(
     ("sheets", "cause"),
     [
-        ({"Cells": "cell,TRX,blocked\na,1,\nb,2,7"}, "line 3: sheet 'Cells': the column 'blocked'"),
-        ({"Blocked": "13\n14"}, "'Blocked'"),
+        ({"Cells": "cell,TRX,domain\na,1,\nb,2,7"}, "line 3: sheet 'Cells': the column 'domain'"),
+        ({"Blocked": "13,14,15\n16,17,18"}, "'Blocked'"),
         ({"Cells": "cell,TRX\na,1\nz,2"}, "line 3: sheet 'Cells': 'z' is not a vertex"),
         ({"Cells": "cell,TRX\na,1\na,2"}, "already has the demand"),
     ],

@@ -71,28 +71,31 @@ def read_colon_lists(lines: Iterable[str], file: str, name: str, reading: Readin
     return reader.finish(name)
 
 
+def _restricts(heading: cell_sheet.Heading) -> bool:
+    return Role.RESTRICTION in map(role_of, heading.cells)
+
+
 def read_workbook(book: Workbook, file: str, name: str, reading: Reading) -> Read:
     """One sheet holds the graph. Another may list the cells."""
-    for title in book.heads if reading.sheet is None and len(book.heads) > 1 else ():
-        if role_of(title) is Role.RESTRICTION:
-            raise OtherProblem(f"the sheet {quoted(title)} restricts the colors, which cdgp cannot honor")
     chosen = reading.columns.demand
     headings = {title: cell_sheet.heading_of(title, rows, chosen) for title, rows in book.heads.items()}
+    for title in book.heads if reading.sheet is None and len(book.heads) > 1 else ():
+        if role_of(title) is Role.RESTRICTION and headings[title] is None:
+            raise OtherProblem(f"the sheet {quoted(title)} restricts the colors, but is no list of cells or of colors")
     main = book.choose(reading.sheet, [title for title, heading in headings.items() if heading is None])
     lists = {title: heading for title, heading in headings.items() if heading is not None and title != main}
     reader = _Reader(file, reading)
-    # Whoever names a sheet and asks for no demands wants that sheet alone.
+    # Whoever names a sheet and asks for no demands wants no sheet of demands.
     if reading.sheet is not None and (not reading.demands or chosen == NO_COLUMN):
-        for title in lists:
-            reader.builder.notify(f"not used: the sheet {quoted(title)}, with {quoted(lists[title].cells)}")
-        lists = {}
+        for title in [title for title, heading in lists.items() if not _restricts(heading)]:
+            reader.builder.notify(f"not used: the sheet {quoted(title)}, with {quoted(lists.pop(title).cells)}")
     is_elsewhere = any(chosen in heading.cells for heading in lists.values())
     own_columns = Choice(reading.columns.vertices, reading.columns.distance, None if is_elsewhere else chosen)
     reader.add_table(book.grid(main), replace(reading, columns=own_columns))
     if len(book.heads) > 1:
         reader.account.insert(1, f"sheet {quoted(main)}")
     if reading.sheet is not None and reader.builder.demands:
-        lists = {}
+        lists = {title: heading for title, heading in lists.items() if _restricts(heading)}
     for title, heading in lists.items():
         account = cell_sheet.read_cells(book.grid(title), heading, reader.builder, chosen, not reader.is_matrix)
         reader.account.append(account)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from cdgp.builder import Builder
 from cdgp.columns import FLAGS, Columns, column_name, edge_columns
@@ -12,7 +13,7 @@ from cdgp.formats.tables.adjacency import edges_or_lists
 from cdgp.formats.tables.cells import is_heading
 from cdgp.formats.tables.counts import take_counts
 from cdgp.formats.tables.table import Table
-from cdgp.headings import COLOR_HEADINGS, are_positional, check_droppable, is_distance, named_ends, role_of
+from cdgp.headings import COLOR_HEADINGS, Role, are_positional, check_droppable, is_distance, named_ends, role_of
 from cdgp.numerals import NotWhole, are_row_numbers, looks_numeric
 
 _ARROW = re.compile(r"<?[-=\u2013\u2014]+>?|[:\u2192\u2194]")
@@ -150,14 +151,15 @@ def read_edges(shape: EdgeShape, builder: Builder, reading: Reading) -> tuple[li
                 check_droppable(header[column] or str(column + 1), role, cells[column], builder.posed)
             first, second = cells[columns.u], cells[columns.v]
             distance = "" if columns.distance is None else cells[columns.distance]
-            if not first or (distance and not second):
+            relation = "" if columns.relation is None else cells[columns.relation]
+            if not first or ((distance or relation) and not second):
                 raise InputError(f"a vertex is missing in {quoted(cells)}")
             u = builder.vertex(first)
             if second:
                 if columns.distance is not None and not distance:
                     _allow_missing_distance(cells, builder, reading)
                 try:
-                    builder.edge(u, builder.vertex(second), distance or 1, line)
+                    builder.edge(u, builder.vertex(second), distance or 1, line, relation or None)
                 except NotWhole as error:
                     is_named = is_distance(header[columns.distance or 0])
                     raise InputError(error.cause if is_named else f"{error.cause}; {FLAGS.distance}") from None
@@ -168,6 +170,11 @@ def read_edges(shape: EdgeShape, builder: Builder, reading: Reading) -> tuple[li
                 if is_edge:
                     builder.notify_once("a demand on the row of an edge was taken to be that of its first vertex")
                 builder.demand(u, cells[columns.demand])
+            for column, kind in columns.lists.items():
+                if cells[column] and is_edge:
+                    check_droppable(header[column], Role.RESTRICTION, cells[column], builder.posed)
+                elif cells[column]:
+                    builder.restrictions.add(kind, u, cells[column], partial(InputError, line=line))
             declared |= not is_edge and not with_edges and (not second or columns.demand is not None)
             with_edges |= is_edge
     except InputError as error:
@@ -189,4 +196,6 @@ def _account(shape: EdgeShape, columns: Columns) -> list[str]:
     account.append(f"vertices in {name(columns.u)} and {name(columns.v)}")
     account.append("every distance 1" if columns.distance is None else f"distances in {name(columns.distance)}")
     account += [] if columns.demand is None else [f"demands in {name(columns.demand)}"]
+    account += [] if columns.relation is None else [f"relations in {name(columns.relation)}"]
+    account += [f"{kind} colors in {name(column)}" for column, kind in columns.lists.items()]
     return account + ([f"not used: {', '.join(map(name, columns.unused[:8]))}"] if columns.unused else [])

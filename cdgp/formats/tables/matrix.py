@@ -1,10 +1,12 @@
 """The rows of a separation matrix, as edges."""
 
+from functools import partial
+
 from cdgp.builder import Builder
 from cdgp.columns import column_name
 from cdgp.errors import InputError, quoted
 from cdgp.formats.tables.matrix_shape import Form, MatrixShape, as_r_name
-from cdgp.headings import Role, are_positional, check_droppable
+from cdgp.headings import Role, are_positional, check_droppable, restriction_of
 from cdgp.limits import MAX_VERTICES
 from cdgp.numerals import NO_EDGE, folded
 from cdgp.objects import matrix_entry
@@ -35,7 +37,7 @@ def read_matrix(shape: MatrixShape, builder: Builder) -> list[str]:
             if names_rows and not label:
                 raise InputError("the row has no label")
             labels[u] = label if names_rows else header[u] if header else str(u + 1)
-            values = _entries(shape, cells, u, builder)
+            values = _entries(shape, cells, u, line, builder)
             if header and len(values) > len(header):
                 raise InputError(f"{len(values)} entries in a matrix of {len(header)} vertices")
             lengths.append((line, u, len(values)))
@@ -53,7 +55,7 @@ def read_matrix(shape: MatrixShape, builder: Builder) -> list[str]:
     return _account(shape, len(labels), builder)
 
 
-def _entries(shape: MatrixShape, cells: list[str], u: int, builder: Builder) -> list[str]:
+def _entries(shape: MatrixShape, cells: list[str], u: int, line: int, builder: Builder) -> list[str]:
     """The cells of a row that lie in the matrix. The others are used or checked here."""
     if shape.form is Form.BITS:
         return list(" ".join(cells))
@@ -61,6 +63,8 @@ def _entries(shape: MatrixShape, cells: list[str], u: int, builder: Builder) -> 
         if column < len(cells):
             if role is Role.DEMAND:
                 builder.demand(u, cells[column] or 1)
+            elif cells[column] and (kind := restriction_of(shape.header[column])):
+                builder.restrictions.add(kind, u, cells[column], partial(InputError, line=line))
             else:
                 check_droppable(shape.header[column], role, cells[column], builder.posed)
     if not shape.extras:
@@ -103,6 +107,8 @@ def _account(shape: MatrixShape, n: int, builder: Builder) -> list[str]:
     for column, role in shape.extras.items():
         if role is Role.DEMAND:
             account.append(f"demands in {column_name(header, column)}")
+        elif listed := restriction_of(header[column]):
+            account.append(f"{listed} colors in {column_name(header, column)}")
         else:
             unused.append(column)
     if unused:

@@ -12,7 +12,8 @@ from cdgp.formats.sheets import Grid, Row, without_margin
 from cdgp.formats.versions import check_version
 from cdgp.instance import Problem
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds relations, and allowed, blocked and fixed colors. A table without them is written as version 1."""
 SAMPLE = 40
 """How many rows are looked at, where a guess needs no more."""
 _MARK = re.compile(r"# cdgp ([0-9]{1,9}) problem (\w+)")

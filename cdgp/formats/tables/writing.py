@@ -1,6 +1,7 @@
 """An instance as the rows of an edge list or a matrix."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from cdgp.errors import InputError, quoted
@@ -24,10 +25,10 @@ def rows_of(instance: Instance, layout: str) -> list[list[Any]]:
         raise InputError("a table would read labels such as '1.0' as whole numbers; use .json or .col")
     numeric = all(type(label) is int for label in instance.labels)
     cells = instance.labels if numeric else tuple(texts)
-    plain = Instance(cells, instance.edges, instance.problem, "", instance.demands, instance.separations)
+    plain = replace(instance, labels=cells)
     # Without this line a table is version 1 and mingeq, so the common case stays a plain table.
-    rows: list[list[Any]] = [[Remark(f"# cdgp {VERSION} problem {instance.problem}")]]
-    rows = [] if instance.problem is Problem.MINGEQ else rows
+    rows: list[list[Any]] = [[Remark(f"# cdgp {VERSION if instance.features else 1} problem {instance.problem}")]]
+    rows = [] if instance.problem is Problem.MINGEQ and not instance.features else rows
     if layout == "edges":
         return rows + table_rows(plain, sorted(range(len(texts)), key=values.__getitem__) if values else None)
     if layout != "matrix":

@@ -1,8 +1,11 @@
 """Set up and drive the clause-learning search for colorings of a given span."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
+from cdgp.color_lists import Intervals, complement
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
 from cdgp.solvers.exact.bandwidth import tuning
@@ -11,12 +14,16 @@ from cdgp.solvers.exact.bandwidth.nogoods import state
 from cdgp.solvers.exact.bandwidth.nogoods.search import restrict, search
 
 _NO_ASSUMPTIONS = np.zeros(0, np.int64)
-_ENDLESS = 2**62
+_ENDLESS = 1e9
+
+
+def widest_span(n: int) -> int:
+    """At which the search's tables stay small."""
+    return min(tuning.WIDEST_LEARNING, tuning.MOST_LITERALS // max(1, n))
 
 
 def fits(n: int, span: int) -> bool:
-    """Whether the search's tables stay small."""
-    return span <= tuning.WIDEST_LEARNING and n * span <= tuning.MOST_LITERALS
+    return span <= widest_span(n)
 
 
 class LearningSearch:
@@ -29,7 +36,7 @@ class LearningSearch:
         self._top = span + 1
         self._shift = (span + 2).bit_length()
         literals, events = 2 * n << self._shift, n * span + 2
-        self._charged = 0
+        self._charged, self._links = 0, np.zeros((0, 3), np.int64)
 
         def zeros(size: int) -> NDArray[np.int32]:
             return np.zeros(size, np.int32)
@@ -42,8 +49,11 @@ class LearningSearch:
             start=graph.start.astype(np.int32),
             neighbor=graph.neighbor.astype(np.int32),
             distance=np.minimum(graph.distance, span).astype(np.int32),
-            follower=np.full(2 * n, -1, np.int32),
-            separation=zeros(n),
+            link_start=zeros(2 * n + 1),
+            follower=zeros(0),
+            link_gap=zeros(0),
+            has_holes=False,
+            skip=zeros(0),
             low=np.ones(2 * n, np.int32),
             event_of=zeros(literals),
             event_view=zeros(events),
@@ -88,28 +98,56 @@ class LearningSearch:
         """Keep these vertices within these colors from now on."""
         restrict(self._state, self._within(vertices, low, high))
 
+    def link(self, lower: IntArray, upper: IntArray, gap: IntArray) -> None:
+        """Before any search: each upper vertex lies at least its gap above the lower one."""
+        gap = np.clip(gap, -self._top, self._top - 1)
+        views = np.column_stack([[*(2 * lower), *(2 * upper + 1)], [*(2 * upper), *(2 * lower + 1)], [*gap, *gap]])
+        self._links = np.vstack([self._links, views.astype(np.int64)])
+        view, follower, link_gap = self._links[np.argsort(self._links[:, 0], kind="stable")].T.astype(np.int32, "C")
+        start = np.searchsorted(view, np.arange(2 * self._n + 1)).astype(np.int32)
+        self._state = self._state._replace(link_start=start, follower=follower, link_gap=link_gap)
+        # Only a rise is propagated, so the first step along each link is made here.
+        self.restrict(upper, 1 + np.maximum(gap, 0), self._top - 1)
+        self.restrict(lower, 1, self._top - 1 - np.maximum(gap, 0))
+
     def order_copies(self, owner: IntArray, separation: IntArray) -> None:
-        """Before any search. Vertices of one owner are numbered in a row and interchangeable, so they may ascend."""
-        lower, state = np.flatnonzero(owner[:-1] == owner[1:]), self._state
-        state.follower[2 * lower], state.follower[2 * lower + 3] = 2 * lower + 2, 2 * lower + 1
-        state.separation[:] = step = np.minimum(separation, self._top - 1)
-        # Only a rise is propagated, so the first step of each chain is made here.
-        self.restrict(lower + 1, 1 + step[lower], self._top - 1)
-        self.restrict(lower, 1, self._top - 1 - step[lower])
+        """Vertices of one owner are numbered in a row and interchangeable, so they may ascend."""
+        lower = np.flatnonzero(owner[:-1] == owner[1:])
+        self.link(lower, lower + 1, separation[lower])
+
+    def tie(self, edges: IntArray) -> None:
+        """These edges are exact: their ends also lie no further apart than their distance."""
+        u, v, distance = edges.T
+        self.link(np.concatenate([u, v]), np.concatenate([v, u]), -np.concatenate([distance, distance]))
+
+    def confine(self, palettes: Sequence[Intervals]) -> None:
+        """Before any search: each vertex takes one of its colors, which lie within the span."""
+        top, skip, first_of = self._top, np.zeros((self._n, 2, 1 << self._shift), np.int32), dict[object, int]()
+        for v, palette in enumerate(palettes):
+            if (first := first_of.setdefault(tuple(palette), v)) < v:
+                skip[v] = skip[first]
+            for low, high in complement(palette, top - 1) if first == v else ():
+                skip[v, 0, low : high + 1], skip[v, 1, top - high : top - low + 1] = high + 1, top + 1 - low
+        self._state = self._state._replace(has_holes=True, skip=skip.ravel())
+        self.restrict(np.arange(self._n), np.maximum(skip[:, 0, 1], 1), top - np.maximum(skip[:, 1, 1], 1))
 
     def prefer(self, vertices: IntArray, colors: IntArray) -> None:
         restrict(self._state, _NO_ASSUMPTIONS)
         self._state.saved[vertices] = colors
 
-    def search(self, conflicts: int) -> int:
-        return search(self._state, _NO_ASSUMPTIONS, conflicts, _ENDLESS, self._stop)
+    def search(self, conflicts: int, seconds: float = _ENDLESS) -> int:
+        """The nominal `seconds` are for graphs on which conflicts are slow."""
+        return self._search(_NO_ASSUMPTIONS, conflicts, seconds)
 
     def search_box(
-        self, vertices: IntArray, low: IntArray, high: IntArray, conflicts: int, seconds: float = 1e9
+        self, vertices: IntArray, low: IntArray, high: IntArray, conflicts: int, seconds: float = _ENDLESS
     ) -> int:
-        """Search with these vertices within these colors. `seconds` is for graphs on which conflicts are slow."""
+        """Search with these vertices within these colors."""
+        return self._search(self._within(vertices, low, high), conflicts, seconds)
+
+    def _search(self, assumptions: IntArray, conflicts: int, seconds: float) -> int:
         work_limit = int(self._state.counters[state.WORK]) + int(seconds / tuning.WORK_SECONDS)
-        return search(self._state, self._within(vertices, low, high), conflicts, work_limit, self._stop)
+        return search(self._state, assumptions, conflicts, work_limit, self._stop)
 
     def failed_box(self, vertices: IntArray) -> tuple[IntArray, IntArray]:
         """After ASSUMPTIONS_FAILED: the box, widened to the bounds that the failure needed."""

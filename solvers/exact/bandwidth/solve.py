@@ -12,7 +12,7 @@ from cdgp.solvers.exact.bandwidth.graph import Graph, graph_of, weights_of
 from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.scaling import Bounds, Scaled
-from cdgp.solvers.exact.turns import Steps, Strategy, take_turns
+from cdgp.solvers.exact.turns import Steps, Strategy, take_turns, turns
 
 Outside = Sequence[Callable[[Reduced], Steps]]
 """Strategies that call other people's solvers."""
@@ -35,6 +35,14 @@ def solve_bandwidth(instance: Instance, run: Run, outside: Outside = ()) -> None
     bounds = Scaled(instance, run)
     edges = bounds.edges[bounds.edges[:, 2] > 0]
     take_turns(*prepare(graph_of(instance.n, edges), edges, bounds, run, outside), bounds, run)
+
+
+def bandwidth_steps(instance: Instance, run: Run) -> Steps:
+    """The whole search, as one strategy of another."""
+    bounds = Scaled(instance, run)
+    edges = bounds.edges[bounds.edges[:, 2] > 0]
+    first, second = prepare(graph_of(instance.n, edges), edges, bounds, run, ())
+    return turns(first + second, bounds)
 
 
 def prepare(

@@ -16,6 +16,7 @@ from cdgp.solvers.exact.bandwidth.nogoods.state import COLORED, REFUTED
 from cdgp.solvers.exact.demands import counting, tuning
 from cdgp.solvers.exact.demands.annealing import Annealing
 from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.descent import descend
 from cdgp.solvers.exact.demands.plans import Plans
 from cdgp.solvers.exact.turns import Steps, within
 
@@ -30,7 +31,7 @@ def anchor(plans: Plans, stream: int = 0) -> Steps:
     def attempt(span: int, length: float) -> Steps:
         return within(length * tuning.ATTEMPT_PLACEMENT_SECONDS * network.total, Attempt(plans, span, rng).steps())
 
-    yield from plans.descend(attempt, lambda span: learning.fits(network.total, span))
+    yield from descend(plans, attempt, lambda span: learning.fits(network.total, span))
 
 
 class Attempt:

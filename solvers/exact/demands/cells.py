@@ -18,12 +18,14 @@ class Expansion(NamedTuple):
 
 
 class Cells:
-    """Distances are divided by their greatest common divisor. A plan lists the colors of each cell in turn.
+    """Distances are divided by their greatest common divisor, or by `unit`.
+
+    A plan lists the colors of each cell in turn.
 
     A cell without demand is left out. One with a separation of 0 needs only one color, which it can repeat.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, unit: int | None = None) -> None:
         demand, separation = np.array(instance.demands, np.int64), np.array(instance.separations, np.int64)
         self.vertices = np.flatnonzero(demand)
         """The number of each in the instance."""
@@ -31,7 +33,7 @@ class Cells:
         self.demand = np.where(separation > 0, demand, 1)[self.vertices]
         separation = np.where(self.demand > 1, separation[self.vertices], 0)
         edges = induced_edges(instance.edges[instance.edges[:, 2] > 0], instance.n, self.vertices)
-        self.unit = max(1, int(np.gcd.reduce(np.concatenate([edges[:, 2], separation]))))
+        self.unit = unit or max(1, int(np.gcd.reduce(np.concatenate([edges[:, 2], separation]))))
         self.edges, self.separation = edges // np.array([1, 1, self.unit]), separation // self.unit
         self.longest = int(max(1, self.edges[:, 2].max(initial=0), self.separation.max()))
         self.graph = graph_of(self.n, self.edges)

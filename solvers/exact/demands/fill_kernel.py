@@ -22,7 +22,7 @@ from cdgp.solvers.exact.demands.tuning import (
 STEP, SHORT_CELLS, WORK, COUNTERS = range(4)
 HELD = 2**31 - 1
 """In place of a tabu, for a color that the cell has."""
-LAST_STEP = 2**30
+LAST_STEP, FOR_EVER = 2**30, HELD - 1
 # Work is counted in table entries changed. A row and a move cost this much more, and a scan takes several at once.
 _ROW_WORK, _MOVE_WORK, _SCANNED_AT_ONCE = 8, 100, 8
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from cdgp.instance import IntArray
-from cdgp.solvers.exact.demands import filling, tuning
+from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.fill_search import Filling, fits
 from cdgp.solvers.exact.demands.plans import Plans
 from cdgp.solvers.exact.turns import Steps, luby
 
@@ -37,15 +38,16 @@ def repeat_patterns(plans: Plans) -> Steps:
             # Cut open, the last round needs less than a whole period.
             period = (plans.upper + cells.longest // 2 - 1) // repeats - int(rng.integers(2))
             yield tuning.FILL_CALL_SECONDS
-            if period >= max(cells.longest, plans.lower // repeats) and filling.fits(plans, period):
+            if period >= max(cells.longest, plans.lower // repeats) and fits(cells, period):
                 yield from _try(plans, period, repeats, length / len(promising), rng)
 
 
 def _try(plans: Plans, period: int, repeats: int, length: float, rng: np.random.Generator) -> Steps:
     cells, upper = plans.cells, plans.upper
     effort = length * tuning.FILL_PLACEMENT_SECONDS * cells.total
-    search = filling.Filling(plans, period, rng, repeats=repeats).search(effort, lambda: plans.upper > upper - repeats)
-    if (cycle := (yield from search)) is not None:
+    filling = Filling(cells, period, plans.run.stop_flag, rng, repeats=repeats)
+    if (colors := (yield from filling.search(effort, lambda: plans.upper > upper - repeats))) is not None:
+        cycle = np.repeat(np.arange(cells.n), -(-cells.demand // repeats))[np.argsort(colors, kind="stable")]
         for cut in rng.integers(len(cycle), size=tuning.CUTS_TRIED).tolist():
             plans.offer_order(_repeated(cells, np.roll(cycle, cut), repeats))
             yield cells.packing_seconds

@@ -1,17 +1,15 @@
 """The bounds of a run with demands, and what else its strategies share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
 from cdgp.instance import Instance, IntArray
 from cdgp.run import Run
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.cores import Core
 from cdgp.solvers.exact.demands.sequences import pack
 from cdgp.solvers.exact.scaling import Bounds
-from cdgp.solvers.exact.turns import Steps, luby
 
 
 class Plans(Bounds):
@@ -41,23 +39,6 @@ class Plans(Bounds):
         pack(cells.graph, cells.separation, order, cells.first.copy(), np.ones(cells.n, np.int64), colors)
         self.offer(colors)
         return colors
-
-    def is_open(self, span: int) -> bool:
-        """Whether a plan within this span is still possible, and would be the best."""
-        return self.lower <= span < self.upper
-
-    def descend(self, attempt: Callable[[int, float], Steps], fits: Callable[[int], bool]) -> Steps:
-        """Attempt spans below the best, with a stride that grows on success.
-
-        The time to a plan has a heavy tail, so the last color gets fresh attempts, of lengths from the Luby sequence.
-        """
-        stride, lengths = 1, luby()
-        while fits(self.lower):
-            if not fits(span := max(self.lower, self.upper - stride)):
-                yield tuning.IDLE_SECONDS
-                continue
-            yield from attempt(span, next(lengths) if stride == 1 else tuning.DEEP_CUT_EFFORT)
-            stride = 2 * stride if self.upper <= span else max(1, stride // tuning.STRIDE_CUT)
 
     def prove_by(self, core: Core, bound: int) -> None:
         """By its prices alone, or, past their bound, by the search that counts."""

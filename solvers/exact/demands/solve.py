@@ -22,11 +22,20 @@ def solve_demands(instance: Instance, run: Run, outside: Outside = ()) -> None:
     search(Plans(instance, run), outside)
 
 
+def demands_steps(instance: Instance, run: Run) -> Steps:
+    """The whole search, as one strategy of another."""
+    first, second = _strategies(plans := Plans(instance, run), (), threads=1)
+    return turns(first + second, plans, tuning.PRIZE)
+
+
 def search(plans: Plans, outside: Outside = ()) -> None:
-    cells, run = plans.cells, plans.run
+    take_turns(*_strategies(plans, outside, plans.run.threads), plans, plans.run, tuning.PRIZE)
+
+
+def _strategies(plans: Plans, outside: Outside, threads: int) -> tuple[list[Strategy], list[Strategy]]:
+    cells = plans.cells
     if cells.total == cells.n:
-        take_turns(*prepare(cells.graph, cells.edges, plans, run, outside), plans, run)
-        return
+        return prepare(cells.graph, cells.edges, plans, plans.run, outside)
     dispatching.first_plan(plans)
     downward = [
         Strategy(dispatching.dispatch_repeatedly(plans), tuning.DISPATCH_SHARE),
@@ -41,9 +50,9 @@ def search(plans: Plans, outside: Outside = ()) -> None:
         Strategy(counting.close_last_colors(plans), tuning.COUNTING_SHARE),
         Strategy(on_copies(plans, outside), tuning.COPIES_SHARE),
     ]
-    if run.threads > 1:
+    if threads > 1:
         upward.append(Strategy(anchor(plans, stream=1), tuning.ANCHORING_SHARE))
-    take_turns(downward, upward, plans, run, tuning.PRIZE)
+    return downward, upward
 
 
 def on_copies(plans: Plans, outside: Outside = ()) -> Steps:

@@ -10,8 +10,8 @@ import numpy as np
 from cdgp.certificates.direct import check_tree
 from cdgp.certificates.file import Flaw, Writer
 from cdgp.demands import by_label
-from cdgp.instance import Instance, Problem
-from cdgp.run import Run, RunStopped, Settings
+from cdgp.instance import FEATURES, Instance, IntArray, Problem
+from cdgp.run import Run, RunStopped
 from cdgp.solver import Solver
 from cdgp.solvers.exact.bpb_exact import BpbExact
 from cdgp.solvers.exact.proving import tuning
@@ -25,6 +25,7 @@ class Certifier(Solver):
 
     name = "certifier"
     takes_demands = True
+    supports = FEATURES
     libraries = ("numba",)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
@@ -33,7 +34,9 @@ class Certifier(Solver):
 
     def warm_up(self, instance: Instance) -> None:
         BpbExact().warm_up(instance)
-        if instance.problem.is_equality:
+        if instance.features:
+            import cdgp.solvers.exact.proving.lists
+        if instance.problem.is_equality and not instance.features:
             import cdgp.solvers.exact.proving.equality
         else:
             import cdgp.solvers.exact.proving.learning
@@ -50,13 +53,47 @@ class Certifier(Solver):
         task = Task(instance, np.array(evidence or (), np.int64), bound, run)
         needy = np.flatnonzero(instance.demands or (1,))[:1]
         found = Refutation(needy, {"rule": "tree"}) if bound is not None and bound <= 1 else None
-        found = found or (_prove(task) if instance.demands is None else _prove_with_demands(task))
+        found = found or (_prove_restricted(task) if instance.features else _prove_plain(task))
         if found is not None:
             _write(found, task)
             run.stats["rule"] = found.claim["rule"]
 
 
-def _prove(task: Task) -> Refutation | None:
+def _prove_plain(task: Task) -> Refutation | None:
+    return _prove_single(task) if task.instance.demands is None else _prove_with_demands(task)
+
+
+def _prove_restricted(task: Task) -> Refutation | None:
+    """The evidence first, and of each part the distances alone first, since their proofs are far shorter."""
+    from cdgp.solvers.exact.proving import lists
+
+    instance = task.instance
+    for cells in ([np.sort(task.vertices)] if 0 < len(task.vertices) < instance.n else []) + [np.arange(instance.n)]:
+        with suppress(Colorable):
+            return _prove_relaxed(task, cells) or _first_to_finish(lists.provers(task, cells), task.run)
+    inner = _run_to_the_bound(task)
+    with suppress(RunStopped):
+        BpbExact().solve(inner._instance, inner)
+    return None
+
+
+def _prove_relaxed(task: Task, cells: IntArray) -> Refutation | None:
+    from cdgp.solvers.exact.restricted.relaxation import relaxed
+
+    part = relaxed(task.instance.subgraph(task.instance.labels[v] for v in cells))
+    if task.bound is None or not any(part.demands or (1,)):
+        return None
+    seconds = tuning.RELAXATION_SHARE * task.run.remaining
+    attempt = task.run._nested(
+        part, seconds=min(seconds, tuning.RELAXATION_SECONDS) if task.instance.is_exact.any() else seconds
+    )
+    with suppress(RunStopped):
+        if found := _prove_plain(Task(part, np.arange(part.n if part.demands else 0), task.bound, attempt)):
+            return found._replace(vertices=cells[found.vertices])
+    return None
+
+
+def _prove_single(task: Task) -> Refutation | None:
     with suppress(Colorable):
         if len(task.vertices) and (found := _refute(task)):
             return found
@@ -104,8 +141,7 @@ def _run_to_the_bound(task: Task) -> Run:
         elif bound is not None and (point.lower_bound or 0) >= bound:
             inner.stop()
 
-    inner = Run(posed, Settings(max(run.remaining, 1e-9), run.threads, run.seed), watch)
-    run.on_stop(inner.stop)
+    inner = run._nested(posed, watch)
     return inner
 
 

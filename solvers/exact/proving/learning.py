@@ -1,11 +1,13 @@
 """Proofs by the rule `nogoods`: from clause learning, or from a search over the directions of the edges."""
 
 from collections import Counter
+from collections.abc import Generator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cdgp.certificates.nogoods import END, FORGET, Fact, Propagation
+from cdgp.certificates.subgraph import Subgraph
 from cdgp.solvers.exact.bandwidth import cliques, learning
 from cdgp.solvers.exact.bandwidth.graph import graph_of, weights_of
 from cdgp.solvers.exact.bandwidth.nogoods.state import COLORED, UNDECIDED
@@ -59,6 +61,11 @@ def prove_by_learning(task: Task) -> Prover:
         separation[u[is_own]] = separation[v[is_own]] = distance[is_own]
         search.order_copies(owner, separation)
         claim["ordered"] = np.flatnonzero(owner[:-1] == owner[1:]).tolist()
+    steps = yield from logged_search(search)
+    return None if steps is None else Refutation(task.vertices, claim, steps)
+
+
+def logged_search(search: learning.LearningSearch) -> Generator[None, None, list[ArrayLike] | None]:
     steps: list[ArrayLike] = []
     ledger, facts, outcome = _Ledger(search), 0, UNDECIDED
     while outcome == UNDECIDED:
@@ -71,12 +78,17 @@ def prove_by_learning(task: Task) -> Prover:
             steps.append(ledger.forgetting_after(nogoods.tolist()))
     if outcome == COLORED:
         raise Colorable
-    return Refutation(task.vertices, claim, [*steps, [END]])
+    return [*steps, [END]]
 
 
 def prove_by_orientation(task: Task) -> Prover:
+    steps = yield from steps_by_orientation(task.graph())
+    return None if steps is None else Refutation(task.vertices, {"rule": "nogoods", "pinned": []}, steps)
+
+
+def steps_by_orientation(graph: Subgraph) -> Generator[None, None, list[ArrayLike] | None]:
     """Slow for each step, but its steps do not grow with the distances. It runs on the checker's own propagation."""
-    known = Propagation(task.graph())
+    known = Propagation(graph)
     steps: list[int] = []
     failures: Counter[int] = Counter()
     is_open, allowance = known.start(), tuning.FIRST_ORIENTATION_RESTART
@@ -89,7 +101,7 @@ def prove_by_orientation(task: Task) -> Prover:
             is_open = is_open and known.learn(nogood)
         if len(steps) > 2 * tuning.MOST_FACTS:
             return None
-    return Refutation(task.vertices, {"rule": "nogoods", "pinned": []}, [steps, [END]])
+    return [steps, [END]]
 
 
 def _descend(known: Propagation, nogoods: list[list[Fact]], failures: Counter[int], allowance: int) -> Prover:

@@ -23,3 +23,5 @@ FIRST_ORIENTATION_RESTART = 30
 """Failures; it doubles. The first decisions are made before any failure has shown where the trouble is."""
 FIRST_SPLITS = 2**12
 """Room for the decisions of a search under equality, which doubles with its budget."""
+RELAXATION_SHARE, RELAXATION_SECONDS = 0.3, 2.0
+"""Of the time, for proving a bound of a restricted instance by its distances alone; and the most, with exact edges."""

@@ -22,17 +22,17 @@ from cdgp.solvers.exact.bandwidth.nogoods.state import (
 
 
 @helper
-def _raise_above(s: State, lower: int, upper: int, distance: int, is_ordered: bool) -> bool:
+def _raise_above(s: State, lower: int, upper: int, distance: int, is_linked: bool) -> bool:
     """The view `upper` has no room below `lower`, so it lies at least `distance` above it.
 
-    The cause is: lower >= its bound, upper >= b, and lower < b + distance. Ordered views need only the first.
+    The cause is: lower >= its bound, upper >= b, and lower < b + distance. Linked views need only the first.
     """
     bound, own = s.low[lower] + distance, s.low[upper]
     if own >= bound:
         return True
     source = (lower << s.shift) + s.low[lower]
-    capped = ((lower ^ 1) << s.shift) + (1 if is_ordered else max(1, s.top - (own + distance - 1)))
-    floored = (upper << s.shift) + (1 if is_ordered else own)
+    capped = ((lower ^ 1) << s.shift) + (1 if is_linked else max(1, s.top - (own + distance - 1)))
+    floored = (upper << s.shift) + (1 if is_linked else own)
     excess = bound - (s.top + 1 - s.low[upper ^ 1])
     if excess >= 0:
         s.conflict[0], s.conflict[1], s.conflict[2] = source - min(excess, s.low[lower]), capped, floored
@@ -46,12 +46,30 @@ def _raise_above(s: State, lower: int, upper: int, distance: int, is_ordered: bo
 
 
 @helper
+def _leave_hole(s: State, view: int) -> bool:
+    """The view's bound is a color that its vertex may not take. The cause is that it has reached this hole."""
+    base, opposite = view << s.shift, (view ^ 1) << s.shift
+    beyond, reached = s.skip[base + s.low[view]], base + s.top + 1 - s.skip[opposite + s.top - s.low[view]]
+    if beyond + s.low[view ^ 1] > s.top:
+        s.conflict[0], s.conflict[1] = reached, opposite + s.top + 1 - beyond
+        s.counters[CONFLICT_SIZE] = 2
+        return False
+    causes = 3 * s.counters[TRAIL]
+    s.event_cause[causes], s.event_cause[causes + 1], s.event_cause[causes + 2] = base + 1, reached, base + 1
+    push(s, view, beyond, BY_EDGE)
+    return True
+
+
+@helper
 def _propagate_edges(s: State, view: int) -> bool:
     """The view has risen. In the mirror image, its reflection covers a fall."""
     mirrored, vertex = view & 1, view >> 1
     s.counters[WORK] += s.start[vertex + 1] - s.start[vertex]
-    if s.follower[view] >= 0 and not _raise_above(s, view, s.follower[view], s.separation[vertex], True):
-        return False
+    if s.has_holes and s.skip[(view << s.shift) + s.low[view]]:
+        return _leave_hole(s, view)
+    for link in range(s.link_start[view], s.link_start[view + 1]):
+        if not _raise_above(s, view, s.follower[link], s.link_gap[link], True):
+            return False
     low, high = s.low[view], s.top - s.low[view ^ 1]
     for slot in range(s.start[vertex], s.start[vertex + 1]):
         other, d = 2 * s.neighbor[slot] + mirrored, s.distance[slot]

@@ -34,9 +34,13 @@ class State(NamedTuple):
     start: Int32s
     neighbor: Int32s
     distance: Int32s
+    link_start: Int32s
     follower: Int32s
-    """For each view, one that must lie `separation` above it, or -1. This orders the copies of a cell."""
-    separation: Int32s
+    link_gap: Int32s
+    """The links of each view: its follower lies at least the gap above it. A gap may be negative."""
+    has_holes: bool
+    skip: Int32s
+    """For a literal whose bound is a color that its vertex may not take, the next that it may; otherwise 0."""
     low: Int32s
     """The lower bound of each view. Each rise of one is an event on the trail."""
     event_of: Int32s

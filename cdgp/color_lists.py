@@ -1,0 +1,90 @@
+"""Lists of colors as people and programs give them, and as intervals."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from cdgp.errors import InputError, quoted
+from cdgp.limits import MAX_DISTANCE, MAX_LISTED_COLORS, check_limit
+from cdgp.numerals import whole_number
+
+Colors = tuple[int, ...]
+"""Ascending, with no repeats."""
+Intervals = list[tuple[int, int]]
+"""The first and last color of each, ascending, with a gap between any two."""
+NO_COLOR = "none"
+_DASH = re.compile(r"\s*(?:[-\u2013\u2014]|\.\.)\s*")
+_ITEM = re.compile(r"([0-9]{1,18})(?:\.0)?(?:-([0-9]{1,18}))?")
+
+
+def color_list(given: Any, what: str) -> Colors:
+    """From one color, any collection of them, or text such as "13, 20-24"."""
+    if isinstance(given, str):
+        ranges = _ranges(given, what)
+    elif isinstance(given, Mapping | bytes):
+        raise InputError(f"{what} must be a list of colors, not {quoted(given)}")
+    elif type(given) is tuple and _is_in_order(given):
+        return given
+    elif isinstance(given, range):
+        ranges = [given]
+    else:
+        items = given if isinstance(given, Iterable) and getattr(given, "shape", None) != () else [given]
+        ranges = [
+            range(color, color + 1) for color in (whole_number(c, f"the {what} color", MAX_DISTANCE) for c in items)
+        ]
+    check_limit(
+        f"the number of {what} colors", sum(len(own[: MAX_LISTED_COLORS + 1]) for own in ranges), MAX_LISTED_COLORS
+    )
+    colors = tuple(sorted({color for own in ranges for color in own}))
+    if colors and not 1 <= colors[0] <= colors[-1] <= MAX_DISTANCE:
+        wrong = colors[0] if colors[0] < 1 else colors[-1]
+        raise InputError(f"the {what} color {wrong} is out of range: colors run from 1 to {MAX_DISTANCE:,}")
+    return colors
+
+
+def _is_in_order(colors: tuple[Any, ...]) -> bool:
+    return all(type(high) is int and low < high for low, high in pairwise((0, *colors, MAX_DISTANCE + 1)))
+
+
+def _ranges(text: str, what: str) -> list[range]:
+    bare = text.strip().strip("[](){}")
+    ranges: list[range] = []
+    for item in [] if bare.lower() == NO_COLOR else filter(None, re.split(r"[,;|\s]+", _DASH.sub("-", bare))):
+        match = _ITEM.fullmatch(item)
+        if match is None or int(match[1]) > int(match[2] or match[1]):
+            hint = "; if a spreadsheet made a date of it, format the cell as text" * (
+                item.count("-") == 2 or "/" in item
+            )
+            raise InputError(f"the {what} colors {quoted(text)} are no list such as 13, 20-24{hint}")
+        if ranges and re.search(rf"[0-9][, ]{item}(?![0-9])", bare) and re.fullmatch("0[0-9]{0,2}", item):
+            raise InputError(f"the {what} colors {quoted(text)} could be one number or several")
+        ranges.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return ranges
+
+
+def intervals_of(colors: Iterable[int]) -> Intervals:
+    """The colors must ascend."""
+    intervals: Intervals = []
+    for color in colors:
+        if intervals and intervals[-1][1] + 1 == color:
+            intervals[-1] = intervals[-1][0], color
+        else:
+            intervals.append((color, color))
+    return intervals
+
+
+def complement(intervals: Iterable[tuple[int, int]], top: int) -> Intervals:
+    """Within 1..top. The intervals must be sorted, but may overlap."""
+    gaps, low = [], 1
+    for first, last in (*intervals, (top + 1, top + 1)):
+        if low < min(first, top + 1):
+            gaps.append((low, min(first - 1, top)))
+        low = max(low, last + 1)
+    return gaps
+
+
+def colors_text(colors: Sequence[int], between: str = " ") -> str:
+    """What `color_list` reads. By default it has no comma, which would need quotes in a table."""
+    parts = (f"{low}-{high}" if low < high else str(low) for low, high in intervals_of(colors))
+    return between.join(parts) or NO_COLOR

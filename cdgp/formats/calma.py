@@ -1,0 +1,175 @@
+"""The radio link instances of the CALMA project: three files, of links, of domains and of constraints."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from cdgp.builder import Builder, Posing
+from cdgp.color_lists import Colors, color_list
+from cdgp.errors import InputError, quoted
+from cdgp.formats import files
+from cdgp.formats.reading import Read
+from cdgp.limits import MAX_EDGES
+from cdgp.numerals import whole_number
+
+_NAME = re.compile(r"(var|dom|ctr|cst)(.*)\.txt(\.gz)?", re.IGNORECASE)
+_LARGEST_ID = 10**18
+_Lines = Iterator[tuple[int, list[str]]]
+
+
+class FileSet(NamedTuple):
+    """`mark` is what follows var, dom and ctr in the names."""
+
+    mark: str
+    var: Path
+    dom: Path
+    ctr: Path
+
+
+def _parts(folder: Path) -> dict[str, dict[str, Path]]:
+    parts: dict[str, dict[str, Path]] = {}
+    try:
+        for path in sorted(folder.iterdir()):
+            if match := _NAME.fullmatch(path.name):
+                parts.setdefault(match[2].lower(), {})[match[1].lower()] = path
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", os.fspath(folder)) from None
+    return parts
+
+
+def sets_in(folder: Path) -> list[FileSet]:
+    parts = _parts(folder)
+    complete = (mark for mark, found in parts.items() if found.keys() >= {"var", "dom", "ctr"})
+    return [FileSet(mark, *(parts[mark][kind] for kind in FileSet._fields[1:])) for mark in complete]
+
+
+def set_of(path: Path) -> FileSet | None:
+    """The files that this folder holds, or that this file is one of."""
+    if not path.is_dir():
+        match = _NAME.fullmatch(path.name)
+        sets = sets_in(path.parent) if match and path.exists() else []
+        return next((found for found in sets if match and found.mark == match[2].lower()), None)
+    sets = sets_in(path)
+    if len(sets) > 1:
+        raise InputError(f"holds {len(sets)} CALMA instances; name one by its first file, such as {sets[0].var.name}")
+    if not sets:
+        mark, found = next(iter(_parts(path).items()), ("", {}))
+        lacking = [f"{kind}{mark}.txt" for kind in FileSet._fields[1:] if kind not in found]
+        raise InputError(f"is a folder, and no CALMA instance: it lacks {', '.join(lacking)}")
+    return sets[0]
+
+
+def instances_among(paths: list[Path]) -> dict[Path, Path | None]:
+    """The files that belong to an instance. One file of each gives the path to read it by, and the others None."""
+    members: dict[Path, Path | None] = {}
+    for folder in dict.fromkeys(path.parent for path in paths if _NAME.fullmatch(path.name)):
+        parts, sets = _parts(folder), sets_in(folder)
+        for found in sets:
+            members |= dict.fromkeys(parts[found.mark].values()) | {found.var: found.var if sets[1:] else folder}
+    return members
+
+
+def name_of(found: FileSet) -> str:
+    folder = Path(os.path.abspath(found.var.parent))
+    return folder.name if len(sets_in(folder)) == 1 else found.var.name
+
+
+@contextmanager
+def _lines(path: Path, encoding: str | None) -> Iterator[_Lines]:
+    """The fields of each line. A first line of one number counts the others. An error gets its place."""
+    file, current = os.fspath(path), 0
+
+    def lines() -> _Lines:
+        nonlocal current
+        data = files.read_bytes(file).rstrip(b"\x1a")
+        # Some of the published files end in a NUL, which in UTF-16 would be half of a character.
+        data = data if data[:2] in (b"\xff\xfe", b"\xfe\xff") else data.rstrip(b"\0 \t\r\n")
+        promised, count = None, 0
+        for current, line in enumerate(files.text_lines(data, files.detect_encoding(data, file, encoding), file), 1):
+            fields = line.replace("\0", " ").split()
+            if len(fields) == 1 and promised is None and count == 0:
+                promised = whole_number(fields[0], "the number of lines", 2 * MAX_EDGES)
+            elif fields:
+                count += 1
+                yield current, fields
+        if promised not in (None, count):
+            raise InputError(
+                f"the file is cut short, or its first line is wrong: it counts {promised} lines, not {count}"
+            )
+
+    try:
+        yield lines()
+    except InputError as error:
+        raise error.locate(file, current) from None
+
+
+def read(found: FileSet, file: str, posing: Posing, encoding: str | None) -> Read:
+    builder = Builder(file, posing)
+    with _lines(found.dom, encoding) as lines:
+        domains = _domains(lines)
+    with _lines(found.var, encoding) as lines:
+        movable = _add_links(lines, domains, builder, partial(InputError, file=os.fspath(found.var)))
+    builder.edge_file = os.fspath(found.ctr)
+    with _lines(found.ctr, encoding) as lines:
+        soft = _add_constraints(lines, builder, found.var.name)
+    if movable or soft:
+        builder.notify(f"{soft} constraints and {movable} preassignments are marked as soft; all were taken as hard")
+    names = ", ".join(path.name for path in (found.var, found.dom, found.ctr))
+    return Read(builder.build(name_of(found)), f"a CALMA instance ({names}); the objective is the largest frequency")
+
+
+def _domains(lines: _Lines) -> dict[int, Colors]:
+    domains: dict[int, Colors] = {}
+    for _, fields in lines:
+        number = whole_number(fields[0], "the domain", _LARGEST_ID)
+        if len(fields) < 2 or whole_number(fields[1], "the size", _LARGEST_ID) != len(fields) - 2:
+            raise InputError(
+                f"a domain must read `NUMBER SIZE FREQUENCIES`, with as many as its size: {quoted(fields)}"
+            )
+        if number in domains:
+            raise InputError(f"the domain {number} is listed twice")
+        domains[number] = color_list(fields[2:], "allowed")
+    return domains
+
+
+def _add_links(lines: _Lines, domains: dict[int, Colors], builder: Builder, fault: Callable[..., InputError]) -> int:
+    """Returns how many preassignments may move."""
+    movable = 0
+    for line, fields in lines:
+        if not 2 <= len(fields) <= 4:
+            raise InputError(f"a link must read `ID DOMAIN`, perhaps with `FREQUENCY MOBILITY`, not {quoted(fields)}")
+        link, domain, *preassigned = (whole_number(field, "the field", _LARGEST_ID) for field in fields)
+        if link in builder.numbers:
+            raise InputError(f"the link {link} is listed twice")
+        if domain not in domains:
+            raise InputError(f"there is no domain {domain}")
+        builder.restrictions.add("allowed", v := builder.vertex(link), domains[domain])
+        if preassigned:
+            builder.restrictions.add("fixed", v, preassigned[0], partial(fault, line=line))
+            movable += any(preassigned[1:])
+    if not builder.numbers:
+        raise InputError("the file lists no link")
+    return movable
+
+
+def _add_constraints(lines: _Lines, builder: Builder, links_file: str) -> int:
+    """Returns how many have a priority, and so may be broken."""
+    soft = 0
+    for line, fields in lines:
+        rest = fields[2 + (len(fields) > 2 and fields[2].isalpha()) :]
+        if len(rest) not in (2, 3) or rest[0] not in ("=", ">"):
+            raise InputError(
+                f"a constraint must read `ID ID [LETTER] = K` or `ID ID [LETTER] > K`, not {quoted(fields)}"
+            )
+        ends = [whole_number(field, "the link", _LARGEST_ID) for field in fields[:2]]
+        if (unknown := next((link for link in ends if link not in builder.numbers), None)) is not None:
+            raise InputError(f"the link {unknown} is not in {links_file}")
+        if ends[0] == ends[1]:
+            raise InputError(f"the link {ends[0]} is constrained against itself")
+        builder.edge(builder.numbers[ends[0]], builder.numbers[ends[1]], rest[1], line, rest[0])
+        soft += any(whole_number(field, "the priority", _LARGEST_ID) for field in rest[2:])
+    return soft

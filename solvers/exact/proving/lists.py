@@ -1,0 +1,56 @@
+"""Proofs by the rule `lists`: nogoods, on an instance with its exact edges and its lists of colors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cdgp.certificates.subgraph import Subgraph, subgraph_with_lists
+from cdgp.instance import Instance, IntArray
+from cdgp.solvers.exact.bandwidth.learning import fits
+from cdgp.solvers.exact.proving import tuning
+from cdgp.solvers.exact.proving.learning import logged_search, steps_by_orientation
+from cdgp.solvers.exact.proving.task import Prover, Refutation, Task
+from cdgp.solvers.exact.restricted.learning import search_for
+
+
+class _Listing(NamedTuple):
+    """Each cell once for each color that it demands."""
+
+    owners: IntArray
+    graph: Subgraph
+
+
+def provers(task: Task, cells: Sequence[int] | IntArray) -> dict[Prover, float]:
+    instance = task.instance
+    owners = np.repeat(cells, [1 if instance.demands is None else instance.demands[v] for v in cells]).astype(np.int64)
+    span = None if task.bound is None else task.bound - 1
+    listing = _Listing(owners, subgraph_with_lists(instance, owners.tolist(), span, task.run.check))
+    is_wide = not fits(len(owners), listing.graph.span)
+    by_orientation = {_by_orientation(listing): tuning.LIKELY_SHARE if is_wide else tuning.LEARNING_SHARE_ON_A_CORE}
+    return by_orientation if is_wide else {_by_learning(task, listing): tuning.LIKELY_SHARE, **by_orientation}
+
+
+def _groups(instance: Instance, owners: IntArray) -> IntArray:
+    """The listings that can trade colors share a number: those of one cell that are not fixed, and lie apart."""
+    rank = np.arange(len(owners)) - np.searchsorted(owners, owners)
+    fixed = np.array([len(instance.fixed[v]) if instance.fixed else 0 for v in owners])
+    is_apart = np.array(instance.separations or (0,) * instance.n)[owners] > 0
+    return np.cumsum((rank <= fixed) | ~is_apart)
+
+
+def _by_learning(task: Task, listing: _Listing) -> Prover:
+    (owners, graph), instance = listing, task.instance
+    exact, groups = np.array(graph.exact, np.int64).reshape(-1, 3), _groups(instance, owners)
+    search = search_for(
+        graph.edges, exact, list(graph.palettes), graph.span, task.run.stop_flag, tuning.CONFLICTS_PER_STEP
+    )
+    search.order_copies(groups, np.array(instance.separations or (0,) * instance.n)[owners])
+    claim = {"rule": "lists", "pinned": [], "ordered": np.flatnonzero(groups[:-1] == groups[1:]).tolist()}
+    steps = yield from logged_search(search)
+    return None if steps is None else Refutation(owners, claim, steps)
+
+
+def _by_orientation(listing: _Listing) -> Prover:
+    steps = yield from steps_by_orientation(listing.graph)
+    return None if steps is None else Refutation(listing.owners, {"rule": "lists", "pinned": []}, steps)

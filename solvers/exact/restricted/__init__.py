@@ -1,0 +1,1 @@
+"""Instances that mix relations, restrict the colors, or have a largest one."""

@@ -1,0 +1,110 @@
+"""Filling a span around the fixed colors, on the cells. It needs no copies, but takes no exact edges."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cdgp.instance import Instance, IntArray, Problem
+from cdgp.solvers.exact.demands import fill_search
+from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.descent import descend
+from cdgp.solvers.exact.demands.tuning import FILL_PLACEMENT_SECONDS
+from cdgp.solvers.exact.restricted import tuning
+from cdgp.solvers.exact.restricted.fitting import Fitting
+from cdgp.solvers.exact.restricted.relaxation import relaxed
+from cdgp.solvers.exact.turns import Steps, luby
+from cdgp.verifier import verify_in_order
+
+
+def fill(fitting: Fitting) -> Steps:
+    instance = fitting.instance
+    yield tuning.HEAD_START
+    if instance.is_exact.any():
+        return
+    plan = _Plan(fitting)
+    if plan.cells is None:
+        plan.offer(np.zeros(0, np.int64))
+        return
+    span, lengths = fitting.lower, luby()
+    while not fitting.has_coloring and fill_search.fits(plan.cells, fitting.lower):
+        wanted = fitting.lower if fitting.hint is None else int(fitting.hint.max())
+        span = min(max(span, wanted, plan.highest_fixed), fitting.top, fill_search.widest_span(plan.cells))
+        yield from plan.attempt(span, next(lengths))
+        span = int(span * tuning.FILL_WIDENING) + 1
+    yield from descend(
+        fitting, plan.attempt, lambda span: plan.cells is not None and fill_search.fits(plan.cells, span)
+    )
+
+
+def check_fixed(fitting: Fitting) -> None:
+    """The fixed colors must hold among themselves, and the span must reach the highest."""
+    instance = fitting.instance
+    if instance.fixed is None:
+        return
+    counts = tuple(map(len, instance.fixed))
+    pinned = replace(
+        instance, problem=Problem.MINGEQ, demands=counts, exact_pairs=instance.edges[instance.is_exact, :2]
+    )
+    if verify_in_order(pinned, list(instance.fixed)) is not None:
+        fitting.prove(fitting.top + 1, "core", np.flatnonzero(counts))
+        return
+    v = max(range(instance.n), key=lambda v: pinned.fixed[v][-1:] if pinned.fixed else ())
+    fitting.prove(instance.fixed[v][-1], "vertex", (v,))
+
+
+class _Plan:
+    def __init__(self, fitting: Fitting) -> None:
+        self._fitting, instance = fitting, fitting.instance
+        self._rng = np.random.default_rng([fitting.run.seed, 11])
+        self._fixed = instance.fixed or ((),) * instance.n
+        self._demands, self._separations = (
+            instance.demands or (1,) * instance.n,
+            instance.separations or (1,) * instance.n,
+        )
+        # With no separation, a cell repeats a fixed color if it has one.
+        left = (
+            0 if own and not d else k - len(own)
+            for k, d, own in zip(self._demands, self._separations, self._fixed, strict=True)
+        )
+        rest: Instance = replace(relaxed(instance), demands=tuple(left), separations=self._separations)
+        self.cells = Cells(rest, unit=1) if any(rest.demands or ()) else None
+        self.highest_fixed = max((own[-1] for own in self._fixed if own), default=0)
+
+    def _permitted(self, cells: Cells, span: int) -> NDArray[np.bool_]:
+        """By cell and color from 1: the colors of its lists that keep clear of all fixed ones."""
+        instance = self._fitting.instance
+        table = np.zeros((cells.n + 1, span), bool)
+        row_of = np.full(instance.n, cells.n)
+        row_of[cells.vertices] = np.arange(cells.n)
+        for row, v in zip(table, cells.vertices.tolist(), strict=False):
+            for low, high in instance.palette(v, span):
+                row[low - 1 : high] = True
+        has_fixed = np.array(list(map(bool, self._fixed)))
+        loops = [(v, v, self._separations[v]) for v in np.flatnonzero(has_fixed).tolist()]
+        for a, b, distance in instance.edges[has_fixed[instance.edges[:, :2]].any(axis=1)].tolist() + loops:
+            for v, color in [(b, color) for color in self._fixed[a]] + [(a, color) for color in self._fixed[b]]:
+                table[row_of[v], max(0, color - distance) : color + distance - 1] = False
+        return table[:-1]
+
+    def attempt(self, span: int, length: float) -> Steps:
+        fitting, cells = self._fitting, self.cells
+        assert cells is not None
+        search = fill_search.Filling(cells, span, fitting.run.stop_flag, self._rng)
+        search.confine(self._permitted(cells, span))
+        if (start := fitting.colors if fitting.has_coloring else fitting.hint) is not None:
+            is_placed = np.isin(fitting.owner, cells.vertices)
+            search.start_from(np.searchsorted(cells.vertices, fitting.owner[is_placed]), start[is_placed])
+        yield cells.packing_seconds
+        effort = length * FILL_PLACEMENT_SECONDS * cells.total
+        if (colors := (yield from search.search(effort, lambda: span < fitting.upper))) is not None:
+            self.offer(colors)
+
+    def offer(self, colors: IntArray) -> None:
+        """With these colors for the placements that are not fixed."""
+        plan = list(map(list, self._fixed))
+        if self.cells is not None:
+            for v, color in zip(self.cells.vertices[self.cells.owner].tolist(), colors.tolist(), strict=True):
+                plan[v].append(color)
+        padded = (own + own[:1] * (demand - len(own)) for own, demand in zip(plan, self._demands, strict=True))
+        self._fitting.offer(np.array([color for own in padded for color in own], np.int64))

@@ -1,0 +1,53 @@
+"""The bounds of a run in which there may be no coloring at all."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from cdgp.color_bound import highest_color_needed
+from cdgp.demands import by_label, expand, expanded_edge_count, owners
+from cdgp.instance import Instance, IntArray, Problem
+from cdgp.run import Run
+from cdgp.solvers.exact.scaling import Bounds
+
+
+class Fitting(Bounds):
+    """Colorings are by copy, and evidence by cell. Until there is a coloring, `upper` is one above all that matter."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.owner = owners(instance)
+        super().__init__(len(self.owner), 1, run)
+        self.instance, self.run, self.top = instance, run, highest_color_needed(instance)
+        self.upper = self.top + 1
+        self.hint: IntArray | None = None
+        """A coloring that keeps the distances, but perhaps not the lists."""
+        count = np.bincount(self.owner, minlength=instance.n)
+        self.expanded_edge_count = expanded_edge_count(instance.edges, count)
+        self.prove(1, "vertex", self.owner[:1])
+
+    @property
+    def has_coloring(self) -> bool:
+        return self.upper <= self.top
+
+    @property
+    def closed(self) -> bool:
+        return self.lower >= self.upper or (self.has_coloring and self.instance.problem is Problem.EQ)
+
+    @cached_property
+    def copies(self) -> Instance:
+        return expand(self.instance)
+
+    def prove_with_prices(self, bound: int, kind: str, vertices: Iterable[int], prices: Iterable[float] | None) -> None:
+        if prices is not None and self.lower < bound <= self.top:
+            self.run.report_bound(bound, (kind, vertices), _prices=prices)
+        self.prove(bound, kind, vertices)
+
+    def _report_coloring(self, colors: IntArray) -> None:
+        self.run.report_coloring(by_label(self.instance, colors.tolist()).values())
+
+    def _report_bound(self, bound: int, kind: str, vertices: Iterable[int]) -> None:
+        if bound > self.top:
+            self.run.report_infeasible((kind, vertices))
+        else:
+            self.run.report_bound(bound, (kind, vertices))

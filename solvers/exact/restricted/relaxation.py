@@ -1,0 +1,64 @@
+"""The instance with every edge a least distance, and no lists. Its bounds hold, and its plans can be stretched."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cdgp.color_lists import Intervals, complement
+from cdgp.instance import Instance, IntArray
+from cdgp.limits import MAX_COLOR
+from cdgp.result import Progress
+from cdgp.run import Run
+from cdgp.solvers.exact.bandwidth.solve import bandwidth_steps
+from cdgp.solvers.exact.restricted import tuning
+from cdgp.solvers.exact.restricted.fitting import Fitting
+from cdgp.solvers.exact.turns import Steps
+
+
+def relaxed(instance: Instance) -> Instance:
+    return Instance(instance.labels, instance.edges, demands=instance.demands, separations=instance.separations)
+
+
+def _steps(instance: Instance, run: Run) -> Steps:
+    if instance.demands is None:
+        return bandwidth_steps(instance, run)
+    from cdgp.solvers.exact.demands.solve import demands_steps
+
+    return demands_steps(instance, run)
+
+
+def relax(fitting: Fitting) -> Steps:
+    instance, has_exact_edges = fitting.instance, bool(fitting.instance.is_exact.any())
+    yield tuning.HEAD_START
+    common = [] if has_exact_edges else _common_palette(instance, min(fitting.top, MAX_COLOR))
+
+    def take(point: Progress, colors: Sequence[int] | None) -> None:
+        if colors is None:
+            kind, vertices = inner._findings.evidence or ("core", range(instance.n))
+            fitting.prove_with_prices(point.lower_bound or 0, kind, vertices, inner._findings.prices)
+        elif (stretched := _stretched(np.array(colors), common)) is None or instance.fixed:
+            fitting.hint = np.array(colors) if stretched is None else stretched
+        else:
+            fitting.offer(stretched)
+
+    inner = fitting.run._nested(plain := relaxed(instance), take)
+    for seconds in _steps(plain, inner):
+        yield seconds
+        if has_exact_edges and (inner.span or MAX_COLOR) <= fitting.lower:
+            return
+
+
+def _common_palette(instance: Instance, top: int) -> Intervals:
+    """The colors that all vertices may take, fixed ones apart."""
+    free = Instance(instance.labels, np.zeros((0, 3), np.int64), allowed=instance.allowed, blocked=instance.blocked)
+    lists = zip(free.allowed or (None,) * free.n, free.blocked or (None,) * free.n, strict=True)
+    distinct = {(id(allowed), id(blocked)): v for v, (allowed, blocked) in enumerate(lists)}
+    return complement(sorted(gap for v in distinct.values() for gap in complement(free.palette(v, top), top)), top)
+
+
+def _stretched(colors: IntArray, palette: Intervals) -> IntArray | None:
+    """The color c becomes the c-th of the palette, which brings no two closer. None if the palette is too short."""
+    lows, highs = np.array(palette, np.int64).reshape(-1, 2).T
+    counted = np.cumsum(highs - lows + 1)
+    interval = np.searchsorted(counted, colors)
+    return None if (interval == len(palette)).any() else np.asarray(highs[interval] - (counted[interval] - colors))
