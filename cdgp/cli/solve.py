@@ -24,7 +24,7 @@ from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
 
 _COLORS_SHOWN = 200
-_EVIDENCE_SHOWN = 40
+_EVIDENCE_SHOWN, _CONSTRAINTS_SHOWN = 40, 100
 _LOG_LINES_SHOWN = 10
 
 
@@ -169,5 +169,8 @@ def _show_result(result: Result) -> None:
     for name, value in lines.items():
         if value not in (None, ""):
             show(f"{name:12} {value}")
-    for constraint in (result.evidence and result.evidence.constraints) or ():
+    constraints = (result.evidence and result.evidence.constraints) or ()
+    for constraint in constraints[:_CONSTRAINTS_SHOWN]:
         show(f"{'':12} {constraint_text(constraint)}")
+    if len(constraints) > _CONSTRAINTS_SHOWN:
+        show(f"{'':12} ... (--out or --json gives all {len(constraints)})")

@@ -13,7 +13,7 @@ from cdgp.formats import files, sheets
 from cdgp.formats.files import PathLike
 from cdgp.formats.labels import unguard_cell
 from cdgp.headings import normal
-from cdgp.instance import Instance, Problem
+from cdgp.instance import Instance, Problem, uncapped
 from cdgp.limits import MAX_DISTANCE
 from cdgp.numerals import whole_number
 from cdgp.result import Status
@@ -121,7 +121,7 @@ def _keys(instance: Instance) -> Iterator[_Key]:
     """The most exact name first."""
     name = _ADDITIONS.sub("", instance.name, count=1)
     distances = set(instance.edges[:, 2].tolist())
-    forms: list[int | None] = [*distances] if len(distances) == 1 else []
+    forms: list[int | None] = [*distances] if len(distances) == 1 and not uncapped(instance).features else []
     if instance.derived_from is None or Path(instance.derived_from).name != Path(name).name:
         forms.append(None)
     for spelling in map(_plain, (name, Path(name).name)):

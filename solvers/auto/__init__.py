@@ -25,12 +25,12 @@ class Auto(Solver):
         if not _wants_cpsat(instance):
             BpbExact().solve(instance, run)
             return
-        from cdgp.solvers.auto.wide import beat_with_cpsat, fit_with_cpsat
+        from cdgp.solvers.auto.wide import beat_with_cpsat, fit_greedily, fit_with_cpsat
 
         if instance.features:
             from cdgp.solvers.exact.restricted.solve import solve_restricted
 
-            solve_restricted(instance, run, self.solve, [fit_with_cpsat])
+            solve_restricted(instance, run, self.solve, [fit_greedily, fit_with_cpsat])
             return
         run.stats["with_cpsat"] = True
         if instance.demands is None:

@@ -6,6 +6,8 @@ MOST_EDGES = 10_000
 """Beyond this, building the model takes longer than a turn."""
 MOST_RESTRICTED_EDGES, RESTRICTED_HEAD_START = 200_000, 0.02
 """With lists or exact edges it may be the only search left, so it takes larger models, but comes later."""
+GREEDY_HEAD_START = 0.05
+"""It runs in plain Python, so it waits for the native searches to fail."""
 HEAD_START = 0.002
 """The native strategies settle small graphs before a model is built."""
 FIRST_BUDGET = 0.05

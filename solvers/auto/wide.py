@@ -1,4 +1,4 @@
-"""CP-SAT as a strategy for large distances, where tables by color do not fit. Only `auto` uses it."""
+"""The engines as strategies, for large distances and large restricted instances. Only `auto` uses them."""
 
 from collections.abc import Iterator
 from itertools import count
@@ -6,9 +6,11 @@ from itertools import count
 import numpy as np
 
 from cdgp.instance import Instance
+from cdgp.limits import MAX_EDGES
 from cdgp.solvers.auto import tuning
 from cdgp.solvers.engines.cpsat import CpSat
 from cdgp.solvers.engines.cpsat_probe import Answer, Probe
+from cdgp.solvers.engines.modelling import greedy_coloring
 from cdgp.solvers.exact.bandwidth import heuristics, learning
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.restricted.fitting import Fitting
@@ -33,6 +35,15 @@ def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
         if answer.bound is not None:
             problem.prove(answer.bound)
         yield _nominal_seconds(answer, m)
+
+
+def fit_greedily(fitting: Fitting) -> Iterator[float]:
+    """The engines' first coloring, for a restricted instance that is too large for the searches."""
+    yield tuning.GREEDY_HEAD_START
+    if not fitting.has_coloring and fitting.expanded_edge_count <= MAX_EDGES:
+        if (colors := greedy_coloring(fitting.copies, fitting.run)) is not None:
+            fitting.offer(np.array(colors))
+        yield tuning.MODEL_EDGE_SECONDS * fitting.copies.m
 
 
 def fit_with_cpsat(fitting: Fitting) -> Iterator[float]:

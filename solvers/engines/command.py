@@ -1,4 +1,4 @@
-"""Any program as a backend. It gets a DIMACS file, and prints its colorings and claims."""
+"""Any program as a backend. It gets a DIMACS file, or JSON if need be, and prints its colorings and claims."""
 
 import copy
 import math
@@ -7,11 +7,12 @@ import re
 import shlex
 import shutil
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from cdgp.errors import InputError, PluginError, quoted
-from cdgp.instance import Instance, Problem
+from cdgp.instance import FEATURES, Instance, Problem
 from cdgp.processes import GuardedProcess, ending_of
 from cdgp.run import Run
 from cdgp.solver import Solver, name_of
@@ -19,7 +20,7 @@ from cdgp.solvers.engines.program import Output, Program
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _PLACEHOLDERS = ("instance", "time_limit", "seed", "threads", "problem")
-_LISTS = ("problems", "exact_for", "depends_on")
+_LISTS = ("problems", "exact_for", "supports", "depends_on")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
 # SAT solvers end with 10 or 20 when all is well.
 _GOOD_EXIT_CODES = (0, 10, 20)
@@ -47,7 +48,7 @@ class CommandSolver(Solver):
         return line
 
     def warm_up(self, instance: Instance) -> None:
-        import cdgp.formats.dimacs  # noqa: F401
+        import cdgp.formats  # noqa: F401
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         if others := options.keys() - {"run", "cwd", *_LISTS}:
@@ -71,6 +72,9 @@ class CommandSolver(Solver):
             raise InputError(f"no such program, or it is not executable{hint}", arguments[0])
         lists = {name: _words(options[name], name) for name in _LISTS if name in options}
         declared = [here / name for name in lists.pop("depends_on", ())]
+        if unknown := set(lists.get("supports", ())).difference(FEATURES):
+            raise InputError(f"unknown feature {quoted(min(unknown))}; there are {', '.join(FEATURES)}")
+        vars(configured).update({"supports": tuple(lists.pop("supports"))} if "supports" in lists else {})
         # A script is as much the program as its interpreter is.
         scripts = [here / argument for argument in arguments[1:] if os.path.isfile(here / argument)]
         vars(configured).update({name: tuple(map(Problem, values)) for name, values in lists.items()})
@@ -80,12 +84,14 @@ class CommandSolver(Solver):
         return configured
 
     def solve(self, instance: Instance, run: Run) -> None:
-        from cdgp.formats import dimacs
+        from cdgp.formats import dimacs, json_instance
 
         with GuardedProcess() as guarded:
-            file = guarded.scratch / "instance.col"
-            file.write_bytes(
-                dimacs.write_text(Instance(tuple(range(1, instance.n + 1)), instance.edges, instance.problem))
+            name, write = (
+                ("instance.json", json_instance.write) if instance.features else ("instance.col", dimacs.write_text)
+            )
+            (file := guarded.scratch / name).write_bytes(
+                write(replace(instance, labels=tuple(range(1, instance.n + 1))))
             )
             limit = f"{run.time_limit:f}".rstrip("0").rstrip(".")
             values = dict(zip(_PLACEHOLDERS, (file, limit, run.seed, run.threads, instance.problem), strict=True))

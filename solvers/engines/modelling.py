@@ -13,6 +13,10 @@ from cdgp.run import Run
 from cdgp.solver import Solver, name_of
 
 
+def greedy_coloring(instance: Instance, run: Run) -> list[int] | None:
+    return color_range(instance, run.check).greedy
+
+
 def _has_colorless_vertex(instance: Instance, max_color: int) -> bool:
     return instance.restricts_colors and not all(instance.palette(v, max_color) for v in range(instance.n))
 
@@ -34,6 +38,8 @@ class ModelSolver(Solver):
     def _write(self, instance: Instance, max_color: int, path: Path) -> None: ...
 
     def solve(self, instance: Instance, run: Run) -> None:
+        if instance.demands is not None:
+            raise PluginError(f"{name_of(self)} returns one color for each vertex, so it cannot set `takes_demands`")
         self._refuse_if_large(instance, min(instance.max_distance + 1, instance.max_color or MAX_COLOR))
         max_color, greedy = color_range(instance, run.check)
         if _has_colorless_vertex(instance, max_color):

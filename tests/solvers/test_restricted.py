@@ -1,6 +1,7 @@
 """Mixed relations, lists of colors and a largest color, on every backend that supports them."""
 
 import random
+import sys
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, islice
@@ -12,6 +13,7 @@ import cdgp
 from cdgp.checks.contract_cases import optimum_by_brute_force
 from cdgp.color_bound import highest_color_needed
 from cdgp.run import Run, Settings
+from cdgp.solvers.auto.wide import fit_greedily
 from cdgp.solvers.engines.cpsat import CpSat
 from cdgp.solvers.exact.bandwidth import tuning as bandwidth_tuning
 from cdgp.solvers.exact.restricted import explaining, filling, learning, relaxation
@@ -64,7 +66,6 @@ def test_each_restricted_engine_alone(strategy):
     for instance, best in map(case, range(150)):
         if any(instance.demands or (1,)):
             fitting = Fitting(instance, run := Run(instance, Settings(600)))
-            filling.check_fixed(fitting)
             any(fitting.closed for _ in islice(strategy(fitting), 0 if fitting.closed else 30))
             assert run._findings.rejected is None, (instance.name, run._findings.message)
             assert best is None or (not run._findings.infeasible and fitting.lower <= best), instance.name
@@ -169,6 +170,24 @@ def test_blocked_channels_on_a_network_too_large_for_copies():
     assert result.lower_bound <= result.span < 1.3 * result.lower_bound and {7, 400} <= set(result.colors[0])
     clash = cdgp.solve(replace(instance, fixed=((7,), (8,), *[()] * 298)))
     assert [constraint.kind for constraint in clash.evidence.constraints] == [">=", "fixed", "fixed"]
+
+
+def test_a_graph_too_large_for_every_search_still_gets_a_coloring():
+    n = 100_002
+    path = [(v, v + 1, 40, "=" if v % 2 else ">=") for v in range(n - 1)]
+    for edges in (path, [edge[:3] for edge in path]):
+        instance = cdgp.Instance.from_edges(edges, fixed={0: 7}, blocked=[1])
+        fitting = Fitting(instance, run := Run(instance, Settings(600)))
+        assert len(list(filling.fill(fitting))) == 1
+    list(fit_greedily(fitting))
+    assert run.span == 47
+
+
+def test_a_program_that_declares_features_gets_them():
+    script = "import json, sys; print('v 30 268 3' if json.load(open(sys.argv[1]))['fixed'] == [[2, [268]]] else '')"
+    options = {"run": [sys.executable, "-c", script, "{instance}"]}
+    assert cdgp.solve(LINKS, "command", options=options).stop == "refused"
+    assert cdgp.solve(LINKS, "command", options=options | {"supports": list(LINKS.features)}).span == 268
 
 
 def test_a_largest_color_in_a_study(tmp_path):

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from cdgp.errors import Refusal
 from cdgp.instance import Instance
 from cdgp.restrictions import KINDS
 from cdgp.result import Constraint, Evidence, Progress
@@ -98,7 +99,7 @@ def explain(instance: Instance, run: Run, decide: Decider) -> Evidence:
                 trial.stop()
 
         trial = clock._nested(part, stop_at_a_coloring, trial_seconds)
-        with suppress(RunStopped):
+        with suppress(RunStopped, Refusal):
             decide(part, trial)
         return trial._findings.infeasible or (None if trial.span is None else False)
 
@@ -108,9 +109,11 @@ def explain(instance: Instance, run: Run, decide: Decider) -> Evidence:
     with suppress(RunStopped):
         vertices.shrink()
     core = instance.subgraph(vertices.parts)
+    if core.n + core.m > tuning.MOST_CONSTRAINTS:
+        return Evidence("core", core.labels)
     constraints = _Shrinking(list(constraints_of(core)), lambda kept: is_infeasible(with_only(core, kept)))
     with suppress(RunStopped):
-        while not constraints.is_minimal:
+        while not constraints.is_minimal and trial_seconds < tuning.TRIAL_GROWTH * clock.time_limit:
             constraints.shrink()
             trial_seconds *= tuning.TRIAL_GROWTH
     named = {label for constraint in constraints.parts for label in constraint.vertices}

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.instance import Instance, IntArray, Problem
+from cdgp.instance import Instance, IntArray
+from cdgp.limits import MAX_TOTAL_DEMAND
 from cdgp.solvers.exact.demands import fill_search
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.descent import descend
@@ -14,13 +15,12 @@ from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.fitting import Fitting
 from cdgp.solvers.exact.restricted.relaxation import relaxed
 from cdgp.solvers.exact.turns import Steps, luby
-from cdgp.verifier import verify_in_order
 
 
 def fill(fitting: Fitting) -> Steps:
     instance = fitting.instance
     yield tuning.HEAD_START
-    if instance.is_exact.any():
+    if instance.is_exact.any() or instance.n > MAX_TOTAL_DEMAND:
         return
     plan = _Plan(fitting)
     if plan.cells is None:
@@ -35,22 +35,6 @@ def fill(fitting: Fitting) -> Steps:
     yield from descend(
         fitting, plan.attempt, lambda span: plan.cells is not None and fill_search.fits(plan.cells, span)
     )
-
-
-def check_fixed(fitting: Fitting) -> None:
-    """The fixed colors must hold among themselves, and the span must reach the highest."""
-    instance = fitting.instance
-    if instance.fixed is None:
-        return
-    counts = tuple(map(len, instance.fixed))
-    pinned = replace(
-        instance, problem=Problem.MINGEQ, demands=counts, exact_pairs=instance.edges[instance.is_exact, :2]
-    )
-    if verify_in_order(pinned, list(instance.fixed)) is not None:
-        fitting.prove(fitting.top + 1, "core", np.flatnonzero(counts))
-        return
-    v = max(range(instance.n), key=lambda v: pinned.fixed[v][-1:] if pinned.fixed else ())
-    fitting.prove(instance.fixed[v][-1], "vertex", (v,))
 
 
 class _Plan:

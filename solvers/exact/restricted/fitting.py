@@ -1,6 +1,7 @@
 """The bounds of a run in which there may be no coloring at all."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from cdgp.demands import by_label, expand, expanded_edge_count, owners
 from cdgp.instance import Instance, IntArray, Problem
 from cdgp.run import Run
 from cdgp.solvers.exact.scaling import Bounds
+from cdgp.verifier import verify_in_order
 
 
 class Fitting(Bounds):
@@ -25,6 +27,7 @@ class Fitting(Bounds):
         count = np.bincount(self.owner, minlength=instance.n)
         self.expanded_edge_count = expanded_edge_count(instance.edges, count)
         self.prove(1, "vertex", self.owner[:1])
+        self._check_fixed()
 
     @property
     def has_coloring(self) -> bool:
@@ -37,6 +40,22 @@ class Fitting(Bounds):
     @cached_property
     def copies(self) -> Instance:
         return expand(self.instance)
+
+    def _check_fixed(self) -> None:
+        """The fixed colors must hold among themselves, and the span must reach the highest."""
+        fixed = {v: own for v, own in enumerate(self.instance.fixed or ()) if own}
+        if not fixed:
+            return
+        pinned = self.instance.subgraph(self.instance.labels[v] for v in fixed)
+        if pinned.demands is None:
+            fault = verify_in_order(pinned, [own[0] for own in fixed.values()])
+        else:
+            fault = verify_in_order(replace(pinned, demands=tuple(map(len, fixed.values()))), list(fixed.values()))
+        if fault is not None:
+            self.prove(self.top + 1, "core", fixed)
+            return
+        highest = max(fixed, key=lambda v: fixed[v][-1])
+        self.prove(fixed[highest][-1], "vertex", (highest,))
 
     def prove_with_prices(self, bound: int, kind: str, vertices: Iterable[int], prices: Iterable[float] | None) -> None:
         if prices is not None and self.lower < bound <= self.top:

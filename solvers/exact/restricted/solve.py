@@ -33,7 +33,6 @@ def solve_restricted(instance: Instance, run: Run, solve_plain: Decider, outside
 
 
 def _search(fitting: Fitting, outside: Outside) -> None:
-    filling.check_fixed(fitting)
     has_exact_edges = fitting.instance.is_exact.any()
     first = [Strategy(learn(fitting), tuning.LEARNING_SHARE)]
     second = [

@@ -9,6 +9,7 @@ PRIZE = 1.0
 HEAD_START = 0.01
 """Most instances, and nearly all that an explanation tries, are decided before the relaxation is set up."""
 CONFLICTS_PER_STEP, LONGEST_STEP = 2000, 0.1
+"""Whichever comes first: a few hundredths of a second between two looks at the other strategies."""
 FIRST_WIDENING, WIDENING = 4, 2
 """Times the lower bound, for the first span that is tried where the colors are unbounded; and after each refutation."""
 FILL_WIDENING = 1.15
@@ -20,3 +21,5 @@ SHARE_OF_TIME_LEFT = 0.9
 """And no more of the run's own time than this, so that the proof does not count as late."""
 FIRST_TRIAL_DIVISOR, TRIAL_GROWTH = 40, 4
 """One trial gets that part of the time. Those that stay undecided come again with so many times more."""
+MOST_CONSTRAINTS = 50_000
+"""Vertices and edges. A longer list would explain nothing, and swell every stored result."""
