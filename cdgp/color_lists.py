@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -88,3 +89,21 @@ def colors_text(colors: Sequence[int], between: str = " ") -> str:
     """What `color_list` reads. By default it has no comma, which would need quotes in a table."""
     parts = (f"{low}-{high}" if low < high else str(low) for low, high in intervals_of(colors))
     return between.join(parts) or NO_COLOR
+
+
+@lru_cache(maxsize=64)
+def palette_of(listed: Colors | None, blocked: Colors, top: int) -> Intervals:
+    if listed is None:
+        return complement(intervals_of(blocked), top)
+    return intervals_of(sorted(color for color in set(listed).difference(blocked) if color <= top))
+
+
+def lists_by_vertex(given: Sequence[Any] | None, n: int, kind: str, usual: Colors | None) -> tuple[Any, ...] | None:
+    if given is None:
+        return None
+    if isinstance(given, Mapping) or len(given) != n:
+        raise InputError(f"`{kind}` needs an entry for each vertex; Instance.from_edges takes them by label")
+    # Many vertices share one list, which is then checked and kept once.
+    distinct = {id(own): own for own in given}
+    checked = {key: usual if own is None else color_list(own, kind) for key, own in distinct.items()}
+    return tuple(checked[id(own)] for own in given) if any(own != usual for own in checked.values()) else None

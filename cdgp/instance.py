@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cdgp.color_lists import Colors, Intervals, color_list, complement, intervals_of
+from cdgp.color_lists import Colors, Intervals, lists_by_vertex, palette_of
 from cdgp.errors import InputError, quoted
-from cdgp.limits import MAX_COLOR, MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
+from cdgp.features import FEATURES, largest_color
+from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
 from cdgp.numerals import whole_number
 
 if TYPE_CHECKING:
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 IntArray = NDArray[np.int64]
 PerVertex = Mapping[Any, int] | Sequence[int] | int
 ColorsByVertex = Mapping[Any, Iterable[int] | int] | Iterable[int]
-FEATURES = ("relations", "allowed", "blocked", "fixed", "max_color")
 
 
 class Problem(StrEnum):
@@ -82,7 +82,7 @@ class Instance:
         self._check_demands()
         object.__setattr__(self, "exact_pairs", self._canonical_exact_pairs())
         for kind, usual in (("allowed", None), ("blocked", ()), ("fixed", ())):
-            object.__setattr__(self, kind, _canonical_lists(getattr(self, kind), self.n, kind, usual))
+            object.__setattr__(self, kind, lists_by_vertex(getattr(self, kind), self.n, kind, usual))
         if any(len(own) > count for own, count in zip(self.fixed or (), self.demands or repeat(1), strict=False)):
             raise InputError("a vertex has more fixed colors than it needs")
         if self.max_color is not None:
@@ -151,7 +151,7 @@ class Instance:
         listed = self.allowed[v] if self.allowed else None
         if self.fixed and self.fixed[v] and self.demands is None:
             listed = tuple(color for color in self.fixed[v] if listed is None or color in listed)
-        return list(_palette(listed, blocked, top))
+        return list(palette_of(listed, blocked, top))
 
     def edge_list(self) -> list[tuple[int, int, int]]:
         """The edges as (u, v, d) in plain ints, by vertex number."""
@@ -292,42 +292,12 @@ class Instance:
         return f"Instance({self.name!r}, {self.problem}, {self.n} vertices, {self.m} edges)"
 
 
-def features_text(features: Iterable[str]) -> str:
-    names = {"relations": "mixed relations", "max_color": "a largest color"}
-    *others, last = (names.get(feature, f"{feature} colors") for feature in features)
-    return f"{', '.join(others)} or {last}" if others else last
-
-
 def capped(instance: Instance, max_color: int | None) -> Instance:
     return instance if max_color in (None, instance.max_color) else replace(instance, max_color=max_color)
 
 
 def uncapped(instance: Instance) -> Instance:
     return instance if instance.max_color is None else replace(instance, max_color=None)
-
-
-def largest_color(value: object) -> int:
-    if (color := whole_number(value, "the largest color", MAX_COLOR)) == 0:
-        raise InputError("the largest color must be 1 or more")
-    return color
-
-
-@lru_cache(maxsize=64)
-def _palette(listed: Colors | None, blocked: Colors, top: int) -> Intervals:
-    if listed is None:
-        return complement(intervals_of(blocked), top)
-    return intervals_of(sorted(color for color in set(listed).difference(blocked) if color <= top))
-
-
-def _canonical_lists(given: Sequence[Any] | None, n: int, kind: str, usual: Colors | None) -> tuple[Any, ...] | None:
-    if given is None:
-        return None
-    if isinstance(given, Mapping) or len(given) != n:
-        raise InputError(f"`{kind}` needs an entry for each vertex; Instance.from_edges takes them by label")
-    # Many vertices share one list, which is then checked and kept once.
-    distinct = {id(own): own for own in given}
-    checked = {key: usual if own is None else color_list(own, kind) for key, own in distinct.items()}
-    return tuple(checked[id(own)] for own in given) if any(own != usual for own in checked.values()) else None
 
 
 def induced_edges(edges: IntArray, n: int, vertices: Sequence[int] | IntArray) -> IntArray:

@@ -12,8 +12,9 @@ from cdgp.attributes import AttributeReader
 from cdgp.builder import Builder, Posing
 from cdgp.color_lists import colors_text
 from cdgp.errors import InputError, notify, quoted
+from cdgp.features import features_text
 from cdgp.headings import is_distance
-from cdgp.instance import Instance, IntArray, PerVertex, Problem, features_text
+from cdgp.instance import Instance, IntArray, PerVertex, Problem
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_VERTICES, check_limit
 from cdgp.numerals import NO_EDGE, UNIT_EDGE, whole_number
 from cdgp.restrictions import EVERY_VERTEX, KINDS

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from cdgp.errors import InputError, Refusal
-from cdgp.instance import FEATURES, Instance, Problem, features_text
+from cdgp.features import FEATURES, features_text
+from cdgp.instance import Instance, Problem
 from cdgp.run import Run
 
 

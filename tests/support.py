@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import cdgp
 from cdgp.checks.contract_cases import drawn, with_features
 from cdgp.checks.crosscheck import RunRecord
-from cdgp.instance import FEATURES
+from cdgp.features import FEATURES
 from cdgp.result import Progress
 from cdgp.run import Settings
 

@@ -15,9 +15,10 @@ from cdgp.cli.display import progress_bar, show, show_json, show_table
 from cdgp.cli.inputs import check_writable, given, read_instance
 from cdgp.demands import expand
 from cdgp.errors import CdgpError, InputError, PluginError
+from cdgp.features import FEATURES, features_text
 from cdgp.formats.files import atomic, format_suffix, write_bytes
 from cdgp.formats.solutions import result_to_json
-from cdgp.instance import FEATURES, Instance, features_text
+from cdgp.instance import Instance
 from cdgp.report.wording import coloring_text
 from cdgp.run import integer_in
 from cdgp.solver import check_support, takes_demands

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cdgp.errors import InputError, quoted
+from cdgp.features import largest_color
 from cdgp.formats import files, sheets, workbooks
 from cdgp.formats.files import PathLike
 from cdgp.formats.json_instance import parse_json
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.plans import read_plan
 from cdgp.formats.versions import check_version
-from cdgp.instance import Instance, Problem, largest_color
+from cdgp.instance import Instance, Problem
 from cdgp.result import Coloring, Constraint, Evidence, Progress, Result, Status, Stop
 
 FORMAT = "cdgp-result"

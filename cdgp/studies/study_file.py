@@ -10,9 +10,10 @@ from typing import Any
 
 from cdgp.color_lists import color_list
 from cdgp.errors import InputError, quoted
+from cdgp.features import largest_color
 from cdgp.formats import files
 from cdgp.formats.versions import check_version
-from cdgp.instance import Problem, largest_color
+from cdgp.instance import Problem
 from cdgp.registry import Backend, adapters, check_exists, split_file_name
 from cdgp.run import Settings, integer_in
 from cdgp.workers.entrant import memory_bytes

@@ -1,6 +1,7 @@
 """The default solver."""
 
-from cdgp.instance import FEATURES, Instance, Problem
+from cdgp.features import FEATURES
+from cdgp.instance import Instance, Problem
 from cdgp.run import Run
 from cdgp.solver import Solver
 from cdgp.solvers.auto.tuning import WIDE_DISTANCE

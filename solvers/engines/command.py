@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from cdgp.errors import InputError, PluginError, quoted
-from cdgp.instance import FEATURES, Instance, Problem
+from cdgp.features import FEATURES
+from cdgp.instance import Instance, Problem
 from cdgp.processes import GuardedProcess, ending_of
 from cdgp.run import Run
 from cdgp.solver import Solver, name_of

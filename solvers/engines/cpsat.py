@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cdgp.instance import FEATURES, Instance, Problem
+from cdgp.features import FEATURES
+from cdgp.instance import Instance, Problem
 from cdgp.result import Stop
 from cdgp.run import Run
 from cdgp.solvers.engines.cpsat_options import LIMITS, STEERING, set_parameters, unvetted

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import FEATURES, Instance, Problem
+from cdgp.features import FEATURES
+from cdgp.instance import Instance, Problem
 from cdgp.models.color_range import clause_count
 from cdgp.result import Stop
 from cdgp.run import Run

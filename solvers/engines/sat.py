@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cdgp.errors import CdgpError, InputError
+from cdgp.features import FEATURES
 from cdgp.formats.files import atomic
-from cdgp.instance import FEATURES, Instance, Problem
+from cdgp.instance import Instance, Problem
 from cdgp.models.cnf import OrderEncoding
 from cdgp.run import Run
 from cdgp.solvers.engines import sat_search

@@ -1,6 +1,7 @@
 """Our own complete solver."""
 
-from cdgp.instance import FEATURES, Instance, Problem
+from cdgp.features import FEATURES
+from cdgp.instance import Instance, Problem
 from cdgp.native.rehearsal import rehearse
 from cdgp.run import Run
 from cdgp.solver import Solver

@@ -24,6 +24,7 @@ from cdgp import generate
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.equality import tuning as equality_tuning
 from cdgp.solvers.exact.proving import certifier, equality, layers, learning
+from cdgp.solvers.exact.proving.refuting import first_to_finish
 from cdgp.solvers.exact.proving.task import Colorable, Task
 
 RULES = ["tree", "orders", "nogoods", "parity", "balance", "splits", "directions"]
@@ -35,7 +36,7 @@ def proof_by(prover, instance, bound):
     file = Path(scratch().name, "made.cert")
     run = Run(instance, Settings(options={"path": file}))
     task = Task(instance, np.arange(instance.n), bound, run)
-    certifier._write(certifier._first_to_finish({prover(task): 1}, run), task)
+    certifier._write(first_to_finish({prover(task): 1}, run), task)
     return unpack(file.read_bytes())
 
 

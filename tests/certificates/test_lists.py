@@ -13,6 +13,7 @@ from support import by_colors, restricted
 import cdgp
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier, lists
+from cdgp.solvers.exact.proving.refuting import first_to_finish
 from cdgp.solvers.exact.proving.task import Colorable, Task
 from cdgp.solvers.exact.restricted.explaining import constraints_of, with_only
 
@@ -22,7 +23,7 @@ def proofs_of(instance, bound):
         run = Run(instance, Settings(options={"path": (file := Path(folder, "proof.cert"))}))
         task = Task(instance, np.zeros(0, int), bound, run)
         for prover in lists.provers(task, np.arange(instance.n)):
-            certifier._write(certifier._first_to_finish({prover: 1}, run), task)
+            certifier._write(first_to_finish({prover: 1}, run), task)
             yield unpack(file.read_bytes())
 
 

@@ -23,18 +23,16 @@ def fill(fitting: Fitting) -> Steps:
     if instance.is_exact.any() or instance.n > MAX_TOTAL_DEMAND:
         return
     plan = _Plan(fitting)
-    if plan.cells is None:
+    if (cells := plan.cells) is None:
         plan.offer(np.zeros(0, np.int64))
         return
     span, lengths = fitting.lower, luby()
-    while not fitting.has_coloring and fill_search.fits(plan.cells, fitting.lower):
+    while not fitting.has_coloring and fill_search.fits(cells, fitting.lower):
         wanted = fitting.lower if fitting.hint is None else int(fitting.hint.max())
-        span = min(max(span, wanted, plan.highest_fixed), fitting.top, fill_search.widest_span(plan.cells))
+        span = min(max(span, wanted), fitting.top, fill_search.widest_span(cells))
         yield from plan.attempt(span, next(lengths))
         span = int(span * tuning.FILL_WIDENING) + 1
-    yield from descend(
-        fitting, plan.attempt, lambda span: plan.cells is not None and fill_search.fits(plan.cells, span)
-    )
+    yield from descend(fitting, plan.attempt, lambda span: fill_search.fits(cells, span))
 
 
 class _Plan:
@@ -42,10 +40,8 @@ class _Plan:
         self._fitting, instance = fitting, fitting.instance
         self._rng = np.random.default_rng([fitting.run.seed, 11])
         self._fixed = instance.fixed or ((),) * instance.n
-        self._demands, self._separations = (
-            instance.demands or (1,) * instance.n,
-            instance.separations or (1,) * instance.n,
-        )
+        self._demands = instance.demands or (1,) * instance.n
+        self._separations = instance.separations or (1,) * instance.n
         # With no separation, a cell repeats a fixed color if it has one.
         left = (
             0 if own and not d else k - len(own)
@@ -53,7 +49,6 @@ class _Plan:
         )
         rest: Instance = replace(relaxed(instance), demands=tuple(left), separations=self._separations)
         self.cells = Cells(rest, unit=1) if any(rest.demands or ()) else None
-        self.highest_fixed = max((own[-1] for own in self._fixed if own), default=0)
 
     def _permitted(self, cells: Cells, span: int) -> NDArray[np.bool_]:
         """By cell and color from 1: the colors of its lists that keep clear of all fixed ones."""
