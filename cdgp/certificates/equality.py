@@ -1,8 +1,8 @@
 """Refutations under equality, where an edge allows a vertex only its neighbor's colors shifted either way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from cdgp.certificates.file import Reader, check_size, require
+from cdgp.certificates.file import Reader, check_size, checked_places, require
 from cdgp.certificates.subgraph import Subgraph
 
 Intervals = list[tuple[int, int]]
@@ -81,36 +81,57 @@ def _common(first: Intervals, second: Intervals, shift: int) -> Intervals:
     return common
 
 
-def _beside(colors: Intervals, distance: int) -> Intervals:
+def _joined(intervals: Iterable[tuple[int, int]]) -> Intervals:
     joined: Intervals = []
-    for low, high in sorted((low + shift, high + shift) for shift in (-distance, distance) for low, high in colors):
+    for low, high in sorted(intervals):
         if joined and low <= joined[-1][1] + 1:
             joined[-1] = joined[-1][0], max(high, joined[-1][1])
         else:
             joined.append((low, high))
+    check_size(len(joined) * _BYTES_PER_INTERVAL * 8, "a set of colors")
     return joined
 
 
-def check_directions(graph: Subgraph, proof: Reader) -> None:
-    """Try both directions of one edge to each vertex of `order`, and keep the colors of the first that suit all."""
-    neighbors, order = graph.neighbors(), proof.places("order", graph.n)
-    colors = [[(1, graph.span)]] * graph.n
-    for leaf, v, distance in _leaves(neighbors):
-        graph.tick()
-        colors[v], colors[leaf] = _common(colors[v], _beside(colors[leaf], distance), 0), [(1, graph.span)]
-        check_size(len(colors[v]) * _BYTES_PER_INTERVAL * 8, "a set of colors")
-        if not colors[v]:
-            return
+def _suited(
+    order: list[int], neighbors: list[dict[int, int]], colors: list[Intervals], graph: Subgraph
+) -> Iterator[Intervals]:
+    """Try both directions of one edge to each vertex. For each coloring, yields the colors of the first that suit all.
+
+    The first edge only goes up: the other direction is a reflection, under which every set is unchanged.
+    """
     place = {v: i for i, v in enumerate(order)}
-    earlier = [[(place[u], d) for u, d in neighbors[v].items() if place.get(u, i) < i] for i, v in enumerate(order)]
-    require(len(order) > 1 and all(earlier[1:]), "each vertex of `order` must follow one of its neighbors")
-    # The first edge goes up: the other direction is a reflection, under which the trees' sets are unchanged.
+    # The first may be a hub of many pieces, so its own edges are not gone through.
+    earlier = [[]] + [
+        [(place[u], d) for u, d in neighbors[v].items() if place.get(u, i) < i] for i, v in enumerate(order[1:], 1)
+    ]
+    require(len(order) > 1 and all(earlier[1:]), "each vertex of an order must follow one of its neighbors")
     offsets, cases = [0] * len(order), [(1, earlier[1][0][1], colors[order[0]])]
     while cases:
         graph.tick()
         i, offsets[i], shifts = cases.pop()
         fits = all(abs(offsets[i] - offsets[j]) == d for j, d in earlier[i])
         if fits and (shifts := _common(shifts, colors[order[i]], -offsets[i])):
-            require(i + 1 < len(order), "the vertices of `order` have a coloring")
+            if i + 1 == len(order):
+                yield shifts
+                continue
             j, d = earlier[i + 1][0]
             cases += [(i + 1, offset, shifts) for offset in {offsets[j] - d, offsets[j] + d}]
+
+
+def check_directions(graph: Subgraph, proof: Reader) -> None:
+    """Leaves, and then `pieces`, narrow the colors of the vertex that they hang by. `order` must be left with none."""
+    neighbors, order, pieces = graph.neighbors(), proof.places("order", graph.n), proof.claim.get("pieces", [])
+    colors, top = [[(1, graph.span)]] * graph.n, graph.span + 1
+    for leaf, v, distance in _leaves(neighbors):
+        graph.tick()
+        beside = _joined((low + step, high + step) for step in (-distance, distance) for low, high in colors[leaf])
+        colors[v], colors[leaf] = _common(colors[v], beside, 0), [(1, graph.span)]
+        if not colors[v]:
+            return
+    require(type(pieces) is list, "`pieces` is no list")
+    for piece in (checked_places(piece, "pieces", graph.n) for piece in pieces):
+        suited: Intervals = []
+        for shifts in _suited(piece, neighbors, colors, graph):
+            suited = _joined([*suited, *shifts, *((top - high, top - low) for low, high in shifts)])
+        colors[piece[0]] = suited
+    require(not any(_suited(order, neighbors, colors, graph)), "the vertices of `order` have a coloring")

@@ -36,6 +36,13 @@ def check_size(size: int, what: str) -> None:
         raise InputError(f"{what} would take over {MOST_BYTES >> 20} MiB, the checker's limit")
 
 
+def checked_places(values: Any, key: str, n: int) -> list[int]:
+    """A list of different vertices of the subgraph."""
+    require(type(values) is list and all(type(v) is int and 0 <= v < n for v in values), f"`{key}` lists no vertices")
+    require(len(set(values)) == len(values), f"`{key}` repeats a vertex")
+    return list(values)
+
+
 class Reader:
     def __init__(self, stream: IO[bytes] | gzip.GzipFile) -> None:
         self._stream = stream
@@ -59,13 +66,7 @@ class Reader:
         return int(value)
 
     def places(self, key: str, n: int) -> list[int]:
-        """A list of different vertices of the subgraph."""
-        values: Any = self.claim.get(key)
-        require(
-            type(values) is list and all(type(v) is int and 0 <= v < n for v in values), f"`{key}` lists no vertices"
-        )
-        require(len(set(values)) == len(values), f"`{key}` repeats a vertex")
-        return list(values)
+        return checked_places(self.claim.get(key), key, n)
 
     def numbers(self, count: int) -> NDArray[np.int64]:
         check_size(count * _NUMBER.itemsize, "a step")

@@ -180,6 +180,19 @@ def test_each_rule_on_its_own_refuses_a_short_cut(edges, problem, bound, claim, 
     assert optimum(instance) < bound and proof.flaw
 
 
+def test_a_piece_keeps_both_of_its_directions():
+    """The piece puts vertex 1 below vertex 0, and the order puts it above."""
+    square = cdgp.Instance.from_edges([(0, 1, 2), (1, 2, 2), (2, 3, 2), (0, 3, 2)], "mineq")
+    claim = {
+        "lower_bound": 4,
+        "rule": "directions",
+        "vertices": list("0123"),
+        "pieces": [[1, 0]],
+        "order": [0, 1, 2, 3],
+    }
+    assert "have a coloring" in check(square, pack(claim)).flaw
+
+
 def test_only_twins_are_ordered():
     claim = {"lower_bound": 4, "rule": "nogoods", "vertices": list("012"), "pinned": [], "ordered": [0, 1]}
     assert "no twins" in check(cdgp.Instance.from_edges(PATH), pack(claim, [-1])).flaw

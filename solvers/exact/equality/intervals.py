@@ -1,19 +1,21 @@
 """Decide a span of any size: sets of colors are lists of intervals, and the search is over edge directions.
 
 Directions fix a core's colors up to a shift. The search keeps the shifts under which every placed
-vertex, with the trees that hang from it, fits in the span.
+vertex, with the trees and small blocks that hang from it, fits in the span.
 """
 
 import numpy as np
 
 from cdgp.native.arrays import Bytes, Ints
 from cdgp.native.jit import allocating_kernel, helper, routine, stopped
+from cdgp.solvers.exact.equality.pieces import Pieces, Plan
 from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
 from cdgp.solvers.exact.equality.tuning import NODE_WORK
 
 # A list is pool[begin:end]: the first and last color of each interval, in ascending order.
 _WORK_LEFT = 0
 _DIRECTIONS = 2
+_NO_ROOM = -1
 
 
 @helper
@@ -51,10 +53,59 @@ def _spread(pool: Ints, begin: int, end: int, distance: int, start: int) -> int:
 
 
 @helper
+def _unite(pool: Ints, a: int, a_end: int, b: int, b_end: int, start: int) -> int:
+    """Write the union of two lists at `start`; return its end."""
+    out = start
+    while a < a_end or b < b_end:
+        if b == b_end or (a < a_end and pool[a] <= pool[b]):
+            first, last, a = pool[a], pool[a + 1], a + 2
+        else:
+            first, last, b = pool[b], pool[b + 1], b + 2
+        if out > start and first <= pool[out - 1] + 1:
+            pool[out - 1] = max(pool[out - 1], last)
+        else:
+            pool[out], pool[out + 1] = first, last
+            out += 2
+    return out
+
+
+@helper
 def _contains(pool: Ints, begin: int, end: int, color: int) -> bool:
     while begin < end and pool[begin + 1] < color:
         begin += 2
     return bool(begin < end and pool[begin] <= color)
+
+
+@routine
+def _colors_beside(pieces: Pieces, piece: int, pool: Ints, begin: Ints, end: Ints, top: int) -> int:
+    """Write at `top` the colors of the piece's first vertex that some pattern suits; return their end, or _NO_ROOM."""
+    vertices, united = pieces.vertices[pieces.start[piece] : pieces.start[piece + 1]], top
+    for pattern in range(pieces.pattern_start[piece], pieces.pattern_start[piece + 1], len(vertices)):
+        first, last, out = begin[vertices[0]], end[vertices[0]], united
+        for place in range(1, len(vertices)):
+            v = vertices[place]
+            if out + 2 * (last - first + end[v] - begin[v]) + united - top > len(pool):
+                return _NO_ROOM
+            first, last = out, _intersect(pool, first, last, begin[v], end[v], -pieces.offsets[pattern + place], out)
+            out = last
+        size = _unite(pool, top, united, first, last, out) - out
+        for place in range(size):
+            pool[top + place] = pool[out + place]
+        united = top + size
+    return united
+
+
+@routine
+def _color_piece(pieces: Pieces, piece: int, pool: Ints, begin: Ints, end: Ints, colors: Ints) -> None:
+    vertices = pieces.vertices[pieces.start[piece] : pieces.start[piece + 1]]
+    for pattern in range(pieces.pattern_start[piece], pieces.pattern_start[piece + 1], len(vertices)):
+        fits = True
+        for place in range(1, len(vertices)):
+            v = vertices[place]
+            colors[v] = colors[vertices[0]] + pieces.offsets[pattern + place]
+            fits = fits and _contains(pool, begin[v], end[v], colors[v])
+        if fits:
+            return
 
 
 @routine
@@ -115,8 +166,9 @@ def _search_core(
 
 
 @allocating_kernel
-def decide(shape: Shape, order: Ints, span: int, budget: int, pool: Ints, colors: Ints, stop: Bytes) -> tuple[int, int]:
-    """As `bitsets.decide`. In `order`, each core vertex but its core's first follows one of its neighbors."""
+def decide(plan: Plan, span: int, budget: int, pool: Ints, colors: Ints, stop: Bytes) -> tuple[int, int]:
+    """As `bitsets.decide`. In the order, each core vertex but its core's first follows one of its neighbors."""
+    pieces, shape, order = plan
     n = len(shape.parent)
     begin, end = np.zeros(n, np.int64), np.full(n, 2)
     pool[0], pool[1], top = 1, span, 2
@@ -131,6 +183,13 @@ def decide(shape: Shape, order: Ints, span: int, budget: int, pool: Ints, colors
             end[parent] = top
             if begin[parent] == top:
                 return REFUTED, parent
+    for piece in range(len(pieces.start) - 1):
+        v = pieces.vertices[pieces.start[piece]]
+        united = _colors_beside(pieces, piece, pool, begin, end, top)
+        if united == _NO_ROOM or stopped(stop):
+            return UNDECIDED, 0
+        # An empty list empties all that it hangs from, until the search of the core fails.
+        begin[v], end[v], top = top, united, united
     tried, marks = np.zeros(n, np.int64), np.full(n + 3, top)
     marks[_WORK_LEFT] = budget
     for core in range(len(shape.core_start) - 1):
@@ -140,6 +199,8 @@ def decide(shape: Shape, order: Ints, span: int, budget: int, pool: Ints, colors
         outcome = _search_core(shape, own, pool, begin, end, colors, tried, marks, stop)
         if outcome != COLORED:
             return outcome, -1 - core
+    for piece in range(len(pieces.start) - 2, -1, -1):
+        _color_piece(pieces, piece, pool, begin, end, colors)
     for v in shape.peeled[::-1]:
         if shape.parent[v] < 0:
             colors[v] = pool[begin[v]]

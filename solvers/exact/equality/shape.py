@@ -165,4 +165,5 @@ def _shortest_ear(sources: list[int], placed: dict[int, None], start: list[int],
                 return list(dict.fromkeys(ear))
             reached_from[u] = v
             queue.append(u)
-    return []
+    # Without their pieces, cores can end in a bridge.
+    return list(reached_from)

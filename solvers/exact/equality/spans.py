@@ -11,12 +11,12 @@ from cdgp.instance import IntArray
 from cdgp.native.jit import random_state
 from cdgp.run import Run
 from cdgp.solvers.exact.equality import bitsets, intervals, tuning
+from cdgp.solvers.exact.equality.pieces import Plan, plan_of
 from cdgp.solvers.exact.equality.shape import (
     COLORED,
     REFUTED,
     UNDECIDED,
     Shape,
-    ear_order,
     shape_of,
     with_hanging_trees,
 )
@@ -41,8 +41,8 @@ class SpanSearch:
         self._widest = 1 + int(np.sort(edges[:, 2])[::-1][: n - 1].sum())
 
     @cached_property
-    def _order(self) -> IntArray:
-        return ear_order(self._shape, self._run.check)
+    def _plan(self) -> Plan:
+        return plan_of(self._shape, self._run.check)
 
     def any_coloring(self) -> IntArray | None:
         """A narrow span propagates well, so narrow ones are tried beside the one that can refute."""
@@ -81,7 +81,7 @@ class SpanSearch:
                 budget //= tuning.INTERVAL_BUDGET_DIVISOR
         if outcome == UNDECIDED:
             pool = interval_pool(self._n, budget)
-            outcome, culprit = intervals.decide(shape, self._order, span, budget, pool, colors, stop)
+            outcome, culprit = intervals.decide(self._plan, span, budget, pool, colors, stop)
         if outcome == UNDECIDED and core == 0 and bitsets_fit(shape, span, at_any_speed=True):
             outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
         elif outcome == UNDECIDED and budget >= tuning.HOPELESS_BUDGET:

@@ -31,6 +31,8 @@ FIRST_RESTART, RESTART_GROWTH_DIVISOR = 50, 4
 # The search on intervals.
 EAR_SOURCES = 300
 """Placed vertices from which the next ear is sought. This keeps the ordering near linear."""
+MOST_PATTERNS, MOST_PARTIAL_PATTERNS = 256, 4096
+"""Colorings of a block that counts as small, and of the part of it listed so far: a cycle of a dozen edges."""
 NODE_WORK = 4
 """What a node costs, beside its intervals."""
 

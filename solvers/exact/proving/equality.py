@@ -8,7 +8,8 @@ from cdgp.graphs.forest import folded_forest, odd_cycle
 from cdgp.native.jit import random_state
 from cdgp.solvers.exact.equality import bitsets, cycles, intervals
 from cdgp.solvers.exact.equality import tuning as search_tuning
-from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, ear_order, shape_of
+from cdgp.solvers.exact.equality.pieces import plan_of
+from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, shape_of
 from cdgp.solvers.exact.equality.spans import bitsets_fit, blamed_vertices, interval_pool
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
@@ -23,7 +24,7 @@ def prove_equality(task: Task) -> Prover:
         with suppress(cycles.Undecided):
             if cycles.balance(graph.edges[:, 2].tolist()) is None:
                 return Refutation(task.vertices, {"rule": "balance"})
-    order, colors = ear_order(shape, task.run.check), np.zeros(graph.n, np.int64)
+    plan, colors = plan_of(shape, task.run.check), np.zeros(graph.n, np.int64)
     failures, random = np.diff(shape.start) + 1, random_state(task.run.seed)
     budget, room = search_tuning.FIRST_BUDGET + search_tuning.FIRST_VERTEX_BUDGET * graph.n, tuning.FIRST_SPLITS
     while budget < search_tuning.HOPELESS_BUDGET:
@@ -33,8 +34,9 @@ def prove_equality(task: Task) -> Prover:
             claim = {"rule": "splits", "mirror": int(shape.core[0]) if len(shape.core) else 0}
         if outcome == UNDECIDED:
             pool = interval_pool(graph.n, budget)
-            outcome, culprit = intervals.decide(shape, order, graph.span, budget, pool, colors, stop)
-            claim, log[0] = {"rule": "directions", "order": order.tolist()}, 0
+            outcome, culprit = intervals.decide(plan, graph.span, budget, pool, colors, stop)
+            pieces = [part.tolist() for part in np.split(plan.pieces.vertices, plan.pieces.start[1:])[:-1]]
+            claim, log[0] = {"rule": "directions", "pieces": pieces, "order": plan.order.tolist()}, 0
         if outcome == COLORED:
             raise Colorable
         if outcome == REFUTED:

@@ -17,6 +17,7 @@ from cdgp.solvers.exact.bandwidth import cliques, heuristics, learning, order_ke
 from cdgp.solvers.exact.bandwidth.graph import graph_of
 from cdgp.solvers.exact.bandwidth.nogoods import state
 from cdgp.solvers.exact.equality import bitsets, cycles, intervals, shape
+from cdgp.solvers.exact.equality.pieces import plan_of
 
 GO = np.zeros(1, np.uint8)
 
@@ -123,11 +124,11 @@ def test_clique_bounds_and_peeling_are_valid(instance, span):
 @pytest.mark.kernels
 def test_both_equality_searches(instance):
     best, parts = optimum(instance), shape.shape_of(instance.n, instance.edges)
-    order, colors = shape.ear_order(parts, lambda: None), np.zeros(instance.n, np.int64)
+    plan, colors = plan_of(parts, lambda: None), np.zeros(instance.n, np.int64)
     for span in [1 + instance.n * instance.max_distance] if best is None else range(max(1, best - 1), best + 2):
         for decide in (
             lambda k: bitsets.decide(parts, k, 2**50, np.ones_like(colors), random_state(0), colors, GO),
-            lambda k: intervals.decide(parts, order, k, 2**50, np.empty(10**5, np.int64), colors, GO),
+            lambda k: intervals.decide(plan, k, 2**50, np.empty(10**5, np.int64), colors, GO),
         ):
             fits = best is not None and span >= best
             assert decide(span)[0] == (shape.COLORED if fits else shape.REFUTED)

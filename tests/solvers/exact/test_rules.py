@@ -20,6 +20,7 @@ from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.bandwidth.nogoods import state
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.equality import cycles, intervals, shape, spans
+from cdgp.solvers.exact.equality.pieces import plan_of
 from cdgp.solvers.exact.scaling import Scaled
 
 # The heaviest vertex, 0, has the very middle color in every optimal coloring.
@@ -188,9 +189,9 @@ def test_blocks_that_need_their_whole_length_or_have_their_own_divisor():
 def test_a_search_that_runs_out_refutes_nothing(monkeypatch):
     instance = generate.planted(40, max_distance=20, seed=1)
     best, parts = cdgp.solve(instance, "sat").span, shape.shape_of(instance.n, instance.edges)
-    order, colors = shape.ear_order(parts, lambda: None), np.zeros(instance.n, np.int64)
+    plan, colors = plan_of(parts, lambda: None), np.zeros(instance.n, np.int64)
     for budget, room in [(1, 10**5), *((2**50, room) for room in range(4, 400, 4))]:
-        outcome, _ = intervals.decide(parts, order, best, budget, np.empty(room, np.int64), colors, GO)
+        outcome, _ = intervals.decide(plan, best, budget, np.empty(room, np.int64), colors, GO)
         assert outcome != shape.REFUTED
     decide = spans.SpanSearch._decide
     monkeypatch.setattr(spans.SpanSearch, "_decide", lambda self, span, budget: decide(self, span, budget >> 12))
