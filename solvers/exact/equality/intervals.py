@@ -70,6 +70,19 @@ def _unite(pool: Ints, a: int, a_end: int, b: int, b_end: int, start: int) -> in
 
 
 @helper
+def _thin_out(pool: Ints, begin: int, end: int, longest: int) -> int:
+    """Keep the wider of every two intervals until the list is no longer than this; return its end."""
+    while end - begin > longest:
+        out = begin
+        for place in range(begin, end, 4):
+            is_second = place + 2 < end and pool[place + 3] - pool[place + 2] > pool[place + 1] - pool[place]
+            pool[out], pool[out + 1] = pool[place + 2 * is_second], pool[place + 2 * is_second + 1]
+            out += 2
+        end = out
+    return end
+
+
+@helper
 def _contains(pool: Ints, begin: int, end: int, color: int) -> bool:
     while begin < end and pool[begin + 1] < color:
         begin += 2
@@ -166,8 +179,7 @@ def _search_core(
 
 
 @allocating_kernel
-def decide(plan: Plan, span: int, budget: int, pool: Ints, colors: Ints, stop: Bytes) -> tuple[int, int]:
-    """As `bitsets.decide`. In the order, each core vertex but its core's first follows one of its neighbors."""
+def _decide(plan: Plan, span: int, budget: int, longest: int, pool: Ints, colors: Ints, stop: Bytes) -> tuple[int, int]:
     pieces, shape, order = plan
     n = len(shape.parent)
     begin, end = np.zeros(n, np.int64), np.full(n, 2)
@@ -180,7 +192,7 @@ def decide(plan: Plan, span: int, budget: int, pool: Ints, colors: Ints, stop: B
             spread = len(pool) - 2 * (end[v] - begin[v])
             spread_end = _spread(pool, begin[v], end[v], shape.parent_distance[v], spread)
             begin[parent], top = top, _intersect(pool, begin[parent], end[parent], spread, spread_end, 0, top)
-            end[parent] = top
+            end[parent] = top = _thin_out(pool, begin[parent], top, longest)
             if begin[parent] == top:
                 return REFUTED, parent
     for piece in range(len(pieces.start) - 1):
@@ -208,3 +220,14 @@ def decide(plan: Plan, span: int, budget: int, pool: Ints, colors: Ints, stop: B
             base, distance = colors[shape.parent[v]], shape.parent_distance[v]
             colors[v] = base - distance if _contains(pool, begin[v], end[v], base - distance) else base + distance
     return COLORED, 0
+
+
+def decide(plan: Plan, span: int, budget: int, pool: Ints, colors: Ints, stop: Bytes) -> tuple[int, int]:
+    """As `bitsets.decide`."""
+    return _decide(plan, span, budget, len(pool), pool, colors, stop)
+
+
+def color_sparingly(plan: Plan, span: int, budget: int, pool: Ints, colors: Ints, stop: Bytes) -> bool:
+    """In a deep tree the lists splinter. This keeps only some of their intervals, so it can refute nothing."""
+    longest = len(pool) // len(colors)
+    return _decide(plan, span, budget, longest, pool, colors, stop)[0] == COLORED

@@ -82,6 +82,9 @@ class SpanSearch:
         if outcome == UNDECIDED:
             pool = interval_pool(self._n, budget)
             outcome, culprit = intervals.decide(self._plan, span, budget, pool, colors, stop)
+            if outcome == UNDECIDED and len(shape.peeled) > core:
+                is_colored = intervals.color_sparingly(self._plan, span, budget, pool, colors, stop)
+                outcome = COLORED if is_colored else UNDECIDED
         if outcome == UNDECIDED and core == 0 and bitsets_fit(shape, span, at_any_speed=True):
             outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
         elif outcome == UNDECIDED and budget >= tuning.HOPELESS_BUDGET:

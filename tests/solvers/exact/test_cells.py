@@ -132,6 +132,11 @@ def test_rows_wider_than_a_vector():
     assert search.best_span == plans.offer_order(search.best_order).max() <= 122
 
 
+def test_no_prices_prove_more_once_a_separation_is_rounded_away():
+    plans = started(instance := cdgp.Instance.from_edges([(0, 1, 1000)], demands=[5, 1], separations=3))
+    assert 1000 < core_of(plans, Relaxation(unit=100)).bound <= optimum(instance)
+
+
 def test_a_core_with_too_many_states_is_relaxed():
     """A clique with long separations: its states are the sequences of the last eleven cells."""
     clique = cdgp.Instance.from_edges([(u, v, 1) for u, v in combinations(range(30), 2)], demands=50, separations=12)

@@ -1,4 +1,4 @@
-"""Small blocks that hang from a core are decided without search, and lose no coloring."""
+"""Small blocks that hang from a core are decided without search, and deep trees without all of their colors."""
 
 import random
 
@@ -34,3 +34,17 @@ def test_hanging_blocks_agree_with_brute_force(monkeypatch, tmp_path, most_patte
 def test_hundreds_of_blocks_take_no_search(tmp_path):
     result = cdgp.solve(instance := cactus(0, 300, 10**6), "bpb-exact", time_limit=20)
     assert result.status == "optimal" and cdgp.certify(instance, result, tmp_path / "proof.cert").certified
+
+
+def deep_tree(seed, n):
+    rng = random.Random(seed)
+    return cdgp.Instance.from_edges(
+        [(rng.randrange(max(0, v - 3), v), v, rng.randint(1, 10**9)) for v in range(1, n)], "mineq"
+    )
+
+
+@pytest.mark.kernels
+def test_thinned_lists_color_deep_trees_and_refute_nothing(tmp_path):
+    for seed in range(4):
+        result = cdgp.solve(instance := deep_tree(seed, 5000), "bpb-exact", time_limit=20)
+        assert result.status == "optimal" and cdgp.certify(instance, result, tmp_path / "proof.cert").certified
