@@ -74,17 +74,21 @@ def compiler_bytes() -> int:
 
 @contextmanager
 def compiling() -> Iterator[None]:
+    """The compiler makes millions of objects, and looking for cycles among them would take a fifth of its time."""
     global _retained
-    before = _resident_bytes()
+    before, was_collecting = _resident_bytes(), gc.isenabled()
+    gc.disable()
     try:
         yield
     finally:
+        gc.collect(0)
+        if was_collecting:
+            gc.enable()
         _retained += max(0, _resident_bytes() - before)
 
 
 def _resident_bytes() -> int:
     """After giving back what is free, which a run could otherwise use without being charged."""
-    gc.collect()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)
     return psutil.Process().memory_info().rss

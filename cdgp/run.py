@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
@@ -16,6 +15,7 @@ from cdgp.errors import InputError, quoted
 from cdgp.instance import Instance, Problem
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.result import Evidence, Progress, Stop
+from cdgp.stopwatch import Stopwatch
 from cdgp.verifier import verify_in_order
 
 ProgressListener = Callable[[Progress, list[int] | None], None]
@@ -97,11 +97,11 @@ class Run:
         self._stop_callbacks: list[Callable[[], object]] = []
         self._inner_runs: WeakSet[Run] = WeakSet()
         self._lock = threading.RLock()
-        self._start = time.perf_counter()
+        self._stopwatch, self._start = Stopwatch(), 0.0
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._start
+        return self._stopwatch.seconds - self._start
 
     @property
     def remaining(self) -> float:
@@ -137,6 +137,8 @@ class Run:
             if self._findings.stop is None:
                 self._findings.stop, self._findings.message = reason, message
             self.stop_flag[0] = 1
+            if reason is Stop.INTERRUPTED:
+                self._stopwatch.check_interrupt = self.check
             inner_runs = list(self._inner_runs)
         for callback in (*self._stop_callbacks, *(inner.stop for inner in inner_runs)):
             callback()
@@ -197,6 +199,7 @@ class Run:
     def _nested(self, instance: Instance, listener: ProgressListener | None = None, seconds: float = math.inf) -> "Run":
         """A run on another instance, which ends when this one does."""
         inner = Run(instance, Settings(max(min(seconds, self.remaining), 1e-9), self.threads, self.seed), listener)
+        inner._stopwatch, inner._start = self._stopwatch, self._stopwatch.seconds
         with self._lock:
             self._inner_runs.add(inner)
         if self.stop_flag[0]:

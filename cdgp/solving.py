@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cdgp import demands, footprint
+from cdgp import demands, stopwatch
 from cdgp.errors import InputError, PluginError, Refusal
 from cdgp.instance import Instance, Problem, capped
 from cdgp.limits import DEFAULT_TIME_LIMIT
@@ -73,12 +73,11 @@ def execute(
         stop, message = _explain(error)
         return conclude(instance, title, Findings(stop=stop, message=message))
     setup_seconds = time.perf_counter() - began
-    cpu_before = footprint.cpu_seconds()
     run = Run(plain, settings, listener)
     if on_start is not None:
         on_start(run, settings.hang_limit(plain))
     seconds = _watch(solver, plain, run, settings)
-    cpu_seconds = max(0.0, footprint.cpu_seconds() - cpu_before)
+    cpu_seconds, setup_seconds = run._stopwatch.cpu_seconds, setup_seconds + run._stopwatch.paused_seconds
     result = replace(conclude(instance, title, run._findings), stats=_plain_data(run.stats))
     return replace(result, seconds=seconds, setup_seconds=setup_seconds, cpu_seconds=cpu_seconds)
 
@@ -100,6 +99,7 @@ def _watch(solver: Solver, instance: Instance, run: Run, settings: Settings) -> 
     finished_at: list[float] = []
 
     def search() -> None:
+        stopwatch.current.set(run._stopwatch)
         try:
             if instance.n == 0 or (instance.demands is not None and not any(instance.demands)):
                 run.report_coloring([[]] * instance.n)

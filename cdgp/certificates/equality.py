@@ -101,7 +101,7 @@ def _suited(
     """
     place = {v: i for i, v in enumerate(order)}
     # The first may be a hub of many pieces, so its own edges are not gone through.
-    earlier = [[]] + [
+    earlier: list[list[tuple[int, int]]] = [[]] + [
         [(place[u], d) for u, d in neighbors[v].items() if place.get(u, i) < i] for i, v in enumerate(order[1:], 1)
     ]
     require(len(order) > 1 and all(earlier[1:]), "each vertex of an order must follow one of its neighbors")

@@ -4,6 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 
 from cdgp.cli.parser import build_parser
@@ -24,7 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.simplefilter("default", Notice)
         warnings.showwarning = lambda message, *_, **__: say(f"notice: {message}")
         try:
-            code: int = getattr(import_module(f"cdgp.cli.{module}"), function)(arguments)
+            with _early_worker() if module == "solve" else nullcontext():
+                code: int = getattr(import_module(f"cdgp.cli.{module}"), function)(arguments)
             sys.stdout.flush()
             return code
         except CdgpError as error:
@@ -40,6 +42,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         except (MemoryError, OSError) as error:
             say(f"error: {error or 'out of memory'}" if isinstance(error, OSError) else "error: out of memory")
             return BAD_INPUT
+
+
+def _early_worker() -> AbstractContextManager[None]:
+    """Its imports then run beside ours, which are most of the wait for a small instance."""
+    from cdgp.workers.launch import launched_early
+
+    return launched_early()
 
 
 def say(message: str) -> None:

@@ -11,8 +11,9 @@ from cdgp import formats, registry
 from cdgp.checks import hunt as hunter
 from cdgp.checks.contract import run_contract
 from cdgp.cli import DONE, FAILED, say
-from cdgp.cli.display import progress_bar, show, show_json, show_table
+from cdgp.cli.display import progress_bar, show_table
 from cdgp.cli.inputs import check_writable, given, read_instance
+from cdgp.cli.output import show, show_json
 from cdgp.demands import expand
 from cdgp.errors import CdgpError, InputError, PluginError
 from cdgp.features import FEATURES, features_text

@@ -3,8 +3,9 @@
 from argparse import Namespace
 
 from cdgp.cli import DONE, FAILED, INTERRUPTED, say
-from cdgp.cli.display import progress_bar, show, show_json
+from cdgp.cli.display import progress_bar
 from cdgp.cli.inputs import given, read_instances, settings_of, split_solvers
+from cdgp.cli.output import show, show_json
 from cdgp.cli.standings import show_comparison
 from cdgp.errors import InputError
 from cdgp.studies.compare import compare as run_comparison

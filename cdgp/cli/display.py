@@ -1,6 +1,5 @@
-"""Terminal output. Users' text is never taken for markup."""
+"""Tables and progress bars. Users' text is never taken for markup."""
 
-import json
 import math
 import shutil
 import sys
@@ -15,14 +14,6 @@ from rich.table import Table
 from rich.text import Text
 
 from cdgp.errors import printable
-
-
-def show(text: str = "") -> None:
-    print(printable(text))
-
-
-def show_json(document: Any) -> None:
-    print(json.dumps(document))
 
 
 def styled(text: str, style: str = "") -> Text:

@@ -8,8 +8,8 @@ from functools import partial
 
 from cdgp import formats
 from cdgp.cli import DONE, say
-from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import given, read_instance
+from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError
 from cdgp.formats import dimacs, sheets
 from cdgp.formats.files import format_suffix

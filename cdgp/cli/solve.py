@@ -9,8 +9,8 @@ from dataclasses import replace
 from itertools import accumulate, islice
 
 from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, say
-from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import check_writable, read_instance, settings_of
+from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import check_solution_suffix, result_to_json, write_solution

@@ -7,7 +7,8 @@ from statistics import median
 from rich.text import Text
 
 from cdgp.checks.crosscheck import RunRecord
-from cdgp.cli.display import show, show_table, styled
+from cdgp.cli.display import show_table, styled
+from cdgp.cli.output import show
 from cdgp.report.wording import RANKING_RULE, coloring_text, difference_text, percent_text, seconds_text
 from cdgp.result import Status, Stop
 from cdgp.studies.comparison import Comparison

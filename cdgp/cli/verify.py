@@ -10,8 +10,8 @@ from cdgp.certificates.checker import Proof, check_certificate
 from cdgp.checks.certify import Certification, certify_with, shortfall, supervised
 from cdgp.checks.recheck import Confirmation, UncheckableClaim, claimed_bound, faults_in, recheck
 from cdgp.cli import DONE, FAILED, INTERRUPTED, say
-from cdgp.cli.display import show, show_json
 from cdgp.cli.inputs import check_writable, given, read_instance, settings_of
+from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, notify
 from cdgp.formats.solutions import Solution, read_solution, result_to_json
 from cdgp.instance import Instance, Problem, capped

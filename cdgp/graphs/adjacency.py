@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.instance import IntArray
+from cdgp.native.arrays import Ints
 
 
 class Adjacency(NamedTuple):
     """The neighbors of v are neighbor[start[v]:start[v + 1]], in ascending order."""
 
-    start: IntArray
-    neighbor: IntArray
-    distance: IntArray
+    start: Ints
+    neighbor: Ints
+    distance: Ints
 
 
 def adjacency(n: int, edges: IntArray) -> Adjacency:

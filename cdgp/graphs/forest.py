@@ -40,7 +40,7 @@ def fold(start: Ints, neighbor: Ints, distance: Ints, colors: Ints, parent: Ints
 
 
 def folded_forest(n: int, edges: IntArray, compiled_fold: Callable[..., None] | None = None) -> Forest:
-    """Without the kernel it is slower, and needs no numba."""
+    """Without the kernel it is slower, but waits for no compiler."""
     arrays: list[Any] = [*adjacency(n, edges), *np.zeros((4, n), np.int64)]
     if compiled_fold is None:
         arrays = [array.tolist() for array in arrays]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cdgp.native.arrays import Ints, IntTable, Words
-from cdgp.native.jit import allocating_kernel, helper, kernel, random_below
+from cdgp.native.jit import helper, kernel, random_below
 
 
 @helper
@@ -37,15 +37,20 @@ def random_tree(n: int, state: Words, parent: Ints, side: Ints) -> None:
     walk_tree(n, state, parent, side)
 
 
-@allocating_kernel
 def census(n: int, graphs: int, state: Words) -> Ints:
     """Draw the paper's graphs; return the counts of trees, even and odd graphs, and the sum of their edges.
 
     Edges are added one by one, and a graph is left at its first odd cycle.
     """
-    counts = np.zeros(4, np.int64)
-    parent, side = np.empty(n, np.int64), np.empty(n, np.int64)
-    added_in: IntTable = np.full((n, n), -1, np.int64)
+    counts, (parent, side) = np.zeros(4, np.int64), np.empty((2, n), np.int64)
+    _count_classes(n, graphs, state, parent, side, np.full((n, n), -1), counts)
+    return counts
+
+
+@kernel
+def _count_classes(
+    n: int, graphs: int, state: Words, parent: Ints, side: Ints, added_in: IntTable, counts: Ints
+) -> None:
     for graph in range(graphs):
         walk_tree(n, state, parent, side)
         edges = draw_edge_count(n, state)
@@ -58,4 +63,3 @@ def census(n: int, graphs: int, state: Words) -> Ints:
                 graph_class = 2 if side[u] == side[v] else 1
         counts[graph_class] += 1
         counts[3] += edges
-    return counts

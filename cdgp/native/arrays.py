@@ -1,6 +1,6 @@
-"""The array types of kernels. Naming one loads no numba, so a function can serve both compiled and as it stands."""
+"""The array types of kernels."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,3 +17,4 @@ Int32s = Annotated[NDArray[np.int32], Contiguous("int32")]
 Words = Annotated[NDArray[np.uint64], Contiguous("uint64")]
 Bytes = Annotated[NDArray[np.uint8], Contiguous("uint8")]
 Floats = Annotated[NDArray[np.float64], Contiguous("float64")]
+Lanes = Annotated[NDArray[Any], "uint8, uint16 or uint64: the narrowest that holds the span"]

@@ -22,7 +22,7 @@ def kernel_digest(function: Callable[..., Any]) -> bytes:
     parts = list(_describe_function(function, seen))
     # The files cover what no name leads to, such as the registered model of a numba type.
     files = {value.__code__.co_filename for value in seen.values()}
-    files.update(map(str, Path(__file__).parent.glob("*.py")))
+    files.update(map(str, Path(__file__).parent.rglob("*.py")))
     sources = [Path(file).read_bytes() for file in sorted(files) if Path(file).is_file()]
     return hashlib.sha256(b"\0".join([*(part.encode() for part in parts), *sources])).digest()
 
@@ -40,7 +40,7 @@ def _describe(value: Any, seen: dict[int, Any]) -> Iterator[str]:
         yield from _describe((value.co_code, value.co_consts, value.co_names), seen)
     elif isinstance(value, type):
         yield f"{value.__qualname__} {getattr(value, '_fields', '')}"
-    elif inner := getattr(value, "py_func", None) or getattr(value, "_defn", None):
+    elif inspect.isfunction(inner := getattr(value, "function", None)):
         yield from _describe_function(inner, seen)
     elif inspect.isfunction(value) and value.__module__.partition(".")[0] == _OURS:
         yield from _describe_function(value, seen)

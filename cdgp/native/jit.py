@@ -1,115 +1,102 @@
-"""Compile functions with numba from their type annotations."""
+"""Mark functions for compilation by numba. A kernel is loaded, or compiled, when it is first called."""
 
-import inspect
+import threading
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
 from cdgp.footprint import compiling
 from cdgp.native.arrays import Words
-from cdgp.native.cache import KernelCache, Loaded
-from cdgp.native.pointers import CHECKS_BOUNDS
+from cdgp.native.cache import KernelCache
+from cdgp.native.calling import Signature, signature_of
+from cdgp.stopwatch import setting_up
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"error_model": "numpy", "boundscheck": CHECKS_BOUNDS}
-_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+_loading = threading.Lock()
 
 
-def _numba_type(annotation: Any, chosen: dict[Any, Any]) -> Any:
-    if annotation in chosen:
-        return chosen[annotation]
-    if get_origin(annotation) is Annotated:
-        dtype, dimensions = get_args(annotation)[1]
-        return types.Array(numba.from_dtype(np.dtype(dtype)), dimensions, "C")
-    if annotation in _SCALARS:
-        return _SCALARS[annotation]
-    members = get_type_hints(annotation, include_extras=True).values()
-    return types.BaseTuple.from_types([_numba_type(member, chosen) for member in members], annotation)
+class Kernel:
+    """An entry point, for the annotated types alone. It releases the GIL, and can create no arrays."""
+
+    def __init__(self, function: Callable[..., Any], lane_type: str | None = None) -> None:
+        self.function, self._lane_type = function, lane_type
+        self._call: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._call is None:
+            with setting_up(), _loading:
+                self._call = self._call or self._load()
+        return self._call(*arguments)
+
+    @property
+    def signature(self) -> Signature:
+        return signature_of(self.function, self._lane_type)
+
+    def _load(self) -> Callable[..., Any]:
+        from cdgp.native import machine
+
+        signature = self.signature
+        cache = KernelCache(self.function, (signature, machine.description()))
+        if (code := cache.load()) is None:
+            with compiling():
+                from cdgp.native.lowering.entry import optimized_module
+
+                code = machine.target().emit_object(optimized_module(self.function, signature))
+            cache.save(code)
+        return signature.caller(machine.load(code))
 
 
-def _spelled_out(kind: Any) -> str:
-    """The name of a named tuple's type leaves out its fields."""
-    return f"{kind} {getattr(kind, 'fields', '')}"
+class Helper:
+    """A function that only kernels call."""
+
+    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
+        self.function, self._is_inlined = function, is_inlined
+
+    @property
+    def _numba_type_(self) -> Any:
+        from cdgp.native.lowering.functions import type_of_helper
+
+        return type_of_helper(self.function, self._is_inlined)
 
 
-def compile_kernel(function: Function, chosen: dict[Any, Any] | None = None, *, allocates: bool = False) -> Function:
-    """Compile now, for the annotated types alone. `chosen` gives a numba type to annotations that lack one."""
-    hints = get_type_hints(function, include_extras=True)
-    signature = tuple(_numba_type(hints[name], chosen or {}) for name in inspect.signature(function).parameters)
-    # Without the runtime there is no reference counting, which would dominate short inner calls.
-    options = {**_OPTIONS, "nogil": True, "_nrt": allocates}
-    dispatcher = numba.njit(**options)(function)
-    cache = KernelCache(function, (list(map(_spelled_out, signature)), options))
-    if (cached := cache.load(dispatcher.targetctx)) is not None:
-        dispatcher._cache = Loaded(cached)
-        dispatcher.compile(signature)
-    else:
-        with compiling():
-            dispatcher.compile(signature)
-            cache.save(dispatcher.overloads[signature])
-    dispatcher.disable_compile()
-    return cast(Function, dispatcher)
+class _Intrinsic:
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    @property
+    def _numba_type_(self) -> Any:
+        from cdgp.native.lowering.functions import type_of_intrinsic
+
+        return type_of_intrinsic(self._name)
 
 
 def kernel(function: Function) -> Function:
-    """An entry point that creates no arrays. It is compiled on import and releases the GIL."""
-    return compile_kernel(function)
-
-
-def allocating_kernel(function: Function) -> Function:
-    return compile_kernel(function, allocates=True)
+    return cast(Function, Kernel(function))
 
 
 def helper(function: Function) -> Function:
-    """A function that only kernels call. It creates no arrays."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(Function, numba.njit(**_OPTIONS, _nrt=False, **options)(function))
+    return cast(Function, Helper(function, is_inlined=True))
 
 
 def routine(function: Function) -> Function:
     """A helper too large to copy into each caller."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**_OPTIONS, _nrt=False, **options)(function))
+    return cast(Function, Helper(function, is_inlined=False))
 
 
-def _stopped(context: Any, flag: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(flag)(context, builder, arguments[0]).data
-        value = builder.load_atomic(data, "monotonic", 1)
-        return builder.icmp_unsigned("!=", value, value.type(0))
-
-    return types.boolean(flag), generate
+def intrinsic(name: str) -> Any:
+    """An operation whose code is generated by the function of this name in `cdgp.native.lowering`."""
+    return _Intrinsic(name)
 
 
-def _lowest_bit(context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
-
-    return types.int64(word), generate
-
-
-def _highest_bit(context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        zeros = builder.ctlz(arguments[0], context.get_constant(types.boolean, False))
-        return builder.sub(zeros.type(63), zeros)
-
-    return types.int64(word), generate
-
-
-def _count_bits(context: Any, word: Any) -> Any:
-    return types.int64(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
-
-
-stopped: Callable[[Any], bool] = intrinsic(_stopped)
+State = TypeVar("State")
+unchecked: Callable[[State], State] = intrinsic("unchecked")
+"""The same named tuple with bare pointers for its flat arrays: no test for negative indices, and no `len`."""
+stopped: Callable[[Any], bool] = intrinsic("stopped")
 """Read a run's stop flag. The load is atomic, so the compiler cannot move it out of a loop."""
-lowest_bit: Callable[[Any], int] = intrinsic(_lowest_bit)
-highest_bit: Callable[[Any], int] = intrinsic(_highest_bit)
-count_bits: Callable[[Any], int] = intrinsic(_count_bits)
+lowest_bit: Callable[[Any], int] = intrinsic("lowest_bit")
+count_bits: Callable[[Any], int] = intrinsic("count_bits")
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """numba makes a float of a signed plus an unsigned 64-bit value; convert the unsigned one first."""
 as_int32: Callable[[Any], int] = np.int32  # type: ignore[assignment]

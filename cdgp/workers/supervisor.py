@@ -1,11 +1,8 @@
 """Worker processes under watch. A crash, a hang or too much memory costs one run and one worker."""
 
 import contextlib
-import os
 import pickle
 import signal
-import socket
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -17,12 +14,13 @@ import psutil
 
 from cdgp.errors import InputError
 from cdgp.footprint import seconds_of
-from cdgp.processes import GuardedProcess, ending_of
+from cdgp.processes import ending_of
 from cdgp.result import Progress, Result, Stop
 from cdgp.run import Findings
 from cdgp.solving import conclude, hang_message
 from cdgp.verifier import span_of, verify
 from cdgp.workers.jobs import Description, Job, Outcome, Package, environment
+from cdgp.workers.launch import launch
 
 _LOAD_SECONDS = 60
 _SETUP_SECONDS = 600
@@ -45,18 +43,8 @@ class _Worker:
     def __init__(self, package: Package) -> None:
         self.key = package.key
         self.reusable = True
-        self._guarded = GuardedProcess()
-        ours, theirs = socket.socketpair()
-        with theirs:
-            self.process = self._guarded.start(
-                [sys.executable, "-P", "-m", "cdgp.workers.worker", str(theirs.fileno())],
-                own_group=True,
-                pass_fds=[theirs.fileno()],
-                # Whatever a backend prints must stay out of our standard output.
-                stdout=2,
-                env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(self._guarded.scratch)},
-            )
-        self._connection = Connection(ours.detach())
+        self._guarded, self.process, channel = launch()
+        self._connection = Connection(channel.detach())
         self.send(package)
 
     def send(self, message: object) -> None:
@@ -170,6 +158,8 @@ class _Watch:
         self._job, self._interrupted, self._on_progress = job, interrupted, on_progress
         self._findings = Findings()
         self._started: float | None = None
+        """When the run's own time began; None while it sets up, before or during the search."""
+        self._seconds_so_far = 0.0
         self._peak = self._compiler_bytes = 0
         self._cpu_before = self._cpu_seen = 0.0
 
@@ -177,10 +167,8 @@ class _Watch:
         job = self._job
         worker.send(("run", job.title, job.instance, job.settings))
         measured = time.monotonic()
-        deadline, overdue = (
-            measured + _SETUP_SECONDS,
-            _Lost(Stop.HUNG, f"not started after {_SETUP_SECONDS} s"),
-        )
+        never_ready = _Lost(Stop.HUNG, f"not started after {_SETUP_SECONDS} s")
+        deadline, overdue = measured + _SETUP_SECONDS, never_ready
         while True:
             kind, *content = worker.receive() or ("nothing",)
             now = time.monotonic()
@@ -190,9 +178,14 @@ class _Watch:
                 return replace(outcome, peak_memory=self._peak or None)
             if kind == "failed":
                 raise _Lost(Stop.CRASHED, str(content[0]))
-            if kind == "started":
-                self._started, (allowed, self._compiler_bytes, self._cpu_before) = now, content
-                deadline, overdue = now + allowed + 0.5, _Lost(Stop.HUNG, hang_message(job.settings, allowed))
+            if kind == "running":
+                elapsed, allowed, self._compiler_bytes, self._cpu_before = content
+                self._started = now - elapsed
+                deadline, overdue = self._started + allowed + 0.5, _Lost(Stop.HUNG, hang_message(job.settings, allowed))
+            elif kind == "paused":
+                self._note_memory(content[1] or 0)
+                self._started, self._seconds_so_far = None, content[0]
+                deadline, overdue = now + _SETUP_SECONDS, never_ready
             elif kind == "progress":
                 self._note_progress(*content)
             if self._interrupted.is_set() and overdue.stop is not Stop.INTERRUPTED:
@@ -217,7 +210,7 @@ class _Watch:
             self._on_progress(point)
 
     def _note_memory(self, size: int) -> None:
-        """What the compiler uses is not the run's. Until the run starts, that is only known roughly."""
+        """What the compiler uses is not the run's. While the run sets up, that is only known roughly."""
         limit, allowance = self._job.memory_limit, _COMPILER_ALLOWANCE if self._started is None else 0
         size -= self._compiler_bytes
         self._peak = self._peak if allowance else max(self._peak, size)
@@ -227,7 +220,7 @@ class _Watch:
     def salvage(self, lost: _Lost) -> Outcome:
         self._findings.stop, self._findings.message = lost.stop, lost.message
         result = conclude(self._job.instance, self._job.title, self._findings)
-        seconds = 0.0 if self._started is None else time.monotonic() - self._started
+        seconds = self._seconds_so_far if self._started is None else time.monotonic() - self._started
         cpu_seconds = None if self._started is None or not self._cpu_seen else max(0, self._cpu_seen - self._cpu_before)
         return Outcome(replace(result, seconds=seconds, cpu_seconds=cpu_seconds), self._peak or None, environment())
 

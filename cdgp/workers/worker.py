@@ -50,9 +50,16 @@ def serve(connection: Connection) -> None:
             connection.send(message)
 
     def started(run: Run, hang_limit: float) -> None:
-        current[:] = [run]
-        footprint.reset_peak_memory()
-        send("started", hang_limit, footprint.compiler_bytes(), footprint.cpu_seconds())
+        def switched(is_running: bool) -> None:
+            if is_running:
+                footprint.reset_peak_memory()
+                cpu_origin = footprint.cpu_seconds() - run._stopwatch.cpu_seconds
+                send("running", run.elapsed, hang_limit, footprint.compiler_bytes(), cpu_origin)
+            else:
+                send("paused", run.elapsed, footprint.peak_memory())
+
+        current[:], run._stopwatch.on_switch = [run], switched
+        switched(True)
 
     def interrupt(*_: object) -> None:
         for run in current:

@@ -1,7 +1,9 @@
 """The engines as strategies, for large distances and large restricted instances. Only `auto` uses them."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import count
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,11 +11,22 @@ from cdgp.instance import Instance
 from cdgp.limits import MAX_EDGES
 from cdgp.solvers.auto import tuning
 from cdgp.solvers.engines.cpsat import CpSat
-from cdgp.solvers.engines.cpsat_probe import Answer, Probe
 from cdgp.solvers.engines.modelling import greedy_coloring
 from cdgp.solvers.exact.bandwidth import heuristics, learning
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.restricted.fitting import Fitting
+from cdgp.stopwatch import setting_up
+
+if TYPE_CHECKING:
+    from cdgp.solvers.engines.cpsat_probe import Answer, Probe
+
+
+@cache
+def _probe_type() -> type["Probe"]:
+    """Its import takes longer than most runs that could use it."""
+    with setting_up():
+        from cdgp.solvers.engines.cpsat_probe import Probe
+    return Probe
 
 
 def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
@@ -21,8 +34,8 @@ def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
     bounds, m = problem.bounds, len(problem.edges)
     if m > tuning.MOST_EDGES or bounds.upper > CpSat.largest_color:
         return
-    probe = Probe(Instance(tuple(range(problem.n)), problem.edges), problem.run)
     yield tuning.HEAD_START
+    probe = _probe_type()(Instance(tuple(range(problem.n)), problem.edges), problem.run)
     for attempt in count():
         lower, upper = bounds.lower, bounds.upper
         if lower >= upper:
@@ -52,7 +65,7 @@ def fit_with_cpsat(fitting: Fitting) -> Iterator[float]:
     if fitting.expanded_edge_count > tuning.MOST_RESTRICTED_EDGES:
         return
     yield tuning.HEAD_START if fitting.lower > widest else tuning.RESTRICTED_HEAD_START
-    probe, copies = Probe(fitting.copies, fitting.run), fitting.copies
+    probe, copies = _probe_type()(fitting.copies, fitting.run), fitting.copies
     for attempt in count():
         lower, upper = fitting.lower, min(fitting.upper, CpSat.largest_color + 1)
         if lower >= upper or fitting.upper <= widest + 1:
@@ -66,5 +79,5 @@ def fit_with_cpsat(fitting: Fitting) -> Iterator[float]:
         yield _nominal_seconds(answer, copies.m)
 
 
-def _nominal_seconds(answer: Answer, edges: int) -> float:
+def _nominal_seconds(answer: "Answer", edges: int) -> float:
     return tuning.SECONDS_PER_DETERMINISTIC_SECOND * answer.deterministic_seconds + tuning.MODEL_EDGE_SECONDS * edges

@@ -1,8 +1,7 @@
 """Our own complete solver."""
 
 from cdgp.features import FEATURES
-from cdgp.instance import Instance, Problem
-from cdgp.native.rehearsal import rehearse
+from cdgp.instance import Instance
 from cdgp.run import Run
 from cdgp.solver import Solver
 
@@ -17,17 +16,16 @@ class BpbExact(Solver):
     _lineage = ("auto",)
 
     def warm_up(self, instance: Instance) -> None:
-        is_restricted = instance.restricts_colors or instance.exact_pairs is not None
-        rehearse(BpbExact, instance.problem)
-        if is_restricted or not instance.problem.is_equality:
-            from cdgp.solvers.exact.bandwidth.solve import warm_up
+        # numpy imports these on first use, which must not count as search.
+        import numpy.ma
+        import numpy.random  # noqa: F401
 
-            rehearse(BpbExact, Problem.MINGEQ)
-            warm_up(instance)
+        if instance.features or instance.problem.is_equality:
+            import cdgp.solvers.exact.equality.solve
+        if instance.features or not instance.problem.is_equality:
+            import cdgp.solvers.exact.bandwidth.solve
         if instance.demands is not None:
-            from cdgp.solvers.exact.demands import solve
-
-            solve.warm_up(instance)
+            import cdgp.solvers.exact.demands.solve
         if instance.features:
             import cdgp.solvers.exact.restricted.solve  # noqa: F401
 

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from contextvars import copy_context
+from dataclasses import dataclass, replace
 from itertools import count
 
 from cdgp.run import Run
@@ -21,6 +22,10 @@ class Strategy:
     spent: float = 0.0
     bonus: float = 0.0
     """A further share, earned by recent successes."""
+
+    def after(self, head_start: float) -> "Strategy":
+        """It waits until the others have had this much time for each unit of their shares."""
+        return replace(self, spent=head_start * self.share)
 
 
 def luby() -> Iterator[int]:
@@ -67,7 +72,7 @@ def take_turns(first: list[Strategy], second: list[Strategy], bounds: Bounds, ru
         try:
             steps = turns(strategies, bounds, prize)
             while not run.should_stop() and next(steps, None) is not None:
-                pass
+                run._stopwatch.wait_until_running()
         finally:
             if strategies:
                 # Solved, stopped or failed: the other thread has nothing left to do either.
@@ -77,6 +82,6 @@ def take_turns(first: list[Strategy], second: list[Strategy], bounds: Bounds, ru
         to_the_end(first + second)
         return
     with ThreadPoolExecutor(1) as pool:
-        other = pool.submit(to_the_end, second)
+        other = pool.submit(copy_context().run, to_the_end, second)
         to_the_end(first)
         other.result()

@@ -7,9 +7,9 @@ import numpy as np
 
 from cdgp.graphs.forest import folded_forest
 from cdgp.instance import Instance, Problem, induced_edges
-from cdgp.native.rehearsal import rehearse
 from cdgp.run import Run
 from cdgp.solver import Solver
+from cdgp.solvers.paper import kernel as bpb
 
 
 class _Bpb(Solver):
@@ -18,12 +18,7 @@ class _Bpb(Solver):
     checks_each_vertex: ClassVar[bool] = True
     selects_color: ClassVar[bool] = False
 
-    def warm_up(self, instance: Instance) -> None:
-        rehearse(BpbPrev, Problem.MINGEQ)
-
     def solve(self, instance: Instance, run: Run) -> None:
-        from cdgp.solvers.paper import kernel as bpb
-
         equal, decide = instance.problem.is_equality, instance.problem is Problem.EQ
         # "At least 0" constrains nothing, so such an edge is no step of the walk.
         edges = instance.edges if equal else instance.edges[instance.edges[:, 2] > 0]

@@ -11,8 +11,7 @@ import numpy as np
 from cdgp.graphs.adjacency import adjacency
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes, Int32s, Ints
-from cdgp.native.jit import helper, kernel, lowest_bit, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import helper, kernel, lowest_bit, stopped, unchecked
 
 NO_COLORING = 2**62
 _NODES, _PRUNES, _BOUNDS, _SOLUTIONS, _COMPONENT = range(5)
@@ -157,7 +156,8 @@ def _next_in_frontier(s: Search, v: int, high: int) -> int:
 @helper
 def _search_component(s: Search, rules: Rules, component: int, first_only: bool, stop: Bytes) -> None:
     """Go on until the component is exhausted, its first coloring if `first_only`, or a pause."""
-    equal, decide, checks_each_vertex, selects_color = rules
+    equal, decide = rules.equal, rules.decide
+    checks_each_vertex, selects_color = rules.checks_each_vertex, rules.selects_color
     low, high = s.first_vertex[component], s.first_vertex[component + 1]
     level, upper = low + s.depth[component], s.upper[component]
     span, cursor, end = (

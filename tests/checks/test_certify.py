@@ -115,7 +115,9 @@ def test_false_evidence_is_replaced_and_a_wrong_prover_is_caught(tmp_path, monke
     instance = generate.geometric(30)
     result = cdgp.solve(instance)
     assert_certified(instance, replace(result, evidence=replace(result.evidence, vertices=(1, 2))), tmp_path / "c")
-    monkeypatch.setattr(certifier, "_refute", lambda task: certifier.Refutation(task.vertices[:2], {"rule": "tree"}))
+    monkeypatch.setattr(
+        certifier, "refutation_of", lambda task: certifier.Refutation(task.vertices[:2], {"rule": "tree"})
+    )
     outcome = cdgp.certify(instance, result, tmp_path / "no")
     assert outcome.failed and "checker rejects" in outcome.message and not (tmp_path / "no").exists()
 

@@ -1,12 +1,19 @@
-"""The cache of compiled kernels, and the mode that checks bounds. Each case needs a process of its own."""
+"""Calling, compiling and caching kernels, and the mode that checks bounds."""
 
 import os
 import shutil
 import subprocess
 import sys
+import time
 
+import numpy as np
 import pytest
 from support import COMMAND, SMALL, TESTS
+
+import cdgp
+from cdgp.solvers.exact.bandwidth.graph import graph_of
+from cdgp.solvers.exact.bandwidth.heuristics import first_fit
+from cdgp.stopwatch import setting_up
 
 KERNEL = """
 from constants import ANSWER
@@ -77,8 +84,7 @@ OUTSIDE = """
 from typing import NamedTuple
 import numpy as np
 from cdgp.native.arrays import Bytes
-from cdgp.native.jit import kernel
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import kernel, unchecked
 from cdgp.native.vectors import at_most, load
 
 class State(NamedTuple):
@@ -106,3 +112,50 @@ def test_the_kernels_stay_inside_their_arrays():
     command = [sys.executable, "-P", "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "kernels", TESTS]
     done = subprocess.run(command, env=os.environ | {"CDGP_CHECK_BOUNDS": "1"}, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:]
+
+
+def test_a_kernel_refuses_arrays_of_another_kind():
+    graph, order = graph_of(2, np.array([[0, 1, 3]])), np.arange(2)
+    frozen = np.zeros(2, np.int64)
+    frozen.flags.writeable = False
+    for colors in (np.zeros(2, np.int32), np.zeros(4, np.int64)[::2], np.zeros((2, 1), np.int64), frozen):
+        with pytest.raises(TypeError):
+            first_fit(graph, order, colors)
+        assert not colors.any()
+
+
+SOLVE = f"import sys, cdgp; r = cdgp.solve(cdgp.read({str(SMALL / 'square.col')!r}), time_limit=0.5); "
+
+
+def test_a_first_solve_compiles_little_outside_its_time_and_a_second_needs_no_numba(example, tmp_path):
+    script = SOLVE + "print(r.status, r.setup_seconds > r.seconds, 'numba' in sys.modules)"
+    assert output(example(script)) == "optimal True True"
+    assert not list((tmp_path / "cache").rglob("search.*"))
+    assert output(example(script)).split()[::2] == ["optimal", "False"]
+
+
+INTERRUPT = """
+import os, signal, time, cdgp, cdgp.native.lowering.functions as f
+check = f.check_interrupt
+f.check_interrupt = lambda: (os.kill(os.getpid(), signal.SIGINT), time.sleep(0.5), check())
+"""
+
+
+def test_ctrl_c_does_not_wait_for_the_compiler(example, tmp_path):
+    assert output(example(INTERRUPT + SOLVE + "print(r.stop)")) == "interrupted"
+    assert not list(tmp_path.rglob("*.kernel"))
+
+
+class SlowToLoad(cdgp.Solver):
+    def solve(self, instance, run):
+        with setting_up():
+            ballast = np.ones(2**25)
+            time.sleep(4.5)
+            del ballast
+        run.check()
+        run.report_coloring(range(1, 100 * instance.n, 100))
+
+
+def test_setting_up_within_a_supervised_run_is_no_hang_and_costs_it_nothing():
+    [run] = cdgp.compare([cdgp.read(SMALL / "square.col")], [SlowToLoad], time_limit=0.3, memory_limit=200).runs
+    assert run.result.status == "feasible" and run.result.setup_seconds > 4.5

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.native.arrays import Bytes, Ints
-from cdgp.native.jit import allocating_kernel, helper, stopped
+from cdgp.native.jit import helper, kernel, stopped
 from cdgp.solvers.exact.bandwidth.graph import Graph
 
 # A CANDIDATE is joined to every member so far. While a new member's edges are gone through, those that
@@ -81,11 +81,18 @@ def _spanning_tree_length(graph: Graph, clique: Ints, link: Ints) -> int:
     return int(length)
 
 
-@allocating_kernel
 def best_clique(graph: Graph, seeds: Ints, threshold: int, budget: int, stop: Bytes) -> tuple[int, Ints]:
     """Grow a clique of edges at least `threshold` long from each seed; return the best bound and its clique."""
-    growth = _Growth(threshold, np.zeros(graph.n, np.int64), np.zeros(graph.n, np.int64), np.empty(graph.n, np.int64))
-    link, best, best_bound = np.zeros(graph.n, np.int64), np.empty(0, np.int64), 0
+    standing, weight, members, link, best = np.zeros((5, graph.n), np.int64)
+    bound, size = _grow_cliques(graph, _Growth(threshold, standing, weight, members), seeds, budget, link, best, stop)
+    return bound, best[:size].copy()
+
+
+@kernel
+def _grow_cliques(
+    graph: Graph, growth: _Growth, seeds: Ints, budget: int, link: Ints, best: Ints, stop: Bytes
+) -> tuple[int, int]:
+    best_bound = best_size = 0
     for seed in seeds:
         if budget < 0 or stopped(stop):
             break
@@ -101,5 +108,7 @@ def best_clique(graph: Graph, seeds: Ints, threshold: int, budget: int, stop: By
             member = _heaviest_candidate(growth, near)
         bound = 1 + _spanning_tree_length(graph, growth.members[:size], link)
         if bound > best_bound:
-            best_bound, best = bound, growth.members[:size].copy()
-    return best_bound, best
+            best_bound, best_size = bound, size
+            for place in range(size):
+                best[place] = growth.members[place]
+    return best_bound, best_size

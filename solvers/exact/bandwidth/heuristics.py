@@ -3,7 +3,7 @@
 import numpy as np
 
 from cdgp.native.arrays import Ints
-from cdgp.native.jit import allocating_kernel, helper
+from cdgp.native.jit import helper, kernel
 from cdgp.solvers.exact.bandwidth.graph import Graph
 
 
@@ -21,10 +21,13 @@ def _sink(lows: Ints, highs: Ints, place: int, size: int) -> None:
     lows[place], highs[place] = low, high
 
 
-@allocating_kernel
 def first_fit(graph: Graph, order: Ints, colors: Ints) -> None:
     """Give each vertex of `order` its smallest free color. 0 is no color."""
-    lows, highs = np.empty(graph.n, np.int64), np.empty(graph.n, np.int64)
+    _first_fit(graph, order, colors, *np.empty((2, graph.n), np.int64))
+
+
+@kernel
+def _first_fit(graph: Graph, order: Ints, colors: Ints, lows: Ints, highs: Ints) -> None:
     for v in order:
         color, size = 1, 0
         for slot in range(graph.start[v], graph.start[v + 1]):
@@ -45,10 +48,16 @@ def first_fit(graph: Graph, order: Ints, colors: Ints) -> None:
         colors[v] = color
 
 
-@allocating_kernel
 def two_sides(graph: Graph) -> Ints:
     """0 or 1 for each vertex, differing across every edge if the graph is bipartite."""
-    side, queue, head, size = np.full(graph.n, -1), np.empty(graph.n, np.int64), 0, 0
+    side = np.full(graph.n, -1)
+    _alternate(graph, side, np.empty(graph.n, np.int64))
+    return side
+
+
+@kernel
+def _alternate(graph: Graph, side: Ints, queue: Ints) -> None:
+    head = size = 0
     for root in range(graph.n):
         if side[root] < 0:
             side[root], queue[size] = 0, root
@@ -59,16 +68,20 @@ def two_sides(graph: Graph) -> Ints:
                     side[graph.neighbor[slot]], queue[size] = 1 - side[queue[head]], graph.neighbor[slot]
                     size += 1
             head += 1
-    return side
 
 
-@allocating_kernel
 def peel(graph: Graph, span: int) -> Ints:
     """Vertices that first fit, in reverse order, colors within the span whatever the others have.
 
     A neighbor blocks at most 2d - 1 colors, so a vertex with fewer than `span` blocked has a free one.
     """
-    blocked, queue, head, size = np.zeros(graph.n, np.int64), np.empty(graph.n, np.int64), 0, 0
+    queue = np.empty(graph.n, np.int64)
+    return queue[: _peel(graph, span, np.zeros(graph.n, np.int64), queue)]
+
+
+@kernel
+def _peel(graph: Graph, span: int, blocked: Ints, queue: Ints) -> int:
+    head = size = 0
     for v in range(graph.n):
         for slot in range(graph.start[v], graph.start[v + 1]):
             blocked[v] += 2 * graph.distance[slot] - 1
@@ -83,4 +96,4 @@ def peel(graph: Graph, span: int) -> Ints:
                 queue[size] = u
                 size += 1
         head += 1
-    return queue[:size]
+    return size

@@ -8,13 +8,11 @@ on that row alone, and every rule below is a statement about the row, so the rul
 
 from typing import NamedTuple
 
-from cdgp.native.arrays import Bytes, Int32s, Ints, Words
-from cdgp.native.jit import as_int, helper, lowest_bit, random_below, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.arrays import Bytes, Int32s, Ints, Lanes, Words
+from cdgp.native.jit import as_int, helper, lowest_bit, random_below, stopped, unchecked
 from cdgp.native.vectors import (
     ALL_LANES,
     LANES,
-    Lanes,
     add,
     at_most,
     keep,

@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 from cdgp.native.arrays import Bytes, Ints, Words
-from cdgp.native.jit import kernel, random_below, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import kernel, random_below, stopped, unchecked
 from cdgp.solvers.exact.bandwidth.graph import Graph
 from cdgp.solvers.exact.bandwidth.tuning import WALK_MOVE_STEPS, WALK_NEIGHBOR_STEPS
 

@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cdgp.instance import Instance, IntArray
-from cdgp.native.vectors import LANE_TYPES, lane_type
 from cdgp.run import Run
-from cdgp.solvers.exact.bandwidth import cliques, colorings, cores, heuristics, learning, orders, tuning
+from cdgp.solvers.exact.bandwidth import cliques, colorings, cores, heuristics, learning, tuning
 from cdgp.solvers.exact.bandwidth.graph import Graph, graph_of, weights_of
 from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
@@ -16,19 +15,6 @@ from cdgp.solvers.exact.turns import Steps, Strategy, take_turns, turns
 
 Outside = Sequence[Callable[[Reduced], Steps]]
 """Strategies that call other people's solvers."""
-
-
-def lane_types(instance: Instance) -> Sequence[str]:
-    """Each up to the one that first fit could need."""
-    count, (u, v, distance) = np.array(instance.demands or (1,) * instance.n, float), instance.edges.T
-    blocked = np.bincount(u, count[v] * distance, instance.n) + np.bincount(v, count[u] * distance, instance.n)
-    widest = lane_type(1 + 2 * int((blocked + count * (instance.separations or 0)).max(initial=0)))
-    return LANE_TYPES[: LANE_TYPES.index(widest) + 1]
-
-
-def warm_up(instance: Instance) -> None:
-    for dtype in lane_types(instance):
-        orders.kernels(dtype)
 
 
 def solve_bandwidth(instance: Instance, run: Run, outside: Outside = ()) -> None:
@@ -89,6 +75,7 @@ def _strategies(problem: Reduced, clique: IntArray) -> tuple[list[Strategy], lis
     ]
     if problem.n <= tuning.SMALL_GRAPH:
         whole = cores.grow_core(problem, np.arange(problem.n), tuning.LONE_CORE_MEMORY)
+        downward = [strategy.after(tuning.WHOLE_GRAPH_HEAD_START) for strategy in downward]
         return downward, [Strategy(whole, tuning.WHOLE_GRAPH_SHARE)]
     if uniform or not learning.fits(problem.n, problem.bounds.lower):
         lone = cores.grow_core(problem, cores.starting_cores(problem, 1)[0], tuning.LONE_CORE_MEMORY)

@@ -12,8 +12,8 @@ REORDER_SHARE = 0.02
 """Repeated first fit pays off in its first moments, if at all."""
 WALK_SHARE, WALK_SHARE_UNIFORM = 0.03, 0.3
 """Local search on colors is strong in classical coloring, and weak where distances differ."""
-WHOLE_GRAPH_SHARE = 5.0
-"""On a small graph the search over orders nearly always finishes first."""
+WHOLE_GRAPH_SHARE, WHOLE_GRAPH_HEAD_START = 5.0, 4e-4
+"""On a small graph the search over orders nearly always finishes first, and mostly before another need be compiled."""
 LONE_CORE_SHARE, LONE_CORE_SHARE_UNIFORM = 0.1, 0.01
 """Where clause learning does not fit, this is the only proof. With equal distances orders tell little apart."""
 SIDE_CORE_SHARE = 0.015

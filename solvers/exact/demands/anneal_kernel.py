@@ -11,13 +11,11 @@ A further lane stands for a sink, at distance 0 above every cell. Tails are lift
 
 from typing import Any, NamedTuple
 
-from cdgp.native.arrays import Bytes, Floats, Int32s, Ints, Words
-from cdgp.native.jit import as_int, helper, random_below, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.arrays import Bytes, Floats, Int32s, Ints, Lanes, Words
+from cdgp.native.jit import as_int, helper, random_below, stopped, unchecked
 from cdgp.native.vectors import (
     ALL_LANES,
     LANES,
-    Lanes,
     add,
     at_most,
     falloff,

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.native.arrays import Bytes, Int32s, Ints
-from cdgp.native.jit import as_int, helper, kernel, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import as_int, helper, kernel, stopped, unchecked
 from cdgp.solvers.exact.demands.states import StateGraph
 
 PLANNED, EXHAUSTED, PAUSED = range(3)

@@ -7,8 +7,7 @@ once. Cells that stay short grow heavier.
 from typing import NamedTuple
 
 from cdgp.native.arrays import Bytes, Int32s, Ints, Words
-from cdgp.native.jit import as_int32, helper, kernel, random_below, routine, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import as_int32, helper, kernel, random_below, routine, stopped, unchecked
 from cdgp.solvers.exact.bandwidth.graph import Graph
 from cdgp.solvers.exact.demands.tuning import (
     CELLS_TRIED,

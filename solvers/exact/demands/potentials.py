@@ -7,8 +7,7 @@ the color of its last placement, less the prices of all its placements.
 from typing import NamedTuple
 
 from cdgp.native.arrays import Bytes, Int32s, Ints
-from cdgp.native.jit import helper, kernel, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import helper, kernel, stopped, unchecked
 from cdgp.solvers.exact.demands.states import StateGraph
 
 UNSETTLED = -1

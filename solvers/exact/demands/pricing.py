@@ -8,16 +8,17 @@ leave no cycle cheaper than it earns, a plan's last color is at least
 """
 
 from collections.abc import Generator, Iterable
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
-from ortools.linear_solver import pywraplp
 
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.potentials import UNSETTLED, Walks, cheapest_walks
 from cdgp.solvers.exact.demands.states import StateGraph
+from cdgp.stopwatch import setting_up
 
 # Prices are mostly simple fractions, which these denominators keep exact.
 _SCALES = (720720 * 16, 720720, 27720, 2520, 60, 12, 2, 1)
@@ -41,12 +42,19 @@ class Prices(NamedTuple):
     """Columns that nearly pay for themselves: a good start for a similar core."""
 
 
+@cache
+def _linear_solver() -> Any:
+    with setting_up():
+        from ortools.linear_solver.pywraplp import Solver
+    return Solver
+
+
 class _Master:
     """The linear program, over the columns found so far."""
 
     def __init__(self, demand: IntArray, longest: int) -> None:
         self._longest = float(longest)
-        self._program = pywraplp.Solver.CreateSolver("GLOP")
+        self._program = _linear_solver().CreateSolver("GLOP")
         # Presolve would keep the next round from starting at this round's basis.
         self._program.SetSolverSpecificParametersAsString("use_preprocessing: false")
         self._one_path = self._program.Constraint(1, 1)
@@ -67,7 +75,7 @@ class _Master:
 
     def solve(self) -> tuple[float, list[float]] | None:
         """The cost, which no prices can prove more than, and the duals."""
-        if self._program.Solve() != pywraplp.Solver.OPTIMAL:
+        if self._program.Solve() != self._program.OPTIMAL:
             return None
         duals = [row.dual_value() * self._longest for row in self._covers]
         return self._program.Objective().Value() * self._longest, duals

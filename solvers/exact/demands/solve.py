@@ -1,21 +1,13 @@
 """MinGEQ with demands: strategies on the cells take turns with the search on their copies."""
 
 from cdgp.instance import Instance
-from cdgp.native.vectors import compiled
 from cdgp.run import Run
 from cdgp.solvers.exact.bandwidth.solve import Outside, prepare
-from cdgp.solvers.exact.demands import annealing, counting, dispatching, filling, patterns, states, tuning
+from cdgp.solvers.exact.demands import annealing, counting, dispatching, filling, patterns, tuning
 from cdgp.solvers.exact.demands.anchoring import anchor
 from cdgp.solvers.exact.demands.bottlenecks import Bottlenecks
 from cdgp.solvers.exact.demands.plans import Plans
 from cdgp.solvers.exact.turns import Steps, Strategy, take_turns, turns
-
-
-def warm_up(instance: Instance) -> None:
-    annealing.anneal_kernel()
-    longest = max(instance.max_distance, *(instance.separations or ()), 1)
-    for dtype in {states.state_lane_type(1), states.state_lane_type(longest)}:
-        compiled(states.explore, dtype)
 
 
 def solve_demands(instance: Instance, run: Run, outside: Outside = ()) -> None:

@@ -10,13 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.instance import IntArray
-from cdgp.native.arrays import Bytes, Int32s, Ints, Words
-from cdgp.native.jit import as_int, helper, lowest_bit, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.arrays import Bytes, Int32s, Ints, Lanes, Words
+from cdgp.native.jit import as_int, helper, lowest_bit, stopped, unchecked
 from cdgp.native.vectors import (
     ALL_LANES,
     LANES,
-    Lanes,
     add,
     at_most,
     compiled,

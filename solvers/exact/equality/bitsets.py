@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.native.arrays import Bytes, Ints, Words
-from cdgp.native.jit import allocating_kernel, count_bits, helper, lowest_bit, random_below, routine, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import count_bits, helper, kernel, lowest_bit, random_below, routine, stopped, unchecked
 from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
 from cdgp.solvers.exact.equality.tuning import BRANCHING_CANDIDATES, FIRST_RESTART, RESTART_GROWTH_DIVISOR
 
@@ -191,8 +190,9 @@ def _search_core(s: _Domains, begin: int, end: int, span: int, budget: int, stop
     return UNDECIDED if consistent or depth else REFUTED
 
 
-@routine
-def _decide(s: _Domains, shape: Shape, span: int, budget: int, colors: Ints, stop: Bytes) -> tuple[int, int]:
+@kernel
+def _decide(domains: _Domains, shape: Shape, span: int, budget: int, colors: Ints, stop: Bytes) -> tuple[int, int]:
+    s = unchecked(domains)
     for v in shape.peeled:
         if shape.parent[v] >= 0:
             _revise(s, shape.parent[v], v, shape.parent_distance[v], False)
@@ -213,15 +213,13 @@ def _decide(s: _Domains, shape: Shape, span: int, budget: int, colors: Ints, sto
     return COLORED, 0
 
 
-@allocating_kernel
 def decide_logged(
     shape: Shape, span: int, budget: int, failures: Ints, random: Words, colors: Ints, log: Ints, stop: Bytes
 ) -> tuple[int, int]:
     """The outcome; for a refutation also the vertex whose trees do not fit, or -1 - the core that does not."""
     n, words = len(shape.parent), -(-span // WORD_BITS)
     bits = np.full(n * words, ~np.uint64(0))
-    for v in range(n):
-        bits[v * words + words - 1] >>= np.uint64(WORD_BITS * words - span)
+    bits[words - 1 :: words] >>= np.uint64(WORD_BITS * words - span)
     # Each entry of the trail removes a color.
     trail = len(shape.core) * span
     domains = _Domains(
@@ -229,10 +227,7 @@ def decide_logged(
         np.empty(trail, np.int64), np.empty(trail, np.uint64), np.empty(n, np.int64), np.zeros(n, np.uint8),
         np.empty(_DECISION * n, np.int64), np.zeros(_COUNTERS, np.int64), random, len(log), log,
     )  # fmt: skip
-    outcome = _decide(unchecked(domains), shape, span, budget, colors, stop)
-    # Bare pointers do not keep their arrays alive; this last use does.
-    domains.counters[_TRAIL] = 0
-    return outcome
+    return _decide(domains, shape, span, budget, colors, stop)
 
 
 def decide(

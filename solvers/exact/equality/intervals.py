@@ -4,10 +4,12 @@ Directions fix a core's colors up to a shift. The search keeps the shifts under 
 vertex, with the trees and small blocks that hang from it, fits in the span.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cdgp.native.arrays import Bytes, Ints
-from cdgp.native.jit import allocating_kernel, helper, routine, stopped
+from cdgp.native.jit import helper, kernel, routine, stopped
 from cdgp.solvers.exact.equality.pieces import Pieces, Plan
 from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
 from cdgp.solvers.exact.equality.tuning import NODE_WORK
@@ -16,6 +18,14 @@ from cdgp.solvers.exact.equality.tuning import NODE_WORK
 _WORK_LEFT = 0
 _DIRECTIONS = 2
 _NO_ROOM = -1
+
+
+class _Lists(NamedTuple):
+    pool: Ints
+    begin: Ints
+    end: Ints
+    tried: Ints
+    marks: Ints
 
 
 @helper
@@ -178,11 +188,18 @@ def _search_core(
     return COLORED
 
 
-@allocating_kernel
 def _decide(plan: Plan, span: int, budget: int, longest: int, pool: Ints, colors: Ints, stop: Bytes) -> tuple[int, int]:
-    pieces, shape, order = plan
-    n = len(shape.parent)
-    begin, end = np.zeros(n, np.int64), np.full(n, 2)
+    n = len(colors)
+    lists = _Lists(pool, np.zeros(n, np.int64), np.full(n, 2), np.zeros(n, np.int64), np.empty(n + 3, np.int64))
+    return _narrow_and_search(plan, lists, span, budget, longest, colors, stop)
+
+
+@kernel
+def _narrow_and_search(
+    plan: Plan, lists: _Lists, span: int, budget: int, longest: int, colors: Ints, stop: Bytes
+) -> tuple[int, int]:
+    pieces, shape, order = plan.pieces, plan.shape, plan.order
+    pool, begin, end, tried, marks = lists.pool, lists.begin, lists.end, lists.tried, lists.marks
     pool[0], pool[1], top = 1, span, 2
     for v in shape.peeled:
         parent = shape.parent[v]
@@ -202,8 +219,7 @@ def _decide(plan: Plan, span: int, budget: int, longest: int, pool: Ints, colors
             return UNDECIDED, 0
         # An empty list empties all that it hangs from, until the search of the core fails.
         begin[v], end[v], top = top, united, united
-    tried, marks = np.zeros(n, np.int64), np.full(n + 3, top)
-    marks[_WORK_LEFT] = budget
+    marks[_WORK_LEFT], marks[1] = budget, top
     for core in range(len(shape.core_start) - 1):
         own = order[shape.core_start[core] : shape.core_start[core + 1]]
         if top + end[own[0]] - begin[own[0]] > len(pool):

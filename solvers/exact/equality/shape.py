@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.graphs.adjacency import adjacency
+from cdgp.graphs.adjacency import Adjacency, adjacency
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Ints
-from cdgp.native.jit import allocating_kernel
+from cdgp.native.jit import kernel
 from cdgp.solvers.exact.equality import tuning
 
 COLORED, REFUTED, UNDECIDED = range(3)
@@ -35,7 +35,9 @@ class Shape(NamedTuple):
 
 
 def shape_of(n: int, edges: IntArray) -> Shape:
-    peeled, parent, parent_distance, core_of = _peel(*adjacency(n, edges))
+    whole, queue = adjacency(n, edges), np.empty(n, np.int64)
+    parent, parent_distance, core_of = np.full(n, -1), np.zeros(n, np.int64), np.full(n, _UNVISITED)
+    peeled = queue[: _peel(whole, np.diff(whole.start), queue, parent, parent_distance, core_of)]
     graph = adjacency(n, edges[(core_of[edges[:, 0]] >= 0) & (core_of[edges[:, 1]] >= 0)])
     core = np.flatnonzero(core_of >= 0)
     core = core[np.lexsort((-np.diff(graph.start)[core], core_of[core]))]
@@ -43,12 +45,10 @@ def shape_of(n: int, edges: IntArray) -> Shape:
     return Shape(peeled, parent, parent_distance, core, core_start, *graph)
 
 
-@allocating_kernel
-def _peel(start: Ints, neighbor: Ints, distance: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    n = len(start) - 1
-    degree = start[1:] - start[:-1]
-    queue, parent, parent_distance = np.empty(n, np.int64), np.full(n, -1), np.zeros(n, np.int64)
-    core_of = np.full(n, _UNVISITED)
+@kernel
+def _peel(graph: Adjacency, degree: Ints, queue: Ints, parent: Ints, parent_distance: Ints, core_of: Ints) -> int:
+    """Returns how many vertices were peeled, which are the first of the queue."""
+    start, neighbor, distance, n = graph.start, graph.neighbor, graph.distance, len(degree)
     head = size = 0
     for v in range(n):
         queue[size] = v
@@ -77,19 +77,22 @@ def _peel(start: Ints, neighbor: Ints, distance: Ints) -> tuple[Ints, Ints, Ints
                         size += 1
                 head += 1
             cores += 1
-    return queue[:peeled], parent, parent_distance, core_of
+    return peeled
 
 
-@allocating_kernel
 def with_hanging_trees(shape: Shape, vertices: Ints) -> Ints:
     """A flag for each of these vertices and for all that hang from them."""
     inside = np.zeros(len(shape.parent), np.int64)
-    for v in vertices:
-        inside[v] = 1
-    for v in shape.peeled[::-1]:
-        if shape.parent[v] >= 0 and inside[shape.parent[v]]:
-            inside[v] = 1
+    inside[vertices] = 1
+    _flag_downward(shape.peeled, shape.parent, inside)
     return inside
+
+
+@kernel
+def _flag_downward(peeled: Ints, parent: Ints, inside: Ints) -> None:
+    for v in peeled[::-1]:
+        if parent[v] >= 0 and inside[parent[v]]:
+            inside[v] = 1
 
 
 def blocks(n: int, edges: IntArray) -> list[list[tuple[int, int, int]]]:

@@ -35,12 +35,8 @@ class Certifier(Solver):
         if instance.problem.is_equality and not instance.features:
             import cdgp.solvers.exact.proving.equality
         else:
+            import cdgp.solvers.exact.proving.layers
             import cdgp.solvers.exact.proving.learning
-            from cdgp.solvers.exact.bandwidth.solve import lane_types
-            from cdgp.solvers.exact.proving import layers
-
-            for dtype in lane_types(instance):
-                layers.kernels(dtype)
         if instance.demands is not None:
             import cdgp.solvers.exact.proving.demands  # noqa: F401
 

@@ -1,10 +1,9 @@
 """The search over orders, breadth first, with a reason noted for every vertex that may go first."""
 
 from cdgp.certificates.orders import DEAD, EXCUSED, NEW
-from cdgp.native.arrays import Bytes, Int32s, Ints
-from cdgp.native.jit import as_int, helper, lowest_bit, stopped
-from cdgp.native.pointers import unchecked
-from cdgp.native.vectors import ALL_LANES, LANES, Lanes, at_most, load, store
+from cdgp.native.arrays import Bytes, Int32s, Ints, Lanes
+from cdgp.native.jit import as_int, helper, lowest_bit, stopped, unchecked
+from cdgp.native.vectors import ALL_LANES, LANES, at_most, load, store
 from cdgp.solvers.exact.bandwidth.order_kernel import NO_WAY_ON, Search, goes_before, may_come_next, place, unplaced
 
 SUM_BITS = 24

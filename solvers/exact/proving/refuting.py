@@ -1,6 +1,5 @@
 """Find the part of an instance that forces a bound, and have the provers that suit it race."""
 
-import time
 from contextlib import suppress
 from typing import Any
 
@@ -152,10 +151,10 @@ def first_to_finish(shares: dict[Prover, float], run: Run) -> Refutation | None:
     spent = dict.fromkeys(shares, 0.0)
     while spent:
         run.check()
-        prover, began = min(spent, key=spent.__getitem__), time.perf_counter()
+        prover, began = min(spent, key=spent.__getitem__), run.elapsed
         try:
             next(prover)
-            spent[prover] += (time.perf_counter() - began) / shares[prover]
+            spent[prover] += (run.elapsed - began) / shares[prover]
         except StopIteration as end:
             if isinstance(end.value, Refutation):
                 return end.value

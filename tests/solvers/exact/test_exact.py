@@ -3,7 +3,6 @@
 import random
 import sys
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,7 +11,9 @@ from support import ROOT, by_orders, hard_instance, instances, optimum
 
 import cdgp
 from cdgp import generate
+from cdgp.native import machine
 from cdgp.native.jit import random_state
+from cdgp.native.lowering.entry import optimized_module
 from cdgp.solvers.exact.bandwidth import cliques, heuristics, learning, order_kernel, orders, tuning
 from cdgp.solvers.exact.bandwidth.graph import graph_of
 from cdgp.solvers.exact.bandwidth.nogoods import state
@@ -76,13 +77,10 @@ def test_order_search_against_cpsat_while_it_grows_and_its_memo_overflows(memory
 
 
 def test_the_state_update_is_vectorized():
-    arrays = numba.uint8[::1]
-    search = orders.OrderSearch(np.zeros((2, 2), np.int64), 5, GO)
-    fresh = numba.njit((numba.typeof(search._state), numba.typeof(search._memo), numba.int64, numba.int64, arrays))(
-        order_kernel.advance
-    )
-    assert "llvm.umax.v32i8" in fresh.inspect_llvm(fresh.signatures[0])
-    assembly = fresh.inspect_asm(fresh.signatures[0])
+    advance = orders.kernels("uint8").advance
+    module = optimized_module(advance.function, advance.signature)
+    assert "llvm.umax.v32i8" in str(module)
+    assembly = machine.target().emit_assembly(module)
     assert "pmaxub" in assembly or "umax" in assembly
 
 

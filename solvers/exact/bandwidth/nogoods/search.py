@@ -1,8 +1,7 @@
 """The main loop: decide, propagate, learn and restart."""
 
 from cdgp.native.arrays import Bytes, Ints
-from cdgp.native.jit import helper, kernel, stopped
-from cdgp.native.pointers import unchecked
+from cdgp.native.jit import helper, kernel, stopped, unchecked
 from cdgp.solvers.exact.bandwidth.nogoods.analysis import analyze, blame_assumptions, learn, reduce_nogoods
 from cdgp.solvers.exact.bandwidth.nogoods.propagation import propagate
 from cdgp.solvers.exact.bandwidth.nogoods.state import (

@@ -5,17 +5,14 @@ A negative one does as well, which numba's own check would wrap around.
 """
 
 import operator
-import os
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import lower_builtin, models, register_model
 
-State = TypeVar("State")
-CHECKS_BOUNDS = os.environ.get("CDGP_CHECK_BOUNDS", "0") != "0"
+from cdgp.native.machine import CHECKS_BOUNDS
 
 
 class BoundedPointer(types.Type):  # type: ignore[misc]
@@ -41,28 +38,6 @@ def address(context: Any, builder: Any, kinds: Any, values: Any, extent: int) ->
         with cgutils.if_unlikely(builder, builder.or_(builder.icmp_signed("<", index, index.type(0)), beyond)):
             context.call_conv.return_user_exc(builder, IndexError, ("a kernel reached outside an array",))
     return builder.gep(holder.data, [index])
-
-
-def _unchecked(context: Any, state: Any) -> Any:
-    flat = [place for place, member in enumerate(state) if isinstance(member, types.Array) and member.ndim == 1]
-    pointer = BoundedPointer if CHECKS_BOUNDS else types.CPointer
-    members = [pointer(member.dtype) if place in flat else member for place, member in enumerate(state)]
-    result = types.BaseTuple.from_types(members, state.instance_class)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = [builder.extract_value(arguments[0], place) for place in range(len(state))]
-        for place in flat:
-            array = context.make_array(state[place])(context, builder, values[place])
-            values[place] = array.data
-            if CHECKS_BOUNDS:
-                values[place] = cgutils.make_anonymous_struct(builder, [array.data, array.nitems])
-        return context.make_tuple(builder, result, values)
-
-    return result(state), generate
-
-
-unchecked: Callable[[State], State] = intrinsic(_unchecked)
-"""The same named tuple with bare pointers for its flat arrays: no test for negative indices, and no `len`."""
 
 
 class _Access(AbstractTemplate):  # type: ignore[misc]
