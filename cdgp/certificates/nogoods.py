@@ -30,7 +30,8 @@ class Propagation:
         self.low = [1] * len(self.top)
         self.trail: list[Fact] = []
         """Each slot that has risen, with its value before."""
-        self.pending: list[Fact] = []
+        self.pending: list[tuple[int, int, int]] = []
+        """Each slot that has yet to be looked at, its value before, and over how many orders in a row it rose."""
         self.watchers: dict[int, dict[int, list[list[Fact]]]] = defaultdict(lambda: defaultdict(list))
         # For a slot, the orders (slot, lower vertex's view, upper vertex's view, distance) that its rise bears on.
         self.orders: list[list[tuple[int, int, int, int]]] = [[] for _ in self.top]
@@ -51,15 +52,15 @@ class Propagation:
     def opposite(self, fact: Fact) -> Fact:
         return fact[0] ^ 1, self.top[fact[0]] + 1 - fact[1]
 
-    def assume(self, slot: int, value: int) -> bool:
-        """False at a contradiction."""
+    def assume(self, slot: int, value: int, path: int = 0) -> bool:
+        """False at a contradiction. A path of n orders, each of a positive distance, has gone around a cycle."""
         if slot < len(self.values) and value <= self.graph.span:
             value = max(value, self.values[slot][bisect_left(self.values[slot], value, key=itemgetter(1))][0])
         if value > self.low[slot]:
             self.trail.append((slot, self.low[slot]))
-            self.pending.append((slot, self.low[slot]))
+            self.pending.append((slot, self.low[slot], path))
             self.low[slot] = value
-        return self.low[slot] + self.low[slot ^ 1] <= self.top[slot]
+        return path < self.graph.n and self.low[slot] + self.low[slot ^ 1] <= self.top[slot]
 
     def undo(self, length: int) -> None:
         self.pending.clear()
@@ -67,19 +68,20 @@ class Propagation:
             slot, self.low[slot] = self.trail.pop()
 
     def start(self) -> bool:
-        self.pending += [(slot, 0) for slot in range(2 * self.graph.n)]
+        self.pending += [(slot, 0, 0) for slot in range(2 * self.graph.n)]
         return (
             self.graph.span > 0 and all(self.assume(slot, 1) for slot in range(len(self.values))) and self.propagate()
         )
 
     def propagate(self) -> bool:
         low, assume, span = self.low, self.assume, self.graph.span
-        for count, (slot, before) in enumerate(self.pending):
+        for count, (slot, before, path) in enumerate(self.pending):
             if count % 1000 == 999:
                 self.graph.tick()
             for order, lower, upper, d in self.orders[slot]:
                 if low[order] == 2:
-                    if not (assume(upper, low[lower] + d) and assume(lower + 1, low[upper + 1] + d)):
+                    up, down = (path + 1) * (slot == lower), (path + 1) * (slot == upper + 1)
+                    if not (assume(upper, low[lower] + d, up) and assume(lower + 1, low[upper + 1] + d, down)):
                         return False
                 elif low[order ^ 1] == 1 and low[lower] + d + low[upper + 1] > span + 1:
                     # There is no room for this order, so the other holds.

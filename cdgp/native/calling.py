@@ -5,7 +5,7 @@ A number takes one word. An array takes its address and then its shape. A named 
 
 import inspect
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from ctypes import CFUNCTYPE, addressof, c_char, c_char_p, c_int32, c_int64, c_void_p
 from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
@@ -17,7 +17,8 @@ _Entry = CFUNCTYPE(c_int32, c_char_p, c_void_p)
 # Taking it refuses an array that is read-only or not contiguous.
 _first_byte = (c_char * 0).from_buffer
 
-_Flatten = Callable[[Any, list[Any]], None]
+Packed = dict[int, tuple[Any, bytes]]
+"""By the place of an argument: a named tuple, which keeps its arrays alive, and its words."""
 
 
 class Record(NamedTuple):
@@ -35,19 +36,28 @@ class Signature(NamedTuple):
     results: tuple[type, ...]
     """`int` or `bool`. Two or more make a tuple."""
 
-    def caller(self, address: int) -> Callable[..., Any]:
-        entry, flatten, results = _Entry(address), _flattener_of_all(self.parameters), self.results
-        pack, room = struct.Struct("".join(_letters(self.parameters))).pack, c_int64 * len(results)
 
-        def call(*arguments: Any) -> Any:
-            words, returned = list[Any](), room()
-            flatten(arguments, words)
-            if entry(pack(*words), returned):
-                raise IndexError("a kernel reached outside an array")
-            values = tuple(kind(value) for kind, value in zip(results, returned, strict=True))
-            return values if len(values) > 1 else next(iter(values), None)
+class Caller:
+    def __init__(self, signature: Signature, address: int) -> None:
+        self._entry, self._results = _Entry(address), signature.results
+        self._packers = list(map(_packer, signature.parameters))
+        self._room = c_int64 * len(signature.results)
 
-        return call
+    def __call__(self, arguments: tuple[Any, ...], packed: Packed) -> Any:
+        """`packed` spares going through a named tuple again that was given in the call before."""
+        parts, returned = [], self._room()
+        for place, (pack, value) in enumerate(zip(self._packers, arguments, strict=True)):
+            if not isinstance(value, tuple):
+                parts.append(pack(value))
+                continue
+            last, words = packed.get(place, (None, b""))
+            if last is not value:
+                packed[place] = value, (words := pack(value))
+            parts.append(words)
+        if self._entry(b"".join(parts), returned):
+            raise IndexError("a kernel reached outside an array")
+        values = [kind(value) for kind, value in zip(self._results, returned[:], strict=True)]
+        return tuple(values) if len(values) > 1 else next(iter(values), None)
 
 
 def signature_of(function: Callable[..., Any], lane_type: str | None) -> Signature:
@@ -69,41 +79,24 @@ def _kind_of(annotation: Any, lane_type: str | None) -> Kind:
 
 
 def words_in(kinds: tuple[Kind, ...]) -> int:
-    return len("".join(_letters(kinds)))
+    return sum(
+        words_in(kind.members) if isinstance(kind, Record) else 1 + getattr(kind, "dimensions", 0) for kind in kinds
+    )
 
 
-def _letters(kinds: tuple[Kind, ...]) -> Iterator[str]:
-    """Of the words, for `struct`."""
-    for kind in kinds:
-        if isinstance(kind, Record):
-            yield from _letters(kind.members)
-        elif isinstance(kind, Contiguous):
-            yield "Q" + "q" * kind.dimensions
-        else:
-            yield "d" if kind is float else "q"
-
-
-def _flattener_of_all(kinds: tuple[Kind, ...]) -> _Flatten:
-    parts = list(map(_flattener, kinds))
-
-    def flatten(values: tuple[Any, ...], words: list[Any]) -> None:
-        for part, value in zip(parts, values, strict=True):
-            part(value, words)
-
-    return flatten
-
-
-def _flattener(kind: Kind) -> _Flatten:
+def _packer(kind: Kind) -> Callable[[Any], bytes]:
     if isinstance(kind, Record):
-        return _flattener_of_all(kind.members)
+        packers = list(map(_packer, kind.members))
+        return lambda record: b"".join([pack(value) for pack, value in zip(packers, record, strict=True)])
+    if kind is bool:
+        return lambda value: struct.pack("q", bool(value))
     if not isinstance(kind, Contiguous):
-        return lambda value, words: words.append(bool(value) if kind is bool else value)
-    dtype, dimensions = np.dtype(kind.dtype), kind.dimensions
+        return struct.Struct("d" if kind is float else "q").pack
+    dtype, dimensions, pack = np.dtype(kind.dtype), kind.dimensions, struct.Struct(f"Q{kind.dimensions}q").pack
 
-    def flatten(array: Any, words: list[Any]) -> None:
+    def pack_array(array: Any) -> bytes:
         if array.dtype != dtype or array.ndim != dimensions:
             raise TypeError(f"a kernel takes {kind}, not {array.dtype} in {array.ndim} dimensions")
-        words.append(addressof(_first_byte(array)))
-        words += array.shape
+        return pack(addressof(_first_byte(array)), *array.shape)
 
-    return flatten
+    return pack_array

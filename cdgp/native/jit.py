@@ -9,7 +9,7 @@ import numpy as np
 from cdgp.footprint import compiling
 from cdgp.native.arrays import Words
 from cdgp.native.cache import KernelCache
-from cdgp.native.calling import Signature, signature_of
+from cdgp.native.calling import Caller, Packed, Signature, signature_of
 from cdgp.stopwatch import setting_up
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,19 +22,22 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], lane_type: str | None = None) -> None:
         self.function, self._lane_type = function, lane_type
-        self._call: Callable[..., Any] | None = None
+        self._call: Caller | None = None
 
     def __call__(self, *arguments: Any) -> Any:
+        return self.call(arguments, {})
+
+    def call(self, arguments: tuple[Any, ...], packed: Packed) -> Any:
         if self._call is None:
             with setting_up(), _loading:
                 self._call = self._call or self._load()
-        return self._call(*arguments)
+        return self._call(arguments, packed)
 
     @property
     def signature(self) -> Signature:
         return signature_of(self.function, self._lane_type)
 
-    def _load(self) -> Callable[..., Any]:
+    def _load(self) -> Caller:
         from cdgp.native import machine
 
         signature = self.signature
@@ -45,7 +48,7 @@ class Kernel:
 
                 code = machine.target().emit_object(optimized_module(self.function, signature))
             cache.save(code)
-        return signature.caller(machine.load(code))
+        return Caller(signature, machine.load(code))
 
 
 class Helper:
@@ -74,6 +77,12 @@ class _Intrinsic:
 
 def kernel(function: Function) -> Function:
     return cast(Function, Kernel(function))
+
+
+def repeated(compiled: Function) -> Function:
+    """The kernel, for many short calls on the same named tuples. It keeps the last ones alive."""
+    packed: Packed = {}
+    return cast(Function, lambda *arguments: cast(Kernel, compiled).call(arguments, packed))
 
 
 def helper(function: Function) -> Function:

@@ -33,15 +33,9 @@ class Auto(Solver):
 
             solve_restricted(instance, run, self.solve, [fit_greedily, fit_with_cpsat])
             return
-        run.stats["with_cpsat"] = True
-        if instance.demands is None:
-            from cdgp.solvers.exact.bandwidth.solve import solve_bandwidth
+        from cdgp.solvers.exact.demands.solve import solve_demands
 
-            solve_bandwidth(instance, run, [beat_with_cpsat])
-        else:
-            from cdgp.solvers.exact.demands.solve import solve_demands
-
-            solve_demands(instance, run, [beat_with_cpsat])
+        solve_demands(instance, run, [beat_with_cpsat])
 
 
 def _wants_cpsat(instance: Instance) -> bool:

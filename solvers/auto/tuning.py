@@ -8,8 +8,8 @@ MOST_RESTRICTED_EDGES, RESTRICTED_HEAD_START = 200_000, 0.02
 """With lists or exact edges it may be the only search left, so it takes larger models, but comes later."""
 GREEDY_HEAD_START = 0.05
 """It runs in plain Python, so it waits for the native searches to fail."""
-HEAD_START = 0.002
-"""The native strategies settle small graphs before a model is built."""
+HEAD_START = 0.02
+"""The native strategies settle most sparse graphs before CP-SAT is imported and a model is built."""
 FIRST_BUDGET = 0.05
 """In CP-SAT's deterministic seconds; it doubles with each attempt."""
 SECONDS_PER_DETERMINISTIC_SECOND, MODEL_EDGE_SECONDS = 2, 3e-5

@@ -35,6 +35,7 @@ def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
     if m > tuning.MOST_EDGES or bounds.upper > CpSat.largest_color:
         return
     yield tuning.HEAD_START
+    problem.run.stats["with_cpsat"] = True
     probe = _probe_type()(Instance(tuple(range(problem.n)), problem.edges), problem.run)
     for attempt in count():
         lower, upper = bounds.lower, bounds.upper

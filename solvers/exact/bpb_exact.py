@@ -23,8 +23,6 @@ class BpbExact(Solver):
         if instance.features or instance.problem.is_equality:
             import cdgp.solvers.exact.equality.solve
         if instance.features or not instance.problem.is_equality:
-            import cdgp.solvers.exact.bandwidth.solve
-        if instance.demands is not None:
             import cdgp.solvers.exact.demands.solve
         if instance.features:
             import cdgp.solvers.exact.restricted.solve  # noqa: F401
@@ -38,11 +36,7 @@ class BpbExact(Solver):
             from cdgp.solvers.exact.equality.solve import solve_equality
 
             solve_equality(instance, run)
-        elif instance.demands is not None:
+        else:
             from cdgp.solvers.exact.demands.solve import solve_demands
 
             solve_demands(instance, run)
-        else:
-            from cdgp.solvers.exact.bandwidth.solve import solve_bandwidth
-
-            solve_bandwidth(instance, run)

@@ -27,6 +27,9 @@ class Bounds:
     def closed(self) -> bool:
         return self.lower >= self.upper
 
+    def gap(self) -> int:
+        return self.upper - self.lower
+
     def is_open(self, span: int) -> bool:
         """Whether a coloring within this span is still possible, and would be the best."""
         return self.lower <= span < self.upper

@@ -1,7 +1,7 @@
 """Strategies that take turns, by counted work, until the bounds meet."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import dataclass, replace
@@ -24,8 +24,8 @@ class Strategy:
     """A further share, earned by recent successes."""
 
     def after(self, head_start: float) -> "Strategy":
-        """It waits until the others have had this much time for each unit of their shares."""
-        return replace(self, spent=head_start * self.share)
+        """It waits until the others have had this much more time for each unit of their shares."""
+        return replace(self, spent=self.spent + head_start * self.share)
 
 
 def luby() -> Iterator[int]:
@@ -39,6 +39,15 @@ def within(effort: float, steps: Steps) -> Steps:
         yield seconds
         if (effort := effort - seconds) <= 0:
             return
+
+
+def fading(steps: Steps, progress: Callable[[], int], grace: float, most_surcharge: float) -> Steps:
+    """The longer `progress` has stood still, the more this strategy charges itself."""
+    spent, fruitful, reached = 0.0, 0.0, progress()
+    for seconds in steps:
+        spent += seconds
+        fruitful, reached = (fruitful, reached) if progress() == reached else (spent, progress())
+        yield seconds * min(1 + (spent - fruitful) / (fruitful + grace), most_surcharge)
 
 
 def turns(strategies: list[Strategy], bounds: Bounds, prize: float = 0.0) -> Steps:

@@ -28,7 +28,7 @@ from cdgp.solvers.exact.proving.refuting import first_to_finish
 from cdgp.solvers.exact.proving.task import Colorable, Task
 
 RULES = ["tree", "orders", "nogoods", "parity", "balance", "splits", "directions"]
-PROVERS = {"mingeq": [layers.prove_by_layers, learning.prove_by_learning, learning.prove_by_orientation]}
+PROVERS = {"mingeq": [layers.prove_by_layers, learning.prove_by_learning, learning.prove_by_directions]}
 PROVERS["mineq"] = [equality.prove_equality]
 
 
@@ -199,6 +199,14 @@ def test_only_twins_are_ordered():
     clique = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (0, 2, 1)])
     assert check(clique, pack(claim | {"lower_bound": 3}, [-1])).flaw is None
     assert "nothing is pinned" in check(clique, pack(claim | {"pinned": [1, 0]}, [-1])).flaw
+
+
+def test_a_cycle_of_directions_is_refuted_at_once_and_a_path_through_all_vertices_is_not():
+    ring = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (2, 3, 1), (3, 4, 1), (4, 5, 1), (0, 5, 1)])
+    claim = {"lower_bound": 10**12, "rule": "nogoods", "vertices": list("012345"), "pinned": []}
+    path, closing = [22, 2, 20, 2, 18, 2, 16, 2, 12, 2], [15, 2]
+    assert "nogood 1 does not follow" in check(ring, pack(claim, [5, *path, -1])).flaw
+    assert "no contradiction" in check(ring, pack(claim, [6, *path, *closing, -1])).flaw
 
 
 def test_only_a_uniform_clique_is_pinned():

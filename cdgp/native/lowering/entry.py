@@ -45,6 +45,7 @@ def _entry_to(kernel: Any, signature: Signature, module: Any) -> Any:
     entry = ir.Function(module, ir.FunctionType(ir.IntType(32), [WORD.as_pointer()] * 2), machine.ENTRY)
     entry.args[0].attributes.dereferenceable = 8 * words_in(signature.parameters)
     entry.args[0].attributes.align = 8
+    entry.args[0].add_attribute("noalias")
     builder = ir.IRBuilder(entry.append_basic_block())
     arguments = [
         read(context, builder, kind, entry.args[0], words_in(signature.parameters[:place]))

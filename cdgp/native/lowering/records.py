@@ -37,7 +37,7 @@ class _RecordModel(models.PrimitiveModel):  # type: ignore[misc]
 
 def numba_type(kind: Kind, is_bare: bool = False) -> Any:
     if isinstance(kind, Record):
-        return RecordType(_shared.setdefault(kind, kind), False)
+        return RecordType(_shared.setdefault(kind, kind), is_bare)
     if not isinstance(kind, Contiguous):
         return _SCALARS[kind]
     item = numba.from_dtype(np.dtype(kind.dtype))
@@ -54,12 +54,12 @@ def read(context: Any, builder: Any, kind: Any, words: Any, first: int) -> Any:
     """The value of this numba type that starts at this word."""
 
     def word(place: int) -> Any:
-        value = builder.load(builder.gep(words, [WORD(first + place)]))
+        value = builder.load(builder.gep(words, [WORD(first + place)], inbounds=True))
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
 
     if isinstance(kind, RecordType):
-        return builder.gep(words, [WORD(first)])
+        return builder.gep(words, [WORD(first)], inbounds=True)
     if kind == types.float64:
         return builder.bitcast(word(0), ir.DoubleType())
     if kind in _SCALARS.values():

@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 from cdgp.color_lists import Intervals, complement
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
+from cdgp.native.jit import repeated
 from cdgp.solvers.exact.bandwidth import tuning
 from cdgp.solvers.exact.bandwidth.graph import Graph
+from cdgp.solvers.exact.bandwidth.heap import full_heap
 from cdgp.solvers.exact.bandwidth.nogoods import state
 from cdgp.solvers.exact.bandwidth.nogoods.search import restrict, search
 
@@ -32,7 +34,7 @@ class LearningSearch:
         # One conflict can lead straight to the next, and so past the budget.
         log_size = min(4 * logged_conflicts * (1 + 4 * graph.n), tuning.ARENA)
         self._n = n = graph.n
-        self._stop = stop
+        self._stop, self._restrict, self._advance = stop, repeated(restrict), repeated(search)
         self._top = span + 1
         self._shift = (span + 2).bit_length()
         literals, events = 2 * n << self._shift, n * span + 2
@@ -66,10 +68,8 @@ class LearningSearch:
             watch=zeros(literals),
             arena=zeros(tuning.ARENA + 2 * n + 16),
             activity=np.zeros(literals),
-            key=np.zeros(n),
             peak=np.zeros(n),
-            heap=np.arange(n, dtype=np.int32),
-            heap_place=np.arange(n, dtype=np.int32),
+            heap=full_heap(np.zeros(n)),
             saved=np.ones(n, np.int32),
             target=zeros(n),
             needed=zeros(events),
@@ -85,7 +85,6 @@ class LearningSearch:
             log=np.empty(log_size, np.int64),
         )
         self._state.counters[[state.TRAIL, state.HEAD, state.ARENA]] = 1
-        self._state.counters[state.HEAP] = n
         # With one color no bound ever rises, so no edge would be looked at.
         self._state.counters[state.DEAD] = span == 1 and len(graph.neighbor) > 0
 
@@ -96,7 +95,7 @@ class LearningSearch:
 
     def restrict(self, vertices: IntArray, low: IntArray | int, high: IntArray | int) -> None:
         """Keep these vertices within these colors from now on."""
-        restrict(self._state, self._within(vertices, low, high))
+        self._restrict(self._state, self._within(vertices, low, high))
 
     def link(self, lower: IntArray, upper: IntArray, gap: IntArray) -> None:
         """Before any search: each upper vertex lies at least its gap above the lower one."""
@@ -132,7 +131,7 @@ class LearningSearch:
         self.restrict(np.arange(self._n), np.maximum(skip[:, 0, 1], 1), top - np.maximum(skip[:, 1, 1], 1))
 
     def prefer(self, vertices: IntArray, colors: IntArray) -> None:
-        restrict(self._state, _NO_ASSUMPTIONS)
+        self._restrict(self._state, _NO_ASSUMPTIONS)
         self._state.saved[vertices] = colors
 
     def search(self, conflicts: int, seconds: float = _ENDLESS) -> int:
@@ -147,7 +146,7 @@ class LearningSearch:
 
     def _search(self, assumptions: IntArray, conflicts: int, seconds: float) -> int:
         work_limit = int(self._state.counters[state.WORK]) + int(seconds / tuning.WORK_SECONDS)
-        return search(self._state, assumptions, conflicts, work_limit, self._stop)
+        return self._advance(self._state, assumptions, conflicts, work_limit, self._stop)
 
     def failed_box(self, vertices: IntArray) -> tuple[IntArray, IntArray]:
         """After ASSUMPTIONS_FAILED: the box, widened to the bounds that the failure needed."""
@@ -176,7 +175,7 @@ class LearningSearch:
 
     def kept_nogoods(self) -> tuple[list[list[tuple[int, int]]], list[int]]:
         """Restart, and give the stored nogoods as (view, bound) pairs, with the settled bound of each view."""
-        restrict(self._state, _NO_ASSUMPTIONS)
+        self._restrict(self._state, _NO_ASSUMPTIONS)
         arena, start, nogoods = self._state.arena[: self._state.counters[state.ARENA]].tolist(), 1, []
         while start < len(arena):
             first, start = start + state.LITERALS, start + state.LITERALS + arena[start + state.SIZE]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
-from cdgp.native.jit import random_state
+from cdgp.native.jit import random_state, repeated
 from cdgp.native.vectors import LANES, compiled, lane_type, new_lanes, width_for
 from cdgp.solvers.exact.bandwidth import memo, tuning
 from cdgp.solvers.exact.bandwidth import order_kernel as kernel
@@ -22,7 +22,7 @@ class Kernels(NamedTuple):
 
 
 def kernels(dtype: str) -> Kernels:
-    return Kernels(compiled(kernel.fill_tails, dtype), compiled(kernel.advance, dtype))
+    return Kernels(compiled(kernel.fill_tails, dtype), repeated(compiled(kernel.advance, dtype)))
 
 
 class OrderSearch:

@@ -4,31 +4,17 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray
+from cdgp.instance import IntArray
 from cdgp.run import Run
-from cdgp.solvers.exact.bandwidth import cliques, colorings, cores, heuristics, learning, tuning
-from cdgp.solvers.exact.bandwidth.graph import Graph, graph_of, weights_of
+from cdgp.solvers.exact.bandwidth import cliques, colorings, cores, directing, exhausting, heuristics, learning, tuning
+from cdgp.solvers.exact.bandwidth.graph import Graph, weights_of
 from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
-from cdgp.solvers.exact.scaling import Bounds, Scaled
-from cdgp.solvers.exact.turns import Steps, Strategy, take_turns, turns
+from cdgp.solvers.exact.scaling import Bounds
+from cdgp.solvers.exact.turns import Steps, Strategy, fading
 
 Outside = Sequence[Callable[[Reduced], Steps]]
 """Strategies that call other people's solvers."""
-
-
-def solve_bandwidth(instance: Instance, run: Run, outside: Outside = ()) -> None:
-    bounds = Scaled(instance, run)
-    edges = bounds.edges[bounds.edges[:, 2] > 0]
-    take_turns(*prepare(graph_of(instance.n, edges), edges, bounds, run, outside), bounds, run)
-
-
-def bandwidth_steps(instance: Instance, run: Run) -> Steps:
-    """The whole search, as one strategy of another."""
-    bounds = Scaled(instance, run)
-    edges = bounds.edges[bounds.edges[:, 2] > 0]
-    first, second = prepare(graph_of(instance.n, edges), edges, bounds, run, ())
-    return turns(first + second, bounds)
 
 
 def prepare(
@@ -51,6 +37,7 @@ def prepare(
         problem.offer(np.zeros(0, np.int64))
         return [], []
     first, second = _strategies(problem, np.flatnonzero(np.isin(problem.vertices, clique)))
+    second += _on_the_whole(problem)
     return first, second + [Strategy(strategy(problem), tuning.OUTSIDE_SHARE) for strategy in outside]
 
 
@@ -67,11 +54,20 @@ def _clique_bounds(graph: Graph, seeds: IntArray, bounds: Bounds, run: Run) -> I
 
 def _strategies(problem: Reduced, clique: IntArray) -> tuple[list[Strategy], list[Strategy]]:
     """Those that work down from the best span, and those that work up from the lower bound."""
-    uniform = problem.edges[:, 2].max() == 1
+    longest = int(problem.edges[:, 2].max())
+    uniform, guided_share = longest == 1, tuning.GUIDED_SHARE / (1 + longest // tuning.DISTANCE_PER_SLOWDOWN)
+
+    def sideline(steps: Steps, share: float) -> Strategy:
+        """It pays off early or not at all, so it fades while neither bound moves."""
+        return Strategy(
+            fading(steps, problem.bounds.gap, tuning.SIDELINE_GRACE * share, tuning.SIDELINE_SURCHARGE), share
+        )
+
+    walk = colorings.walk(problem)
     downward = [
-        Strategy(colorings.reorder(problem), tuning.REORDER_SHARE),
-        Strategy(colorings.walk(problem), tuning.WALK_SHARE_UNIFORM if uniform else tuning.WALK_SHARE),
-        Strategy(Guided(problem, clique).steps(), tuning.GUIDED_SHARE),
+        sideline(colorings.reorder(problem), tuning.REORDER_SHARE),
+        Strategy(walk, tuning.WALK_SHARE_UNIFORM) if uniform else sideline(walk, tuning.WALK_SHARE),
+        Strategy(Guided(problem, clique).steps(), guided_share).after(_table_seconds(problem)),
     ]
     if problem.n <= tuning.SMALL_GRAPH:
         whole = cores.grow_core(problem, np.arange(problem.n), tuning.LONE_CORE_MEMORY)
@@ -81,8 +77,34 @@ def _strategies(problem: Reduced, clique: IntArray) -> tuple[list[Strategy], lis
         lone = cores.grow_core(problem, cores.starting_cores(problem, 1)[0], tuning.LONE_CORE_MEMORY)
         return downward, [Strategy(lone, tuning.LONE_CORE_SHARE_UNIFORM if uniform else tuning.LONE_CORE_SHARE)]
     upward = [
-        Strategy(cores.grow_core(problem, core, tuning.SIDE_CORE_MEMORY), tuning.SIDE_CORE_SHARE)
+        sideline(cores.grow_core(problem, core, tuning.SIDE_CORE_MEMORY), tuning.SIDE_CORE_SHARE)
         for core in cores.starting_cores(problem, tuning.SIDE_CORES)
     ]
-    blamed = Strategy(cores.follow_blame(problem, tuning.BLAMED_CORE_MEMORY), tuning.BLAMED_CORE_SHARE)
+    blamed = sideline(cores.follow_blame(problem, tuning.BLAMED_CORE_MEMORY), tuning.BLAMED_CORE_SHARE)
     return downward, [*upward, blamed]
+
+
+def _table_seconds(problem: Reduced) -> float:
+    """With long distances, the first step of the guided search takes this long, and others may end sooner."""
+    is_long = int(problem.edges[:, 2].max()) >= tuning.LONG_DISTANCE
+    return is_long * tuning.FIRST_STEP_LITERAL_SECONDS * min(problem.n * problem.bounds.upper, tuning.MOST_LITERALS)
+
+
+def _on_the_whole(problem: Reduced) -> list[Strategy]:
+    """The complete searches by clause learning. With equal distances the guided search is one."""
+    longest, m = problem.edges[:, 2].max(), len(problem.edges)
+    if longest == 1 or m > tuning.MOST_DIRECTED_EDGES:
+        return []
+    if longest >= tuning.LONG_DISTANCE:
+        shares = tuning.WITH_LONG_DISTANCES
+    elif m <= max(tuning.FEW_EDGES, tuning.FEW_EDGES_PER_VERTEX * problem.n):
+        shares = tuning.WITH_FEW_EDGES
+    else:
+        shares = tuning.WITH_MANY_EDGES
+    by_color = Strategy(exhausting.exhaust(problem), shares.by_color / (1 + longest // tuning.DISTANCE_PER_SLOWDOWN))
+    strategies = [
+        Strategy(directing.bisect(problem), shares.bisection),
+        Strategy(directing.descend(problem), shares.descent),
+        *([by_color.after(_table_seconds(problem))] if learning.fits(problem.n, problem.bounds.lower) else []),
+    ]
+    return [own.after(shares.head_start) for own in strategies]

@@ -4,10 +4,15 @@ Work is counted in nominal seconds: what a step takes on a typical core, reckone
 from the clock, so that one seed gives one run.
 """
 
+from typing import NamedTuple
+
 MIB = 2**20
 
 # Shares of nominal time, relative to the guided search.
-GUIDED_SHARE = 1.0
+GUIDED_SHARE, DISTANCE_PER_SLOWDOWN = 1.0, 200
+"""Its tables are by color, so a step costs once more what it counts for each such length of the longest distance."""
+FIRST_STEP_LITERAL_SECONDS = 2e-7
+"""Measured, for each vertex and color."""
 REORDER_SHARE = 0.02
 """Repeated first fit pays off in its first moments, if at all."""
 WALK_SHARE, WALK_SHARE_UNIFORM = 0.03, 0.3
@@ -20,8 +25,28 @@ SIDE_CORE_SHARE = 0.015
 """Each of the cores that grow blindly, as insurance against the blame pointing elsewhere."""
 BLAMED_CORE_SHARE = 0.1
 """It raises the bound of runs that stay open, which the guided search does not."""
+SIDELINE_GRACE, SIDELINE_SURCHARGE = 0.2, 8
+"""How long the bounds may stand still before the small strategies cost much more, and the most that they cost."""
 OUTSIDE_SHARE = 0.1
 """Other people's solvers win only on sparse graphs with large distances."""
+
+
+class Shares(NamedTuple):
+    """Of clause learning on the whole graph: twice over the directions of the edges, and once by color."""
+
+    bisection: float
+    descent: float
+    by_color: float
+    head_start: float
+    """Of the others, so that most runs need not compile these."""
+
+
+LONG_DISTANCE, FEW_EDGES, FEW_EDGES_PER_VERTEX = 20, 500, 4
+"""From the first on, directions beat tables by color. With so few edges, the tight part is seldom a small core."""
+WITH_LONG_DISTANCES = Shares(0.5, 0.5, 0.2, 4e-4)
+WITH_FEW_EDGES = Shares(0.3, 0.2, 1.5, 0.02)
+WITH_MANY_EDGES = Shares(0.005, 0.005, 0.04, 4.0)
+"""Only as insurance: such graphs are mostly settled by their cores."""
 
 # Memory in bytes. Together the searches of one run stay under 1 GiB.
 LONE_CORE_MEMORY, GUIDED_CORE_MEMORY, BLAMED_CORE_MEMORY, SIDE_CORE_MEMORY = 384 * MIB, 256 * MIB, 64 * MIB, 24 * MIB
@@ -95,14 +120,30 @@ ARENA = 2**24
 """Words for nogoods: 64 MiB."""
 ACTIVITY_DECAY, RESTART_UNIT = 0.95, 100
 """MiniSat's values. The unit is in conflicts."""
+LARGEST_BUMP = 1e100
+"""Activities are scaled down at this, well before a float overflows."""
 REDUCE_INTERVAL, REDUCE_GROWTH = 2000, 10
 """Conflicts between two clean-ups: the first, plus the second times the root of all conflicts."""
 GLUE_ALWAYS_KEPT, WORST_GLUE_KEPT = 2, 30
 """Levels in a nogood. Between the two it stays if it was used since the last clean-up."""
 MINIMIZING_STEPS = 5
 """Causes looked at to drop one literal of a nogood. More drop few."""
+EXHAUSTING_CONFLICTS, EXHAUSTING_STEP = 2000, 0.05
+"""The longest turn on the whole graph. Each turn begins with short restarts, so it must not be much shorter."""
 WORK_SECONDS, CONFLICT_WORK, LEARNING_STEP_SECONDS = 5e-9, 1000, 5e-5
 """Measured costs: of an edge or watch visited, of a conflict in such visits, and of a call."""
+
+# Clause learning over the directions of the edges.
+MOST_DIRECTED_EDGES = 300_000
+"""Past this, each span takes seconds."""
+MOST_EVENTS, DIRECTION_ARENA = 2**21, 2**22
+"""80 MiB for rises of bounds, and 16 MiB for nogoods."""
+FIRST_PROBE_SECONDS, FIRST_PROBE_EDGE_SECONDS = 1e-3, 3e-6
+"""The budget of one span: a few passes over the graph."""
+UNDECIDED_PROBES, PROBE_GROWTH = 5, 3
+"""After so many spans have stayed undecided, the budget grows by this factor."""
+DIRECTION_STEP_WORK, DIRECTION_SETUP_WORK, DIRECTION_CONFLICT_WORK, DECISION_WORK = 10**6, 60, 400, 15
+"""In visits of an edge: the longest turn, and measured costs of an edge's setup, a conflict and a step of the heap."""
 
 # The guided search.
 SMALLEST_CORE, FIRST_CORE, CORE_AFTER_RESTART = 12, 16, 18

@@ -1,1 +1,1 @@
-"""MinGEQ with demands, solved on the cells and not on their copies."""
+"""MinGEQ on cells, each with a demand for colors. `single` has the case in which every demand is 1."""

@@ -14,7 +14,7 @@ from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.cores import Core, Relaxation, TooManyStates, priced, relaxations
 from cdgp.solvers.exact.demands.plans import Plans
-from cdgp.solvers.exact.turns import Steps
+from cdgp.solvers.exact.turns import Steps, fading
 
 Pricing = Generator[float, None, Core | None]
 
@@ -54,17 +54,12 @@ def _starts(network: Cells) -> Iterator[IntArray]:
 class Bottlenecks:
     def __init__(self, plans: Plans) -> None:
         self._plans, self._network = plans, plans.cells
-        self._has_improved = False
+        self._gains = 0
         self._rng = np.random.default_rng([plans.run.seed, 7])
 
     def steps(self) -> Steps:
-        """The best bound mostly comes early, so the longer nothing improves, the more this search charges itself."""
-        spent = fruitful = 0.0
-        for seconds in self._search():
-            spent += seconds
-            fruitful = spent if self._has_improved else fruitful
-            self._has_improved = False
-            yield seconds * min(1 + (spent - fruitful) / (fruitful + tuning.GRACE_SECONDS), tuning.MOST_SURCHARGE)
+        """The best bound mostly comes early."""
+        return fading(self._search(), lambda: self._gains, tuning.GRACE_SECONDS, tuning.MOST_SURCHARGE)
 
     def _search(self) -> Steps:
         """Fresh starts take turns with climbs from the best cores, which may have ever more states."""
@@ -105,19 +100,9 @@ class Bottlenecks:
         stop = self._plans.run.stop_flag
         core = yield from priced(self._network, cells, relaxation, most_states, stop, beat=beat, like=like)
         if core is not None:
-            self._has_improved |= all(core.value > other.value for other in self._plans.cores)
-            self._plans.prove_by(core, core.bound)
-            self._keep(core)
+            self._gains += all(core.value > other.value for other in self._plans.cores)
+            self._plans.keep(core)
         return core
-
-    def _keep(self, core: Core) -> None:
-        """Of two cores that are much the same, only the better stays."""
-        kept: list[Core] = []
-        for other in sorted([*self._plans.cores, core], key=lambda other: -other.value):
-            own = other.priced_cells
-            if len(own) and all(np.isin(own, better.cells).mean() < tuning.SAME_CORE for better in kept):
-                kept.append(other)
-        self._plans.cores = kept[: tuning.CORES_KEPT]
 
     def _climb(self, core: Core, most_states: int) -> Steps:
         added, failures = tuning.FIRST_ADDED, 0

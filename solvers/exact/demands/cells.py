@@ -23,10 +23,14 @@ class Cells:
     A plan lists the colors of each cell in turn.
 
     A cell without demand is left out. One with a separation of 0 needs only one color, which it can repeat.
+    Without demands, each vertex is a cell that needs one color.
     """
 
     def __init__(self, instance: Instance, unit: int | None = None) -> None:
-        demand, separation = np.array(instance.demands, np.int64), np.array(instance.separations, np.int64)
+        if instance.demands is None:
+            demand, separation = np.ones(instance.n, np.int64), np.zeros(instance.n, np.int64)
+        else:
+            demand, separation = np.array(instance.demands, np.int64), np.array(instance.separations, np.int64)
         self.vertices = np.flatnonzero(demand)
         """The number of each in the instance."""
         self.n = len(self.vertices)

@@ -6,6 +6,7 @@ import numpy as np
 
 from cdgp.instance import Instance, IntArray
 from cdgp.run import Run
+from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.cores import Core
 from cdgp.solvers.exact.demands.sequences import pack
@@ -16,7 +17,6 @@ class Plans(Bounds):
     """As bounds, its vertices are the placements, so the search on copies can share it."""
 
     def __init__(self, instance: Instance, run: Run) -> None:
-        assert instance.demands is not None
         self.cells = cells = Cells(instance)
         super().__init__(cells.total, cells.unit, run)
         self.run, self._demands = run, instance.demands
@@ -40,6 +40,16 @@ class Plans(Bounds):
         self.offer(colors)
         return colors
 
+    def keep(self, core: Core) -> None:
+        """Prove its bound. Of two cores that are much the same, only the better stays."""
+        self.prove_by(core, core.bound)
+        kept: list[Core] = []
+        for other in sorted([*self.cores, core], key=lambda other: -other.value):
+            own = other.priced_cells
+            if len(own) and all(np.isin(own, better.cells).mean() < tuning.SAME_CORE for better in kept):
+                kept.append(other)
+        self.cores = kept[: tuning.CORES_KEPT]
+
     def prove_by(self, core: Core, bound: int) -> None:
         """By its prices alone, or, past their bound, by the search that counts."""
         with self._lock:
@@ -57,6 +67,9 @@ class Plans(Bounds):
             self._note_improvement()
 
     def _report_coloring(self, colors: IntArray) -> None:
+        if self._demands is None:
+            self.run.report_coloring(colors)
+            return
         plan: list[list[int]] = [[] for _ in self._demands]
         listed, cells = colors.tolist(), self.cells
         for v, first, count in zip(cells.vertices.tolist(), cells.first.tolist(), cells.demand.tolist(), strict=True):

@@ -84,7 +84,13 @@ class _Master:
 def best_prices(
     graph: StateGraph, gap: IntArray, demand: IntArray, known: Iterable[Column], beat: float, stop: Bytes
 ) -> Generator[float, None, Prices | None]:
-    """Column generation. It gives up once the total cannot exceed `beat` colors."""
+    """Column generation. It gives up once the total cannot exceed `beat` colors.
+
+    The duals swing wildly from round to round. On a large graph, where rounds are costly, the prices tried stay
+    part of the way from the best so far.
+    """
+    is_large = len(graph.cell) > tuning.MANY_ARCS
+    usual_caution, tolerance = (tuning.CAUTION, tuning.LARGE_TOLERANCE) if is_large else (0.0, tuning.PRICING_TOLERANCE)
     n, longest = len(gap), gap.max(axis=1)
     # No price exceeds a gap, and no potential falls by more than two prices for each state.
     largest_sum = int(longest.max()) * (int(demand.sum()) + 2 * graph.states + 2)
@@ -93,11 +99,14 @@ def best_prices(
     master = _Master(demand, int(longest.max()))
     alone = zip(longest.tolist(), np.eye(n, dtype=np.int64).tolist(), strict=True)
     master.add([Column(True, 0, (0,) * n), *(Column(False, cost, tuple(uses)) for cost, uses in alone), *known])
-    best, rounds_down = None, False
+    best: Prices | None = None
+    caution, rounds_down = usual_caution, False
     for _ in range(tuning.MOST_PRICING_ROUNDS):
         if (solution := master.solve()) is None or solution[0] <= beat:
             break
-        scaled = np.array(solution[1]) * scale
+        if best is not None and best.total / scale > solution[0] - tolerance:
+            break
+        scaled = (1 - caution) * scale * np.array(solution[1]) + (0 if best is None else caution * best.price)
         rounded = np.floor(scaled * (1 - tuning.DUAL_MARGIN)) if rounds_down else np.rint(scaled)
         price = np.clip(rounded, 0, longest * scale).astype(np.int64)
         cycles, passes = cheapest_walks(graph, walks, price, scale, tuning.MOST_PASSES, stop)
@@ -108,13 +117,15 @@ def best_prices(
             total = int(price @ demand) + int(walks.potential[0])
             if best is None or total > best.total:
                 best = Prices(price, walks.potential.copy(), scale, total, [])
-            if best.total / scale > solution[0] - tuning.PRICING_TOLERANCE:
-                break
         found = walks.columns.reshape(-1, n + 1)[: max(1, cycles)].tolist()
-        if not master.add(Column(cycles == 0, cost, tuple(uses)) for cost, *uses in found):
+        if master.add(Column(cycles == 0, cost, tuple(uses)) for cost, *uses in found):
+            caution = usual_caution
+        elif caution:
+            caution = max(0.0, caution - tuning.CAUTION_STEP)
+        elif rounds_down:
+            break
+        else:
             # Only rounding can make a known column look new.
-            if rounds_down:
-                break
             rounds_down = True
     return best and best._replace(tight=_tightest(list(master.columns), best))
 

@@ -3,7 +3,7 @@
 from cdgp.instance import Instance
 from cdgp.run import Run
 from cdgp.solvers.exact.bandwidth.solve import Outside, prepare
-from cdgp.solvers.exact.demands import annealing, counting, dispatching, filling, patterns, tuning
+from cdgp.solvers.exact.demands import annealing, counting, dispatching, filling, patterns, single, tuning
 from cdgp.solvers.exact.demands.anchoring import anchor
 from cdgp.solvers.exact.demands.bottlenecks import Bottlenecks
 from cdgp.solvers.exact.demands.plans import Plans
@@ -27,7 +27,7 @@ def search(plans: Plans, outside: Outside = ()) -> None:
 def _strategies(plans: Plans, outside: Outside, threads: int) -> tuple[list[Strategy], list[Strategy]]:
     cells = plans.cells
     if cells.total == cells.n:
-        return prepare(cells.graph, cells.edges, plans, plans.run, outside)
+        return single.strategies(plans, outside, threads)
     dispatching.first_plan(plans)
     downward = [
         Strategy(dispatching.dispatch_repeatedly(plans), tuning.DISPATCH_SHARE),

@@ -23,6 +23,18 @@ DEEP_CUT_EFFORT = 0.3
 STRIDE_CUT = 4
 """After a failure the stride is divided by this, and after a success it doubles."""
 
+# With one color a cell, beside the search for single colors, whose guided search has a share of 1.
+SINGLE_HEAD_START = 0.8
+"""That search settles all but the densest graphs within this time, so these strategies need not even be compiled."""
+WIDE_GAP, NARROW_GAP_DELAY = 0.6, 8.0
+"""In longest distances. Where the bounds are closer by then, it usually ends within the delay, and is left to it."""
+SINGLE_PRICING_SHARE, TIGHTENING_SHARE = 0.15, 0.6
+"""The first finds where the best cores lie, within its first second. The second then grows them."""
+SINGLE_ANCHORING_SHARE, SINGLE_ANNEALING_SHARE = 1.0, 0.03
+"""Anchoring wins the prize on the densest graphs, and the guided search where a small core is tight."""
+WIDE_ANNEALING_SHARE, WIDE_ANNEALING_HEAD_START = 0.1, 0.1
+"""With long distances, annealing is the one local search that keeps its speed."""
+
 # Sizes. Together the searches of one run stay under 1 GiB.
 MOST_EXPANDED_EDGES = 2_000_000
 """At some 100 bytes each, in the searches on copies."""
@@ -49,6 +61,10 @@ MOST_PRICING_ROUNDS, MOST_PASSES = 400, 300
 """Column generation can stall. Both are several times what a large core needs."""
 PRICING_TOLERANCE = 2e-3
 """In colors: too little to change a bound that is a simple fraction."""
+MANY_ARCS, LARGE_TOLERANCE = 50_000, 0.02
+"""From here on a round's passes cost more than its linear program, and the last hundredths take many rounds."""
+CAUTION, CAUTION_STEP = 0.7, 0.35
+"""The weight of the best prices beside the duals, which halves the passes. It falls while no new column turns up."""
 DUAL_MARGIN = 1e-9
 """Relative: the error of the program's duals, by which they are lowered when plain rounding fails."""
 GAP_LEVELS, SEPARATION_KEPT = (100, 24, 10), 0.7
@@ -85,7 +101,15 @@ FIRST_NODES, NODES_PER_STEP, NODES_PER_STATE = 20_000, 20_000, 10
 """A few milliseconds. The state graph may cost about as much as the search."""
 ANNEALING_BEFORE_COUNTING = 0.5
 """Of the search's budget. Most cores have a plan, which annealing finds far sooner."""
-NODE_SECONDS = 2e-7
+NODE_SECONDS = 3e-7
+
+# Tightening.
+FIRST_TIGHTENING_NODES, TIGHTENING_GROWTH, NODES_PER_TIGHTENED_STATE = 1_000_000, 4, 100
+"""Of the first attempt, a third of a second; the factor for each next one; and a graph that costs as much to price."""
+ADDED_AT_ONCE, TIGHTENING_LUCK = 2, 0.9
+"""Vertices that join a core, by their load times a factor from the second up to 1, so that attempts differ."""
+TIGHTENING_IDLE_SECONDS = 0.02
+"""Between two attempts, and while no core is near the bound."""
 
 # Greedy plans.
 URGENCY_JITTER, URGENCY_GROWTH, LATENESS_POWER, LEAST_URGENCY = 0.05, 0.3, 16, 1e-6

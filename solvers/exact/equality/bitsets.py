@@ -11,9 +11,14 @@ import numpy as np
 from cdgp.native.arrays import Bytes, Ints, Words
 from cdgp.native.jit import count_bits, helper, kernel, lowest_bit, random_below, routine, stopped, unchecked
 from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, Shape
-from cdgp.solvers.exact.equality.tuning import BRANCHING_CANDIDATES, FIRST_RESTART, RESTART_GROWTH_DIVISOR
+from cdgp.solvers.exact.equality.tuning import (
+    BRANCHING_CANDIDATES,
+    FIRST_RESTART,
+    LONGEST_TRAIL,
+    RESTART_GROWTH_DIVISOR,
+)
 
-_TRAIL, _WORK, _LOGGED_AT_ROOT, _COUNTERS = range(4)
+_TRAIL, _WORK, _LOGGED_AT_ROOT, _GAVE_UP, _COUNTERS = range(5)
 # A decision: its vertex and bit, the length of the trail before it, and the first place of the core that was open.
 _VERTEX, _BIT, _TRAIL_BEFORE, _FIRST_OPEN, _DECISION = range(5)
 WORD_BITS = 64
@@ -30,6 +35,7 @@ class _Domains(NamedTuple):
     bits: Words
     size: Ints
     failures: Ints
+    trail_size: int
     trail_place: Ints
     trail_bits: Words
     queue: Ints
@@ -79,14 +85,17 @@ def _revise(s: _Domains, u: int, v: int, distance: int, undoable: bool) -> None:
 
 
 @routine
-def _propagate(s: _Domains, size: int) -> bool:
-    """From the first `size` vertices of the queue, which is a ring."""
+def _propagate(s: _Domains, size: int, budget: int, stop: Bytes) -> bool:
+    """From the first `size` vertices of the queue, which is a ring. It also fails when it has to give up."""
     head, consistent = 0, True
     while size:
         v = s.queue[head]
         head, size, s.queued[v] = (head + 1 if head + 1 < s.n else 0), size - 1, 0
         for slot in range(s.start[v], s.start[v + 1] if consistent else 0):
             u = s.neighbor[slot]
+            if s.counters[_WORK] > budget or stopped(stop) or s.counters[_TRAIL] > s.trail_size:
+                s.counters[_GAVE_UP], consistent = 1, False
+                break
             before = s.size[u]
             _revise(s, u, v, s.distance[slot], True)
             s.counters[_WORK] += 1 + s.words
@@ -154,9 +163,9 @@ def _search_core(s: _Domains, begin: int, end: int, span: int, budget: int, stop
     for place in range(begin, end):
         s.queue[place - begin], s.queued[s.core[place]] = s.core[place], 1
     s.counters[_TRAIL] = s.log[0] = 0
-    consistent = _propagate(s, end - begin)
+    consistent = _propagate(s, end - begin, budget, stop)
     depth, first, failures, restart_at = 0, begin, 0, FIRST_RESTART
-    while s.counters[_WORK] < budget and not stopped(stop):
+    while not s.counters[_GAVE_UP]:
         if consistent:
             if depth and failures >= restart_at:
                 # The allowance grows without bound, so the search stays complete.
@@ -186,8 +195,8 @@ def _search_core(s: _Domains, begin: int, end: int, span: int, budget: int, stop
             _undo(s, s.chosen[place + _TRAIL_BEFORE])
             _intersect(s, v, bit // WORD_BITS, ~(np.uint64(1) << np.uint64(bit % WORD_BITS)), True)
         s.queue[0] = v
-        consistent = _propagate(s, 1)
-    return UNDECIDED if consistent or depth else REFUTED
+        consistent = _propagate(s, 1, budget, stop)
+    return UNDECIDED
 
 
 @kernel
@@ -220,12 +229,13 @@ def decide_logged(
     n, words = len(shape.parent), -(-span // WORD_BITS)
     bits = np.full(n * words, ~np.uint64(0))
     bits[words - 1 :: words] >>= np.uint64(WORD_BITS * words - span)
-    # Each entry of the trail removes a color.
-    trail = len(shape.core) * span
+    # Each entry of the trail removes a color. Between two looks at its length, two rows can be added.
+    trail_size = min(len(shape.core) * span, LONGEST_TRAIL)
+    trail = trail_size + 2 * words
     domains = _Domains(
         words, n, shape.start, shape.neighbor, shape.distance, shape.core, bits, np.full(n, span), failures,
-        np.empty(trail, np.int64), np.empty(trail, np.uint64), np.empty(n, np.int64), np.zeros(n, np.uint8),
-        np.empty(_DECISION * n, np.int64), np.zeros(_COUNTERS, np.int64), random, len(log), log,
+        trail_size, np.empty(trail, np.int64), np.empty(trail, np.uint64), np.empty(n, np.int64),
+        np.zeros(n, np.uint8), np.empty(_DECISION * n, np.int64), np.zeros(_COUNTERS, np.int64), random, len(log), log,
     )  # fmt: skip
     return _decide(domains, shape, span, budget, colors, stop)
 

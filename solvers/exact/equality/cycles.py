@@ -52,7 +52,8 @@ def _by_meeting(lengths: list[int], free: int) -> list[int] | None:
             offset += signed[index]
     halves = chosen[::2], chosen[1::2]
     left, right = (_signed_sums([lengths[index] for index in half]) for half in halves)
-    common = np.intersect1d(np.sort(left + offset), np.sort(-right))
+    wanted, reached = np.sort(left + offset), np.sort(-right)
+    common = wanted[reached[np.searchsorted(reached[:-1], wanted)] == wanted]
     if len(common) == 0:
         return None
     for half, sums in zip(halves, (left + offset, -right), strict=True):

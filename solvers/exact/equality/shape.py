@@ -133,20 +133,26 @@ def ear_order(shape: Shape, check: Callable[[], None]) -> IntArray:
     """The core vertices so that cycles close early: again and again, the shortest path back to those placed."""
     start, neighbor = shape.start.tolist(), shape.neighbor.tolist()
     placed: dict[int, None] = {}
+    placed_neighbors = [0] * len(shape.parent)
     for root in shape.core[shape.core_start[:-1]].tolist():
-        frontier: deque[int] = deque()
+        # Placed vertices that may have other neighbors, and unplaced ones that are an ear by themselves.
+        frontier, closing = deque[int](), deque[int]()
         ear = [root]
         while ear:
             check()
             placed.update(dict.fromkeys(ear))
             frontier.extend(ear)
+            for u in (u for v in ear for u in neighbor[start[v] : start[v + 1]]):
+                placed_neighbors[u] += 1
+                closing.extend([u] if placed_neighbors[u] == 2 else ())
+            while closing and closing[0] in placed:
+                closing.popleft()
             sources: list[int] = []
-            while frontier and len(sources) < tuning.EAR_SOURCES:
+            while not closing and frontier and len(sources) < tuning.EAR_SOURCES:
                 v = frontier.popleft()
-                if any(u not in placed for u in neighbor[start[v] : start[v + 1]]):
-                    sources.append(v)
+                sources += [v] if placed_neighbors[v] < start[v + 1] - start[v] else []
             frontier.extendleft(reversed(sources))
-            ear = _shortest_ear(sources, placed, start, neighbor)
+            ear = [closing[0]] if closing else _shortest_ear(sources, placed, start, neighbor)
     return np.array(list(placed), np.int64)
 
 

@@ -85,9 +85,9 @@ class SpanSearch:
             if outcome == UNDECIDED and len(shape.peeled) > core:
                 is_colored = intervals.color_sparingly(self._plan, span, budget, pool, colors, stop)
                 outcome = COLORED if is_colored else UNDECIDED
-        if outcome == UNDECIDED and core == 0 and bitsets_fit(shape, span, at_any_speed=True):
+        if outcome == UNDECIDED and not bitsets_fit(shape, span) and wide_bitsets_pay(shape, span, budget):
             outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
-        elif outcome == UNDECIDED and budget >= tuning.HOPELESS_BUDGET:
+        if outcome == UNDECIDED and budget >= tuning.HOPELESS_BUDGET:
             raise Refusal("the sets of colors outgrow the memory of this search; the best bounds are kept")
         self._run.stats["spans_tried"] = self._run.stats.get("spans_tried", 0) + 1
         return outcome, culprit, colors
@@ -96,9 +96,13 @@ class SpanSearch:
 def bitsets_fit(shape: Shape, span: int, *, at_any_speed: bool = False) -> bool:
     core, words = len(shape.core), len(shape.parent) * (span // bitsets.WORD_BITS + 1)
     widest = tuning.WIDEST_BITSET_ON_SMALL_CORE if 0 < core <= tuning.SMALL_CORE else tuning.WIDEST_BITSET
-    return (
-        words <= tuning.MOST_BITSET_WORDS and core * span <= tuning.LONGEST_TRAIL and (at_any_speed or span <= widest)
-    )
+    return words <= tuning.MOST_BITSET_WORDS and (at_any_speed or span <= widest)
+
+
+def wide_bitsets_pay(shape: Shape, span: int, budget: int) -> bool:
+    """On a long cycle the directions are too many, and a few passes over wide bitsets decide it."""
+    words = len(shape.core) * (span // bitsets.WORD_BITS)
+    return budget >= tuning.WIDE_BITSET_PASSES * words and bitsets_fit(shape, span, at_any_speed=True)
 
 
 def interval_pool(n: int, budget: int) -> IntArray:

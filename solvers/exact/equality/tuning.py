@@ -15,6 +15,8 @@ SMALL_CORE, LARGE_CORE = 24, 96
 """The directions of a small core's edges are soon enumerated, at any span."""
 WIDEST_BITSET, WIDEST_BITSET_ON_SMALL_CORE = 2**14, 256
 """In colors. Propagation slows with each word."""
+WIDE_BITSET_PASSES = 4
+"""Wider ones are tried once intervals have failed within a budget of so many passes over the cores."""
 
 # Memory, in words of 8 bytes.
 MOST_BITSET_WORDS, LONGEST_TRAIL, LARGEST_POOL = 2**25, 2**25, 2**26

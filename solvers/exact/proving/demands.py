@@ -1,4 +1,4 @@
-"""Proofs with demands: by the rule `prices`, or else by the placements that force the bound."""
+"""Proofs by the rule `prices`; and with demands, by the placements that force the bound."""
 
 from collections.abc import Generator
 from contextlib import suppress
@@ -14,27 +14,38 @@ from cdgp.solvers.exact.demands.cores import Core, TooManyStates, priced, relaxa
 from cdgp.solvers.exact.demands.count_kernel import EXHAUSTED
 from cdgp.solvers.exact.demands.counting import CountingSearch, can_count
 from cdgp.solvers.exact.demands.plans import Plans
-from cdgp.solvers.exact.proving.task import Refutation, Task
+from cdgp.solvers.exact.proving.task import Prover, Refutation, Task
+from cdgp.solvers.exact.proving.tuning import NODES_TO_SPARE
 
 Outcome = TypeVar("Outcome")
 
 
-def price_evidence(plans: Plans, vertices: IntArray, bound: int) -> None:
+def price_evidence(plans: Plans, vertices: IntArray, bound: int) -> Generator[float, None, None]:
     """Prove what these vertices alone allow, which spares the search for a core."""
-    network, run, span = plans.cells, plans.run, (bound - 2) // plans.unit + 1
+    network, stop, span = plans.cells, plans.run.stop_flag, (bound - 2) // plans.unit + 1
     cells = np.flatnonzero(np.isin(network.vertices, vertices))
     if plans.lower > span or not 0 < len(cells) <= tuning.LARGEST_CORE:
         return
     for relaxation in relaxations(network, cells):
         with suppress(TooManyStates):
-            core = finished(priced(network, cells, relaxation, tuning.MOST_STATES, run.stop_flag), run)
+            core = yield from priced(network, cells, relaxation, tuning.MOST_STATES, stop)
             if core is not None:
                 plans.prove_by(core, core.bound)
             if core is not None and plans.lower <= span and can_count(core):
-                search = CountingSearch(core, span, tuning.MOST_NODES, run.stop_flag)
-                if finished(search.search(), run) == EXHAUSTED:
+                # These prices may differ a little from those that the solver had, and leave more to the search.
+                search = CountingSearch(core, span, NODES_TO_SPARE * tuning.MOST_NODES, stop)
+                if (yield from search.search()) == EXHAUSTED:
                     plans.prove_by(core, span + 1)
             return
+
+
+def prove_by_prices(task: Task) -> Prover:
+    """For a core of an instance without demands."""
+    plans = Plans(task.instance, task.run._nested(task.instance))
+    for _ in price_evidence(plans, task.vertices, task.bound or 0):
+        yield
+    is_proven = (plans.run.lower_bound or 0) >= (task.bound or 0)
+    return by_prices(plans, plans.witness) if is_proven and isinstance(plans.witness, Core) else None
 
 
 def finished(steps: Generator[float, None, Outcome], run: Run) -> Outcome:

@@ -10,7 +10,7 @@ from cdgp.solvers.exact.equality import bitsets, cycles, intervals
 from cdgp.solvers.exact.equality import tuning as search_tuning
 from cdgp.solvers.exact.equality.pieces import plan_of
 from cdgp.solvers.exact.equality.shape import COLORED, REFUTED, UNDECIDED, shape_of
-from cdgp.solvers.exact.equality.spans import bitsets_fit, blamed_vertices, interval_pool
+from cdgp.solvers.exact.equality.spans import bitsets_fit, blamed_vertices, interval_pool, wide_bitsets_pay
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
 
@@ -29,7 +29,9 @@ def prove_equality(task: Task) -> Prover:
     budget, room = search_tuning.FIRST_BUDGET + search_tuning.FIRST_VERTEX_BUDGET * graph.n, tuning.FIRST_SPLITS
     while budget < search_tuning.HOPELESS_BUDGET:
         outcome, culprit, log = UNDECIDED, 0, np.zeros(min(room, search_tuning.LONGEST_TRAIL), np.int64)
-        if bitsets_fit(shape, graph.span, at_any_speed=len(shape.core) == 0 and room > tuning.FIRST_SPLITS):
+        if bitsets_fit(shape, graph.span) or (
+            room > tuning.FIRST_SPLITS and wide_bitsets_pay(shape, graph.span, budget)
+        ):
             outcome, culprit = bitsets.decide_logged(shape, graph.span, budget, failures, random, colors, log, stop)
             claim = {"rule": "splits", "mirror": int(shape.core[0]) if len(shape.core) else 0}
         if outcome == UNDECIDED:

@@ -1,14 +1,15 @@
 """Proofs by the rule `nogoods`: from clause learning, or from a search over the directions of the edges."""
 
-from collections import Counter
 from collections.abc import Generator
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cdgp.certificates.nogoods import END, FORGET, Fact, Propagation
-from cdgp.certificates.subgraph import Subgraph
+from cdgp.certificates.nogoods import END, FORGET, Fact
 from cdgp.solvers.exact.bandwidth import cliques, learning
+from cdgp.solvers.exact.bandwidth.directing import DirectionSearch
+from cdgp.solvers.exact.bandwidth.directions import state as directions
 from cdgp.solvers.exact.bandwidth.graph import graph_of, weights_of
 from cdgp.solvers.exact.bandwidth.nogoods.state import COLORED, UNDECIDED
 from cdgp.solvers.exact.bandwidth.tuning import CLIQUE_BUDGET
@@ -81,58 +82,21 @@ def logged_search(search: learning.LearningSearch) -> Generator[None, None, list
     return [*steps, [END]]
 
 
-def prove_by_orientation(task: Task) -> Prover:
-    steps = yield from steps_by_orientation(task.graph())
-    return None if steps is None else Refutation(task.vertices, {"rule": "nogoods", "pinned": []}, steps)
-
-
-def steps_by_orientation(graph: Subgraph) -> Generator[None, None, list[ArrayLike] | None]:
-    """Slow for each step, but its steps do not grow with the distances. It runs on the checker's own propagation."""
-    known = Propagation(graph)
-    steps: list[int] = []
-    failures: Counter[int] = Counter()
-    is_open, allowance = known.start(), tuning.FIRST_ORIENTATION_RESTART
-    while is_open:
-        nogoods: list[list[Fact]] = []
-        yield from _descend(known, nogoods, failures, allowance)
-        allowance *= 2
-        for nogood in nogoods:
-            steps += [len(nogood), *(number for fact in nogood for number in fact)]
-            is_open = is_open and known.learn(nogood)
-        if len(steps) > 2 * tuning.MOST_FACTS:
-            return None
-    return [steps, [END]]
-
-
-def _descend(known: Propagation, nogoods: list[list[Fact]], failures: Counter[int], allowance: int) -> Prover:
-    """Direct edges that the lowest colors break, and note the decisions behind each failure."""
-    root, decisions, lengths = len(known.trail), list[Fact](), list[int]()
-    is_open = True
-    while len(nogoods) < allowance:
+def prove_by_directions(task: Task) -> Prover:
+    graph = task.graph()
+    ends, distance = np.sort(graph.edges[:, :2]), graph.edges[:, 2]
+    edges = np.unique(np.column_stack([ends, distance])[distance > 0], axis=0)
+    search = DirectionSearch(graph.n, edges, graph.span, task.run.stop_flag, log_size=tuning.DIRECTION_LOG)
+    steps, outcome = list[int](), directions.UNDECIDED
+    while outcome == directions.UNDECIDED:
         yield
-        if is_open:
-            decisions.append(_most_troubled(known, failures))
-            lengths.append(len(known.trail))
-            is_open = known.assume(*decisions[-1]) and known.propagate()
-            continue
-        nogoods.append(list(decisions))
-        if not decisions:
-            break
-        failures.update(known.edges[decisions[-1][0] // 2 - known.graph.n][:2])
-        known.undo(lengths.pop())
-        is_open = known.assume(*known.opposite(decisions.pop())) and known.propagate()
-    known.undo(root)
-    return None
-
-
-def _most_troubled(known: Propagation, failures: Counter[int]) -> Fact:
-    low, n = known.low, known.graph.n
-    broken = [
-        ((1 + failures[u] + failures[v]) * (d + low[2 * u] + low[2 * u + 1] + low[2 * v] + low[2 * v + 1]), e)
-        for e, (u, v, d) in enumerate(known.edges)
-        if abs(low[2 * u] - low[2 * v]) < d
-    ]
-    if not broken:
+        outcome = search.step()
+        if (log := search.take_log()) is None or len(steps) > 2 * tuning.MOST_FACTS:
+            return None
+        numbers = iter(log.tolist())
+        for size in numbers:
+            steps += [size, *(part for literal in islice(numbers, size) for part in (2 * graph.n + literal, 2))]
+    if outcome == directions.COLORED:
         raise Colorable
-    u, v, _ = known.edges[e := max(broken)[1]]
-    return 2 * (n + e) + (low[2 * u] > low[2 * v]), 2
+    claim = {"rule": "nogoods", "pinned": []}
+    return Refutation(task.vertices, claim, [steps, [END]]) if outcome == directions.REFUTED else None

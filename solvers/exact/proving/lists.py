@@ -9,7 +9,8 @@ from cdgp.certificates.subgraph import Subgraph, subgraph_with_lists
 from cdgp.instance import Instance, IntArray
 from cdgp.solvers.exact.bandwidth.learning import fits
 from cdgp.solvers.exact.proving import tuning
-from cdgp.solvers.exact.proving.learning import logged_search, steps_by_orientation
+from cdgp.solvers.exact.proving.learning import logged_search
+from cdgp.solvers.exact.proving.orienting import steps_by_orientation
 from cdgp.solvers.exact.proving.task import Prover, Refutation, Task
 from cdgp.solvers.exact.restricted.learning import search_for
 

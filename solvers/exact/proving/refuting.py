@@ -81,7 +81,7 @@ def _prove_with_demands(task: Task) -> Refutation | None:
     plans = Plans(task.instance, inner)
     with suppress(RunStopped):
         if task.bound is not None:
-            demands.price_evidence(plans, task.vertices, task.bound)
+            demands.finished(demands.price_evidence(plans, task.vertices, task.bound), inner)
         inner.check()
         search(plans)
     if not _has_reached(task, inner):
@@ -133,17 +133,22 @@ def _refute(task: Task) -> Refutation | None:
         from cdgp.solvers.exact.proving.equality import prove_equality
 
         return first_to_finish({prove_equality(task): 1.0}, task.run)
-    from cdgp.solvers.exact.bandwidth.learning import fits
+    from cdgp.solvers.exact.bandwidth.tuning import LONG_DISTANCE
+    from cdgp.solvers.exact.demands.tuning import LARGEST_CORE
+    from cdgp.solvers.exact.proving.demands import prove_by_prices
     from cdgp.solvers.exact.proving.layers import prove_by_layers
-    from cdgp.solvers.exact.proving.learning import prove_by_learning, prove_by_orientation
+    from cdgp.solvers.exact.proving.learning import prove_by_directions, prove_by_learning
 
+    is_sparse = len(graph.edges) <= tuning.SPARSE_EDGES_PER_VERTEX * graph.n
     is_core = graph.n <= tuning.SMALL_CORE and graph.edges[:, 2].max(initial=0) > 1
-    is_wide = not fits(graph.n, graph.span) and not is_core
+    is_wide = graph.edges[:, 2].max(initial=0) >= LONG_DISTANCE and (is_sparse or not is_core)
     shares = {
         prove_by_layers(task): tuning.LIKELY_SHARE if is_core or task.owners is not None else tuning.UNLIKELY_SHARE,
         prove_by_learning(task): tuning.LEARNING_SHARE_ON_A_CORE if is_core else tuning.LIKELY_SHARE,
-        prove_by_orientation(task): tuning.LIKELY_SHARE if is_wide else tuning.LEARNING_SHARE_ON_A_CORE,
+        prove_by_directions(task): tuning.LIKELY_SHARE if is_wide else tuning.LEARNING_SHARE_ON_A_CORE,
     }
+    if tuning.SMALLEST_PRICED_CORE <= graph.n <= LARGEST_CORE and task.owners is None and not is_sparse:
+        shares[prove_by_prices(task)] = tuning.LIKELY_SHARE
     return first_to_finish(shares, task.run)
 
 

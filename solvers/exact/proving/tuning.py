@@ -11,8 +11,12 @@ PAIRS_PER_STEP = 2**18
 """Rows times vertices between two looks at the other provers."""
 SMALL_CORE = 40
 """Vertices. Above, layers rarely finish unless most vertices are twins."""
+SPARSE_EDGES_PER_VERTEX, SMALLEST_PRICED_CORE = 4, 18
+"""With no more edges, nogoods suit even a small subgraph. Below the second, layers end before prices are found."""
 CONFLICTS_PER_STEP = 200
 """A few milliseconds."""
+DIRECTION_LOG = 2**21
+"""Numbers: room for the nogoods of one turn over the directions of the edges."""
 MOST_FACTS = 8_000_000
 """In all nogoods together, within what the checker allows."""
 LIKELY_SHARE, UNLIKELY_SHARE = 1.0, 0.1
@@ -25,3 +29,5 @@ FIRST_SPLITS = 2**12
 """Room for the decisions of a search under equality, which doubles with its budget."""
 RELAXATION_SHARE, RELAXATION_SECONDS = 0.3, 2.0
 """Of the time, for proving a bound of a restricted instance by its distances alone; and the most, with exact edges."""
+NODES_TO_SPARE = 3
+"""Times the nodes that the solver may spend on counting one core."""

@@ -8,8 +8,7 @@ from cdgp.color_lists import Intervals, complement
 from cdgp.instance import Instance, IntArray
 from cdgp.limits import MAX_COLOR
 from cdgp.result import Progress
-from cdgp.run import Run
-from cdgp.solvers.exact.bandwidth.solve import bandwidth_steps
+from cdgp.solvers.exact.demands.solve import demands_steps
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.fitting import Fitting
 from cdgp.solvers.exact.turns import Steps
@@ -17,14 +16,6 @@ from cdgp.solvers.exact.turns import Steps
 
 def relaxed(instance: Instance) -> Instance:
     return Instance(instance.labels, instance.edges, demands=instance.demands, separations=instance.separations)
-
-
-def _steps(instance: Instance, run: Run) -> Steps:
-    if instance.demands is None:
-        return bandwidth_steps(instance, run)
-    from cdgp.solvers.exact.demands.solve import demands_steps
-
-    return demands_steps(instance, run)
 
 
 def relax(fitting: Fitting) -> Steps:
@@ -42,7 +33,7 @@ def relax(fitting: Fitting) -> Steps:
             fitting.offer(stretched)
 
     inner = fitting.run._nested(plain := relaxed(instance), take)
-    for seconds in _steps(plain, inner):
+    for seconds in demands_steps(plain, inner):
         yield seconds
         if has_exact_edges and (inner.span or MAX_COLOR) <= fitting.lower:
             return

@@ -14,6 +14,7 @@ from cdgp import generate
 from cdgp.native import machine
 from cdgp.native.jit import random_state
 from cdgp.native.lowering.entry import optimized_module
+from cdgp.native.vectors import compiled
 from cdgp.solvers.exact.bandwidth import cliques, heuristics, learning, order_kernel, orders, tuning
 from cdgp.solvers.exact.bandwidth.graph import graph_of
 from cdgp.solvers.exact.bandwidth.nogoods import state
@@ -77,7 +78,7 @@ def test_order_search_against_cpsat_while_it_grows_and_its_memo_overflows(memory
 
 
 def test_the_state_update_is_vectorized():
-    advance = orders.kernels("uint8").advance
+    advance = compiled(order_kernel.advance, "uint8")
     module = optimized_module(advance.function, advance.signature)
     assert "llvm.umax.v32i8" in str(module)
     assembly = machine.target().emit_assembly(module)

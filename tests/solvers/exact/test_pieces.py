@@ -1,12 +1,16 @@
 """Small blocks that hang from a core are decided without search, and deep trees without all of their colors."""
 
 import random
+from itertools import product
 
+import numpy as np
 import pytest
 from support import optimum
 
 import cdgp
-from cdgp.solvers.exact.equality import tuning
+from cdgp import generate
+from cdgp.native.jit import random_state
+from cdgp.solvers.exact.equality import bitsets, shape, tuning
 
 
 def cactus(seed, blocks, longest, sizes=(2, 3, 3, 4, 5)):
@@ -20,9 +24,11 @@ def cactus(seed, blocks, longest, sizes=(2, 3, 3, 4, 5)):
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("most_patterns", [2, 256])
-def test_hanging_blocks_agree_with_brute_force(monkeypatch, tmp_path, most_patterns):
-    monkeypatch.setattr(tuning, "MOST_PATTERNS", most_patterns)
+@pytest.mark.parametrize(
+    ("limit", "value"), [("MOST_PATTERNS", 2), ("MOST_PATTERNS", 256), ("MOST_PARTIAL_PATTERNS", 4)]
+)
+def test_hanging_blocks_agree_with_brute_force(monkeypatch, tmp_path, limit, value):
+    monkeypatch.setattr(tuning, limit, value)
     monkeypatch.setattr(tuning, "MOST_BITSET_WORDS", 0)
     for seed in range(40):
         instance = cactus(seed, 4, [4, 30, 10**6][seed % 3], sizes=(2, 3, 3, 4))
@@ -34,6 +40,25 @@ def test_hanging_blocks_agree_with_brute_force(monkeypatch, tmp_path, most_patte
 def test_hundreds_of_blocks_take_no_search(tmp_path):
     result = cdgp.solve(instance := cactus(0, 300, 10**6), "bpb-exact", time_limit=20)
     assert result.status == "optimal" and cdgp.certify(instance, result, tmp_path / "proof.cert").certified
+
+
+def test_a_long_cycle_is_decided_by_wide_bitsets(tmp_path):
+    hidden = np.random.default_rng(0).integers(0, 10**5, 70)
+    instance = generate.partition(np.abs(hidden - np.roll(hidden, 1)).tolist(), problem="mineq")
+    result = cdgp.solve(instance, "bpb-exact", time_limit=30)
+    assert result.status == "optimal" and cdgp.certify(instance, result, tmp_path / "proof.cert").certified
+
+
+@pytest.mark.kernels
+def test_bitsets_that_run_out_of_trail_or_budget_claim_nothing(monkeypatch):
+    outcomes = set()
+    for seed, trail in product(range(30), (0, 3, 20, 10**6)):
+        monkeypatch.setattr(bitsets, "LONGEST_TRAIL", trail)
+        parts = shape.shape_of((instance := cactus(seed, 3, 40)).n, instance.edges)
+        failures, colors, stop = np.diff(parts.start) + 1, np.zeros(instance.n, np.int64), np.zeros(1, np.uint8)
+        span = cdgp.solve(instance).span
+        outcomes.add(bitsets.decide(parts, span, 10 * seed, failures, random_state(0), colors, stop)[0])
+    assert outcomes == {shape.COLORED, shape.UNDECIDED}
 
 
 def deep_tree(seed, n):

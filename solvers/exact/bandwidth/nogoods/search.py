@@ -2,6 +2,7 @@
 
 from cdgp.native.arrays import Bytes, Ints
 from cdgp.native.jit import helper, kernel, stopped, unchecked
+from cdgp.solvers.exact.bandwidth.heap import drop_top, sift_down
 from cdgp.solvers.exact.bandwidth.nogoods.analysis import analyze, blame_assumptions, learn, reduce_nogoods
 from cdgp.solvers.exact.bandwidth.nogoods.propagation import propagate
 from cdgp.solvers.exact.bandwidth.nogoods.state import (
@@ -12,7 +13,6 @@ from cdgp.solvers.exact.bandwidth.nogoods.state import (
     CONFLICTS,
     DEAD,
     DECISION,
-    HEAP,
     LEVEL,
     MOST_REMOVED,
     NEXT_REDUCE,
@@ -28,26 +28,26 @@ from cdgp.solvers.exact.bandwidth.nogoods.state import (
     holds,
     negated,
     push,
-    sift_down,
 )
-from cdgp.solvers.exact.bandwidth.tuning import ACTIVITY_DECAY, REDUCE_GROWTH, REDUCE_INTERVAL, RESTART_UNIT
+from cdgp.solvers.exact.bandwidth.tuning import (
+    ACTIVITY_DECAY,
+    LARGEST_BUMP,
+    REDUCE_GROWTH,
+    REDUCE_INTERVAL,
+    RESTART_UNIT,
+)
 
-# Activities are scaled down at this, well before a float overflows.
-_LARGEST_BUMP = 1e100
-_RESCALING = 1 / _LARGEST_BUMP
+_RESCALING = 1 / LARGEST_BUMP
 
 
 @helper
 def _choose(s: State) -> int:
     """The most active open literal, in the direction of the target coloring; 0 when all is fixed."""
-    while s.counters[HEAP]:
-        vertex = s.heap[0]
+    while s.heap.size[0]:
+        vertex = s.heap.items[0]
         low, high = s.low[2 * vertex], s.top - s.low[2 * vertex + 1]
         if low == high:
-            s.counters[HEAP] -= 1
-            if s.counters[HEAP]:
-                sift_down(s, s.heap[s.counters[HEAP]])
-            s.heap_place[vertex] = -1
+            drop_top(s.heap)
             continue
         base = 2 * vertex << s.shift
         wanted = s.target[vertex] if s.target[vertex] else s.saved[vertex]
@@ -56,10 +56,10 @@ def _choose(s: State) -> int:
         for c in range(low + 1, high + 1):
             if s.activity[base + c] > most:
                 best, most = c, s.activity[base + c]
-        if most < s.key[vertex]:
-            s.key[vertex] = most
-            sift_down(s, vertex)
-            if s.heap[0] != vertex:
+        if most < s.heap.key[vertex]:
+            s.heap.key[vertex] = most
+            sift_down(s.heap, vertex)
+            if s.heap.items[0] != vertex:
                 continue
         return int(base + best) if wanted >= best else negated(s, base + best)
     return 0
@@ -89,11 +89,11 @@ def _resolve_conflict(s: State) -> None:
     s.counters[CONFLICTS] += 1
     learn(s, analyze(s))
     s.bump[0] /= ACTIVITY_DECAY
-    if s.bump[0] > _LARGEST_BUMP:
+    if s.bump[0] > LARGEST_BUMP:
         for literal in range(2 * s.n << s.shift):
             s.activity[literal] *= _RESCALING
         for vertex in range(s.n):
-            s.key[vertex] *= _RESCALING
+            s.heap.key[vertex] *= _RESCALING
             s.peak[vertex] *= _RESCALING
         s.bump[0] *= _RESCALING
     # At three quarters full, the next clean-up cannot wait.

@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 from cdgp.native.arrays import Floats, Int32s, Ints
 from cdgp.native.jit import helper, routine
+from cdgp.solvers.exact.bandwidth.heap import ABSENT, Heap, sift_up
 
 COLORED, REFUTED, UNDECIDED, ASSUMPTIONS_FAILED = range(4)
-# The counters: where the trail, its propagated part, the arena and the heap end, and the decision level.
-TRAIL, HEAD, ARENA, HEAP, LEVEL = range(5)
+# The counters: where the trail, its propagated part and the arena end, and the decision level.
+TRAIL, HEAD, ARENA, LEVEL = range(4)
 # The conflicts so far, the literals in the current one, and the conflict at which nogoods are next cleaned up.
-CONFLICTS, CONFLICT_SIZE, NEXT_REDUCE = range(5, 8)
+CONFLICTS, CONFLICT_SIZE, NEXT_REDUCE = range(4, 7)
 # Colors ruled out now, and at most without a conflict; whether level 0 has failed; edges and watches visited.
-REMOVED, MOST_REMOVED, DEAD, WORK = range(8, 12)
+REMOVED, MOST_REMOVED, DEAD, WORK = range(7, 11)
 # Where the log ends. Past `log_size`, nogoods were lost.
-LOGGED, COUNTERS = range(12, 14)
+LOGGED, COUNTERS = range(11, 13)
 # A nogood in the arena: its size, glue, last use, the next nogood on each watch list, a blocker, its literals.
 SIZE, GLUE, USED, NEXT, BLOCKER, LITERALS = 0, 1, 2, 3, 5, 7
 DECISION, BY_EDGE = 0, -1
@@ -58,11 +59,9 @@ class State(NamedTuple):
     arena: Int32s
     activity: Floats
     """Of the literals of even views."""
-    key: Floats
-    """For each vertex, at least the activity of its most active open literal."""
+    heap: Heap
+    """The vertices. A key is at least the activity of the vertex's most active open literal."""
     peak: Floats
-    heap: Int32s
-    heap_place: Int32s
     saved: Int32s
     """The colors that the vertices last had."""
     target: Int32s
@@ -111,34 +110,6 @@ def negated(s: State, literal: int) -> int:
 
 
 @helper
-def _sift_up(s: State, vertex: int) -> None:
-    place = s.heap_place[vertex]
-    if place < 0:
-        place = s.counters[HEAP]
-        s.counters[HEAP] += 1
-    while place and s.key[s.heap[(place - 1) >> 1]] < s.key[vertex]:
-        s.heap[place] = s.heap[(place - 1) >> 1]
-        s.heap_place[s.heap[place]] = place
-        place = (place - 1) >> 1
-    s.heap[place], s.heap_place[vertex] = vertex, place
-
-
-@helper
-def sift_down(s: State, vertex: int) -> None:
-    """Put the vertex at the top and let it sink."""
-    place, size = 0, s.counters[HEAP]
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        child += child + 1 < size and s.key[s.heap[child + 1]] > s.key[s.heap[child]]
-        if s.key[s.heap[child]] <= s.key[vertex]:
-            break
-        s.heap[place] = s.heap[child]
-        s.heap_place[s.heap[place]] = place
-        place = child
-    s.heap[place], s.heap_place[vertex] = vertex, place
-
-
-@helper
 def push(s: State, view: int, bound: int, reason: int) -> None:
     event, old = s.counters[TRAIL], s.low[view]
     s.counters[TRAIL] += 1
@@ -162,8 +133,8 @@ def backtrack(s: State, level: int) -> None:
         s.saved[vertex] = min(max(s.saved[vertex], s.low[view & -2]), s.top - s.low[view | 1])
         s.counters[REMOVED] -= s.low[view] - s.event_old[event]
         s.low[view] = s.event_old[event]
-        if s.heap_place[vertex] < 0 or s.key[vertex] < s.peak[vertex]:
-            s.key[vertex] = s.peak[vertex]
-            _sift_up(s, view >> 1)
+        if s.heap.place[vertex] == ABSENT or s.heap.key[vertex] < s.peak[vertex]:
+            s.heap.key[vertex] = s.peak[vertex]
+            sift_up(s.heap, vertex)
     s.counters[TRAIL] = s.counters[HEAD] = keep
     s.counters[LEVEL] = level

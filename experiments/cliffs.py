@@ -1,0 +1,58 @@
+"""List the instances on which `auto` takes over half a second, and over three times as long as another backend.
+
+The instances come from families.py. Where `auto` is slow, each other backend gets a third of its time: one that
+has a proof by then marks a cliff. Where none has, `ahead` names those that have the smaller span.
+"""
+
+import sys
+
+import pandas as pd
+from common import parser_for, progress, save_table
+from families import drawn
+
+import cdgp
+
+NOTICEABLE_SECONDS, FACTOR = 0.5, 3
+OTHERS = ["cpsat", "sat", "milp", "milp-order", "bpb-prev", "bpb-exact"]
+
+
+def row_for(instance: cdgp.Instance, cap: float) -> dict[str, object]:
+    ours = cdgp.solve(instance, time_limit=cap)
+    if ours.status == "error":
+        sys.exit(f"auto failed on {instance.name}: {ours.message}")
+    seconds = ours.seconds if ours.proven else cap
+    row = {"instance": instance.name, "problem": instance.problem, "n": instance.n, "m": instance.m}
+    row |= {"proven": ours.proven, "lower_bound": ours.lower_bound, "span": ours.span, "seconds": seconds}
+    row |= dict.fromkeys(["cliff", "its_seconds", "ahead"])
+    if seconds <= NOTICEABLE_SECONDS:
+        return row
+    others = [cdgp.solve(instance, name, time_limit=seconds / FACTOR) for name in OTHERS]
+    for other in (other for other in others if other.status != "error"):
+        for claim, rival in ((ours, other), (other, ours)):
+            if rival.span is not None and (claim.status == "infeasible" or (claim.lower_bound or 0) > rival.span):
+                sys.exit(f"contradiction on {instance.name}: {claim.solver} against {rival.solver}")
+    faster = [other for other in others if other.proven and FACTOR * other.seconds < seconds]
+    if best := min(faster, key=lambda other: other.seconds, default=None):
+        return row | {"cliff": best.solver, "its_seconds": best.seconds}
+    ahead = [other.solver for other in others if other.span and (ours.span is None or other.span < ours.span)]
+    return row | {"ahead": " ".join(ahead) or None}
+
+
+def main() -> None:
+    parser = parser_for("cliffs", __doc__)
+    parser.add_argument("--count", type=int, default=480, help="default: %(default)s")
+    parser.add_argument("--seed", type=int, default=0, help="of the first instance; default: %(default)s")
+    parser.add_argument("--cap", type=float, default=3, help="seconds for auto; default: %(default)s")
+    a, rows, show = parser.parse_args(), [], progress("instances")
+    for seed in range(a.seed, a.seed + a.count):
+        rows.append(row_for(drawn(seed), a.cap))
+        show(len(rows), a.count)
+    table = pd.DataFrame(rows)
+    save_table(table, a.out, "runs", show=False)
+    save_table(table[table.cliff.notna() | table.ahead.notna()], a.out, "cliffs")
+    slow = (table.seconds > NOTICEABLE_SECONDS).sum()
+    print(f"{table.cliff.count()} cliffs in {a.count} instances; {slow} are slow, {(~table.proven).sum()} of them open")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+"""The complete searches on the whole graph, each alone: over the directions of the edges, and by color."""
+
+import random
+from itertools import islice
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import instances, optimum
+
+import cdgp
+from cdgp import generate
+from cdgp.run import Run, Settings
+from cdgp.solvers.exact.bandwidth import directing, exhausting, tuning
+from cdgp.solvers.exact.bandwidth.directions import state
+from cdgp.solvers.exact.bandwidth.graph import graph_of
+from cdgp.solvers.exact.bandwidth.reduced import Reduced
+from cdgp.solvers.exact.scaling import Scaled
+
+GO = np.zeros(1, np.uint8)
+
+
+def finish(search):
+    while (outcome := search.step()) == state.UNDECIDED:
+        pass
+    return outcome
+
+
+def assert_directions_find(instance, best):
+    edges = instance.edges[instance.edges[:, 2] > 0]
+    assert best == 1 or finish(directing.DirectionSearch(instance.n, edges, best - 1, GO)) == state.REFUTED
+    search = directing.DirectionSearch(instance.n, edges, 2 * best, GO)
+    for span in (2 * best, best + 1, best):
+        search.narrow(span)
+        assert finish(search) == state.COLORED and search.colors().max() <= span
+        assert cdgp.verify(instance, dict(zip(instance.labels, search.colors().tolist(), strict=True))) is None
+    search.narrow(best - 1)
+    assert best == 1 or finish(search) == state.REFUTED
+
+
+@settings(max_examples=200)
+@given(st.sampled_from([1, 3, 30, 10**12]).flatmap(lambda d: instances("mingeq", 6, d)))
+@pytest.mark.kernels
+def test_directions_against_brute_force(instance):
+    assert_directions_find(instance, optimum(instance))
+
+
+@pytest.mark.parametrize("arena", [2**9, tuning.DIRECTION_ARENA])
+@pytest.mark.kernels
+def test_directions_against_cpsat(monkeypatch, arena):
+    monkeypatch.setattr(tuning, "DIRECTION_ARENA", arena)
+    for seed in range(40):
+        n, longest = 9 + seed % 10, [2, 9, 100, 10**6][seed % 4]
+        instance = generate.random_graph(n, edges=3 * n, max_distance=longest, seed=seed)
+        assert_directions_find(instance, cdgp.solve(instance, "cpsat").span)
+
+
+def short_and_long(seed):
+    """Cycles of short edges could push their bounds through the whole span, one color at a time."""
+    rng, shape = random.Random(seed), generate.random_graph(14, edges=45, seed=seed)
+    return cdgp.Instance.from_edges(
+        [(u, v, rng.choice([1, 2, rng.randint(10**11, 10**12)])) for u, v, _ in shape.edge_list()]
+    )
+
+
+@pytest.mark.kernels
+def test_cycles_of_short_edges_are_seen_at_once_and_certified(tmp_path):
+    for instance in map(short_and_long, range(20)):
+        result = cdgp.solve(instance, "bpb-exact")
+        assert_directions_find(instance, result.span)
+        assert cdgp.certify(instance, result, tmp_path / "proof.cert").certified
+
+
+@pytest.mark.kernels
+def test_a_search_without_room_for_events_claims_nothing(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_EVENTS", 3)
+    instance = generate.random_graph(12, edges=30)
+    assert finish(directing.DirectionSearch(12, instance.edges, 1000, GO)) == state.OUT_OF_ROOM
+
+
+@pytest.mark.parametrize("strategy", [directing.bisect, directing.descend, exhausting.exhaust])
+def test_each_strategy_alone_finds_the_optimum(strategy):
+    for seed in range(150):
+        instance = generate.random_graph(6, edges=9 + seed % 7, max_distance=2 + seed % 9, seed=seed)
+        bounds = Scaled(instance, run := Run(instance, Settings()))
+        bounds.offer(1 + 10 * np.arange(instance.n))
+        problem = Reduced(graph_of(instance.n, bounds.edges), bounds.edges, bounds, run)
+        assert problem.n == 0 or any(bounds.closed for _ in islice(strategy(problem), 1000))
+        assert problem.n == 0 or run.span == run.lower_bound == optimum(instance), seed
+
+
+@pytest.mark.parametrize("n", [39, 301, 2001])
+def test_a_long_odd_cycle_with_long_distances(n, tmp_path):
+    """Some vertex lies between its two neighbors, and one is enough."""
+    lengths = np.random.default_rng(n).integers(500_000, 10**6, n)
+    instance = generate.partition(lengths.tolist(), problem="mingeq")
+    result = cdgp.solve(instance, "bpb-exact", time_limit=20)
+    assert (result.status, result.span) == ("optimal", 1 + (lengths + np.roll(lengths, 1)).min())
+    assert cdgp.certify(instance, result, tmp_path / "proof.cert").certified
