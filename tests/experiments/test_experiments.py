@@ -35,3 +35,9 @@ def test_the_optimality_study(tmp_path):
     misses = pd.read_csv(tmp_path / "by-variant.csv").set_index(["problem", "solver"]).miss_percent
     assert misses["mineq", "bpb-prev"] == 0 < misses["mingeq", "bpb-prev"]
     assert (tmp_path / "bpb-prev-mingeq.col").exists()
+
+
+def test_the_search_for_cliffs(tmp_path):
+    assert "cliffs in 24 instances" in run("cliffs.py", tmp_path, "--count", 24, "--cap", 0.6)
+    runs = pd.read_csv(tmp_path / "runs.csv")
+    assert runs.groupby([runs.instance.str.partition("-")[0], "problem"]).ngroups == 24

@@ -103,8 +103,9 @@ def _on_the_whole(problem: Reduced) -> list[Strategy]:
         shares = tuning.WITH_MANY_EDGES
     by_color = Strategy(exhausting.exhaust(problem), shares.by_color / (1 + longest // tuning.DISTANCE_PER_SLOWDOWN))
     strategies = [
-        Strategy(directing.bisect(problem), shares.bisection),
-        Strategy(directing.descend(problem), shares.descent),
-        *([by_color.after(_table_seconds(problem))] if learning.fits(problem.n, problem.bounds.lower) else []),
+        Strategy(directing.bisect(problem), shares.bisection).after(shares.directing_head_start),
+        Strategy(directing.descend(problem), shares.descent).after(shares.directing_head_start),
     ]
-    return [own.after(shares.head_start) for own in strategies]
+    if learning.fits(problem.n, problem.bounds.lower):
+        strategies.append(by_color.after(shares.head_start + _table_seconds(problem)))
+    return strategies

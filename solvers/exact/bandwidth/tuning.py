@@ -38,14 +38,16 @@ class Shares(NamedTuple):
     descent: float
     by_color: float
     head_start: float
-    """Of the others, so that most runs need not compile these."""
+    """Of the other strategies, before the one by color."""
+    directing_head_start: float
+    """Before the other two, so that most runs need not compile them."""
 
 
 LONG_DISTANCE, FEW_EDGES, FEW_EDGES_PER_VERTEX = 20, 500, 4
 """From the first on, directions beat tables by color. With so few edges, the tight part is seldom a small core."""
-WITH_LONG_DISTANCES = Shares(0.5, 0.5, 0.2, 4e-4)
-WITH_FEW_EDGES = Shares(0.3, 0.2, 1.5, 0.02)
-WITH_MANY_EDGES = Shares(0.005, 0.005, 0.04, 4.0)
+WITH_LONG_DISTANCES = Shares(0.5, 0.5, 0.2, 4e-4, 4e-4)
+WITH_FEW_EDGES = Shares(0.3, 0.2, 1.5, 0.02, 0.2)
+WITH_MANY_EDGES = Shares(0.005, 0.005, 0.04, 4.0, 4.0)
 """Only as insurance: such graphs are mostly settled by their cores."""
 
 # Memory in bytes. Together the searches of one run stay under 1 GiB.
