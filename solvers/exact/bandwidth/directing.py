@@ -134,7 +134,7 @@ def bisect(problem: Reduced) -> Steps:
 
 def _widest_untried(lower: int, below: int, above: int, upper: int) -> int:
     """The middle of the longer of the two stretches beside the undecided spans."""
-    below, above = min(below, upper), max(above, lower)
+    below, above = min(below, upper), max(min(above, upper - 1), lower)
     return (lower + below - 1) // 2 if below - lower > upper - above else (above + upper - 1) // 2
 
 

@@ -1,7 +1,7 @@
 """The complete searches on the whole graph, each alone: over the directions of the edges, and by color."""
 
 import random
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -88,6 +88,11 @@ def test_each_strategy_alone_finds_the_optimum(strategy):
         problem = Reduced(graph_of(instance.n, bounds.edges), bounds.edges, bounds, run)
         assert problem.n == 0 or any(bounds.closed for _ in islice(strategy(problem), 1000))
         assert problem.n == 0 or run.span == run.lower_bound == optimum(instance), seed
+
+
+def test_a_probe_lies_between_the_bounds_however_they_have_moved():
+    for lower, below, above, upper in product(range(1, 8), repeat=4):
+        assert lower >= upper or lower <= directing._widest_untried(lower, below, above, upper) < upper
 
 
 @pytest.mark.parametrize("n", [39, 301, 2001])
