@@ -9,6 +9,10 @@ from pathlib import Path
 import numpy as np
 
 import cdgp
+from cdgp.run import Run, Settings
+from cdgp.solvers.exact.proving import certifier
+from cdgp.solvers.exact.proving.refuting import first_to_finish
+from cdgp.solvers.exact.proving.task import Task
 
 
 def pack(claim, numbers=()):
@@ -29,3 +33,11 @@ def scratch():
 def check(instance, content):
     (file := Path(scratch().name, "proof.cert")).write_bytes(content)
     return cdgp.check_certificate(instance, file, time_limit=20)
+
+
+def proof_by(prover, instance, bound):
+    file = Path(scratch().name, "made.cert")
+    run = Run(instance, Settings(options={"path": file}))
+    task = Task(instance, np.arange(instance.n), bound, run)
+    certifier._write(first_to_finish({prover(task): 1}, run), task)
+    return unpack(file.read_bytes())

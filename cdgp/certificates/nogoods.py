@@ -80,8 +80,9 @@ class Propagation:
                 self.graph.tick()
             for order, lower, upper, d in self.orders[slot]:
                 if low[order] == 2:
-                    up, down = (path + 1) * (slot == lower), (path + 1) * (slot == upper + 1)
-                    if not (assume(upper, low[lower] + d, up) and assume(lower + 1, low[upper + 1] + d, down)):
+                    if slot != upper + 1 and not assume(upper, low[lower] + d, path + 1):
+                        return False
+                    if slot != lower and not assume(lower + 1, low[upper + 1] + d, path + 1):
                         return False
                 elif low[order ^ 1] == 1 and low[lower] + d + low[upper + 1] > span + 1:
                     # There is no room for this order, so the other holds.

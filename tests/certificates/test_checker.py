@@ -10,34 +10,23 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pytest
-from certificate_files import check, pack, scratch, unpack
+from certificate_files import check, pack, proof_by
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, TESTS, optimum
 
 import cdgp
 from cdgp import generate
-from cdgp.run import Run, Settings
 from cdgp.solvers.exact.equality import tuning as equality_tuning
-from cdgp.solvers.exact.proving import certifier, equality, layers, learning
-from cdgp.solvers.exact.proving.refuting import first_to_finish
-from cdgp.solvers.exact.proving.task import Colorable, Task
+from cdgp.solvers.exact.proving import equality, layers, learning
+from cdgp.solvers.exact.proving.task import Colorable
 
 RULES = ["tree", "orders", "nogoods", "parity", "balance", "splits", "directions"]
 PROVERS = {"mingeq": [layers.prove_by_layers, learning.prove_by_learning, learning.prove_by_directions]}
 PROVERS["mineq"] = [equality.prove_equality]
-
-
-def proof_by(prover, instance, bound):
-    file = Path(scratch().name, "made.cert")
-    run = Run(instance, Settings(options={"path": file}))
-    task = Task(instance, np.arange(instance.n), bound, run)
-    certifier._write(first_to_finish({prover(task): 1}, run), task)
-    return unpack(file.read_bytes())
 
 
 def small_instance(seed):

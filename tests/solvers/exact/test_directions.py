@@ -5,6 +5,7 @@ from itertools import islice, product
 
 import numpy as np
 import pytest
+from certificate_files import check, pack, proof_by
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import instances, optimum
@@ -16,6 +17,7 @@ from cdgp.solvers.exact.bandwidth import directing, exhausting, tuning
 from cdgp.solvers.exact.bandwidth.directions import state
 from cdgp.solvers.exact.bandwidth.graph import graph_of
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
+from cdgp.solvers.exact.proving.learning import prove_by_directions
 from cdgp.solvers.exact.scaling import Scaled
 
 GO = np.zeros(1, np.uint8)
@@ -70,6 +72,23 @@ def test_cycles_of_short_edges_are_seen_at_once_and_certified(tmp_path):
         result = cdgp.solve(instance, "bpb-exact")
         assert_directions_find(instance, result.span)
         assert cdgp.certify(instance, result, tmp_path / "proof.cert").certified
+
+
+@pytest.mark.parametrize("n", [3, 4, 9])
+def test_the_nogood_of_a_cycle_is_the_whole_cycle(n):
+    ring = np.array([(v, (v + 1) % n, 1 + v % 3) for v in range(n)])
+    search = directing.DirectionSearch(n, ring, 10**12, GO, log_size=100)
+    assert finish(search) == state.COLORED
+    size, *literals = search.take_log()
+    assert (size, sorted(literals)) == (n, list(range(0, 2 * n, 2)))
+
+
+def test_each_nogood_follows_by_the_checkers_propagation(monkeypatch):
+    monkeypatch.setattr(tuning, "DIRECTION_ARENA", 2**9)
+    narrow = [generate.random_graph(12, edges=45, max_distance=2 + seed % 4, seed=seed) for seed in range(20)]
+    for instance in [*narrow, *map(short_and_long, range(20))]:
+        proof = proof_by(prove_by_directions, instance, cdgp.solve(instance).span)
+        assert check(instance, pack(*proof)).flaw is None
 
 
 @pytest.mark.kernels
