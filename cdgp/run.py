@@ -83,7 +83,14 @@ class Findings:
 class Run:
     """Its methods may be called from any thread."""
 
-    def __init__(self, instance: Instance, settings: Settings, listener: ProgressListener | None = None) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        listener: ProgressListener | None = None,
+        *,
+        _within: Stopwatch | None = None,
+    ) -> None:
         self.time_limit = settings.time_limit
         self.threads = settings.threads
         self.seed = settings.seed
@@ -97,7 +104,7 @@ class Run:
         self._stop_callbacks: list[Callable[[], object]] = []
         self._inner_runs: WeakSet[Run] = WeakSet()
         self._lock = threading.RLock()
-        self._stopwatch, self._start = Stopwatch(), 0.0
+        self._stopwatch, self._start = (_within, _within.seconds) if _within else (Stopwatch(), 0.0)
 
     @property
     def elapsed(self) -> float:
@@ -198,8 +205,8 @@ class Run:
 
     def _nested(self, instance: Instance, listener: ProgressListener | None = None, seconds: float = math.inf) -> "Run":
         """A run on another instance, which ends when this one does."""
-        inner = Run(instance, Settings(max(min(seconds, self.remaining), 1e-9), self.threads, self.seed), listener)
-        inner._stopwatch, inner._start = self._stopwatch, self._stopwatch.seconds
+        settings = Settings(max(min(seconds, self.remaining), 1e-9), self.threads, self.seed)
+        inner = Run(instance, settings, listener, _within=self._stopwatch)
         with self._lock:
             self._inner_runs.add(inner)
         if self.stop_flag[0]:

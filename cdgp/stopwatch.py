@@ -17,7 +17,7 @@ class Stopwatch:
         self.paused_seconds = 0.0
         self._pauses, self._lock, self._running = 0, threading.Lock(), threading.Event()
         self._running.set()
-        self._cpu_origin = footprint.cpu_seconds()
+        self._cpu_origin, self._cpu_standing = footprint.cpu_seconds(), 0.0
         # One tuple, so that other threads see both or neither: the origin, and the time at which it stands.
         self._reading: tuple[float, float | None] = time.perf_counter(), None
 

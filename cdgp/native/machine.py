@@ -32,7 +32,7 @@ def _processor() -> tuple[str, str]:
 def description() -> tuple[object, ...]:
     """All that shapes machine code, beside its source."""
     tools = metadata.version("numba"), llvmlite.__version__, np.__version__
-    return llvm.get_process_triple(), _processor(), tools, CHECKS_BOUNDS
+    return llvm.get_process_triple(), _processor(), tools, CHECKS_BOUNDS, os.environ.get("NUMBA_BOUNDSCHECK")
 
 
 def target() -> Any:
