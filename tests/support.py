@@ -17,6 +17,7 @@ from cdgp.checks.crosscheck import RunRecord
 from cdgp.features import FEATURES
 from cdgp.result import Progress
 from cdgp.run import Settings
+from cdgp.solvers.auto import Auto
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -199,6 +200,24 @@ def named_edges(instance):
 def hard_instance():
     """No backend proves it within seconds."""
     return cdgp.generate.random_graph(60, edges=900, max_distance=4)
+
+
+def solved_until(instance, is_enough):
+    """Stop the default solver once its bounds are good enough, however slow the machine is."""
+    runs = []
+
+    class Stoppable(Auto):
+        takes_demands, supports = Auto.takes_demands, Auto.supports
+
+        def solve(self, instance, run):
+            runs.append(run)
+            super().solve(instance, run)
+
+    def stop_if_enough(point):
+        if point.lower_bound and point.span and is_enough(point.lower_bound, point.span):
+            runs[0].stop(cdgp.Stop.INTERRUPTED)
+
+    return cdgp.solve(instance, Stoppable, time_limit=120, on_progress=stop_if_enough)
 
 
 def wait_until(condition, seconds=90):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ALL, by_orders, instances, is_exact, network, optimum
+from support import ALL, by_orders, instances, is_exact, network, optimum, solved_until
 
 import cdgp
 from cdgp.demands import expand
@@ -160,10 +160,7 @@ def test_a_chart_of_any_size_stays_small(tmp_path, n, demand, distance):
 @pytest.mark.parametrize(("name", "total"), [("channel/c21_1_d1.col", 481), ("geom/GEOM120b.col", 235)])
 def test_public_instances_get_a_plan_and_a_bound(public, name, total):
     instance = cdgp.read(public / name, demands=True)
-    result = cdgp.solve(instance, time_limit=1)
+    alone = max((k - 1) * d for k, d in zip(instance.demands, instance.separations, strict=True))
+    result = solved_until(instance, lambda lower, span: lower > alone)
     assert sum(map(len, result.colors.values())) == total and cdgp.verify(instance, result.colors) is None
-    assert (
-        max((k - 1) * d for k, d in zip(instance.demands, instance.separations, strict=True))
-        < result.lower_bound
-        <= result.span
-    )
+    assert alone < result.lower_bound <= result.span

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import combinations, islice
 
 import pytest
-from support import PAPER, by_colors, optimum, restricted
+from support import PAPER, by_colors, optimum, restricted, solved_until
 
 import cdgp
 from cdgp.checks.contract_cases import optimum_by_brute_force
@@ -166,7 +166,7 @@ def test_a_backend_gets_only_what_it_declares():
 def test_blocked_channels_on_a_network_too_large_for_copies():
     ring = [(v, (v + step) % 300, 3 - step) for v in range(300) for step in (1, 2)]
     instance = cdgp.Instance.from_edges(ring, demands=150, separations=5, blocked="13,20-24", fixed={0: [7, 400]})
-    result = cdgp.solve(instance, time_limit=1.5)
+    result = solved_until(instance, lambda lower, span: span < 1.3 * lower)
     assert result.lower_bound <= result.span < 1.3 * result.lower_bound and {7, 400} <= set(result.colors[0])
     clash = cdgp.solve(replace(instance, fixed=((7,), (8,), *[()] * 298)))
     assert [constraint.kind for constraint in clash.evidence.constraints] == [">=", "fixed", "fixed"]

@@ -7,7 +7,7 @@ from cdgp.solvers.exact.demands import annealing, counting, dispatching, filling
 from cdgp.solvers.exact.demands.anchoring import anchor
 from cdgp.solvers.exact.demands.bottlenecks import Bottlenecks
 from cdgp.solvers.exact.demands.plans import Plans
-from cdgp.solvers.exact.turns import Steps, Strategy, take_turns, turns
+from cdgp.solvers.exact.turns import Steps, Strategy, take_turns, turns, within
 
 
 def solve_demands(instance: Instance, run: Run, outside: Outside = ()) -> None:
@@ -29,6 +29,10 @@ def _strategies(plans: Plans, outside: Outside, threads: int) -> tuple[list[Stra
     if cells.total == cells.n:
         return single.strategies(plans, outside, threads)
     dispatching.first_plan(plans)
+    pricing = Bottlenecks(plans).steps()
+    for _ in within(tuning.OPENING_PRICING_SECONDS, pricing):
+        if plans.closed or plans.run.should_stop():
+            break
     downward = [
         Strategy(dispatching.dispatch_repeatedly(plans), tuning.DISPATCH_SHARE),
         Strategy(filling.fill_downward(plans), tuning.FILL_SHARE),
@@ -36,7 +40,7 @@ def _strategies(plans: Plans, outside: Outside, threads: int) -> tuple[list[Stra
         Strategy(anchor(plans), tuning.ANCHORING_SHARE),
     ]
     upward = [
-        Strategy(Bottlenecks(plans).steps(), tuning.PRICING_SHARE),
+        Strategy(pricing, tuning.PRICING_SHARE),
         Strategy(filling.fill_lower_bound(plans), tuning.FILL_SHARE),
         Strategy(patterns.repeat_patterns(plans), tuning.PATTERN_SHARE),
         Strategy(counting.close_last_colors(plans), tuning.COUNTING_SHARE),

@@ -16,6 +16,8 @@ COPIES_SHARE = 0.03
 """The search on copies wins on small demands, and then within moments."""
 PRIZE = 1.2
 """About half of the time goes to the strategies that have found a better plan lately."""
+OPENING_PRICING_SECONDS = 5e-3
+"""For a first bound. Otherwise it would wait for as long as each greedy plan beats the last."""
 IDLE_SECONDS = 0.1
 """What a strategy charges itself while the span is still too wide for it."""
 DEEP_CUT_EFFORT = 0.3

@@ -5,7 +5,7 @@ from itertools import combinations, islice
 
 import numpy as np
 import pytest
-from support import network, optimum
+from support import network, optimum, solved_until
 
 import cdgp
 from cdgp.limits import MAX_DISTANCE
@@ -173,9 +173,14 @@ def test_one_seed_gives_one_run():
 
 def test_a_large_network_needs_no_copies(monkeypatch):
     monkeypatch.setattr(tuning, "MOST_EXPANDED_EDGES", 0)
-    plans = started(instance := hexagons(8, 200))
-    list(islice(dispatching.dispatch_repeatedly(plans), 3))
-    assert cdgp.solve(instance, time_limit=1).lower_bound > 1600 and plans.upper < 2800
+    result = solved_until(hexagons(8, 200), lambda lower, span: lower > 1600 and span < 2800)
+    assert result.lower_bound > 1600 and result.span < 2800
+
+
+def test_the_first_bound_does_not_wait_for_greedy_plans():
+    run = Run(instance := hexagons(8, 200), Settings(600))
+    next(solve.demands_steps(instance, run))
+    assert run.lower_bound > 199 * instance.separations[0]
 
 
 @pytest.mark.parametrize(("name", "span"), [("philadelphia/P1", 427), ("philadelphia/P5", 240), ("geom/GEOM50b", 83)])
