@@ -3,16 +3,20 @@
 import gzip
 import json
 import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+from support import optimum
 
 import cdgp
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier
 from cdgp.solvers.exact.proving.refuting import first_to_finish
 from cdgp.solvers.exact.proving.task import Task
+
+true_optimum = cache(optimum)
 
 
 def pack(claim, numbers=()):
@@ -30,9 +34,16 @@ def scratch():
     return tempfile.TemporaryDirectory()
 
 
-def check(instance, content):
+def check(instance, content, time_limit=20):
     (file := Path(scratch().name, "proof.cert")).write_bytes(content)
-    return cdgp.check_certificate(instance, file, time_limit=20)
+    return cdgp.check_certificate(instance, file, time_limit=time_limit)
+
+
+def assert_sound(instance, claim, numbers):
+    """Damage may describe a proof beyond the checker's limits, and then nothing is accepted."""
+    with suppress(cdgp.InputError):
+        proof, best = check(instance, pack(claim, numbers), time_limit=1), true_optimum(instance)
+        assert proof.flaw or best is None or (not proof.infeasible and proof.lower_bound <= best), (claim, numbers)
 
 
 def proof_by(prover, instance, bound):

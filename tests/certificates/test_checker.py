@@ -6,14 +6,13 @@ import random
 import resource
 import subprocess
 import sys
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
 import numpy as np
 import pytest
-from certificate_files import check, pack, proof_by
+from certificate_files import assert_sound, check, pack, proof_by
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ROOT, TESTS, optimum
@@ -50,17 +49,6 @@ def valid_proofs():
             proofs += [(instance, *proof_by(prover, instance, best)) for prover in PROVERS[instance.problem]]
     clique = generate.random_graph(4, edges=6).with_uniform(3)
     return [*proofs, (clique, {"lower_bound": 10, "rule": "tree", "vertices": list("1234")}, [])]
-
-
-def assert_sound(instance, claim, numbers):
-    with suppress(cdgp.InputError):
-        proof, best = check(instance, pack(claim, numbers)), true_optimum(instance)
-        assert proof.flaw or best is None or (not proof.infeasible and proof.lower_bound <= best), (claim, numbers)
-
-
-@cache
-def true_optimum(instance):
-    return optimum(instance)
 
 
 @pytest.mark.kernels

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from certificate_files import check, pack, unpack
+from certificate_files import assert_sound, check, pack, true_optimum, unpack
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import TESTS, network, optimum
+from support import TESTS, network
 
 import cdgp
 from cdgp.certificates.prices import _explore
@@ -18,8 +18,6 @@ from cdgp.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier, demands, learning
 from cdgp.solvers.exact.proving.refuting import first_to_finish
 from cdgp.solvers.exact.proving.task import Task
-
-true_optimum = cache(optimum)
 
 
 @cache
@@ -31,11 +29,6 @@ def valid_proofs():
             assert cdgp.certify(instance, cdgp.solve(instance), file).lower_bound == true_optimum(instance)
             proofs.append((instance, *unpack(file.read_bytes())))
     return [proof for proof in proofs if proof[1]["rule"] == "prices"]
-
-
-def assert_sound(instance, claim, numbers):
-    proof = check(instance, pack(claim, numbers))
-    assert proof.flaw or (not proof.infeasible and proof.lower_bound <= true_optimum(instance)), (claim, numbers)
 
 
 def by_search_alone(instance, bound):
