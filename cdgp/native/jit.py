@@ -40,8 +40,8 @@ class Kernel:
     arrays.
     """
 
-    def __init__(self, function: Callable[..., Any], lane_type: str | None = None) -> None:
-        self.function, self._lane_type = function, lane_type
+    def __init__(self, function: Callable[..., Any], lane_type: str | None = None, is_checked: bool = False) -> None:
+        self.function, self._lane_type, self._is_checked = function, lane_type, is_checked
         self._call: Caller | None = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -61,7 +61,7 @@ class Kernel:
         from cdgp.native import machine
 
         signature = self.signature
-        cache = KernelCache(self.function, (signature, machine.description()))
+        cache = KernelCache(self.function, (signature, self._is_checked, machine.description()))
         if (code := cache.load()) is None:
             cache.save(code := self._compile(signature))
         return Caller(signature, machine.load(code))
@@ -73,7 +73,7 @@ class Kernel:
             with compiling():
                 from cdgp.native.lowering.entry import optimized_module
 
-                return bytes(machine.target().emit_object(optimized_module(self.function, signature)))
+                return bytes(machine.target().emit_object(optimized_module(self.function, signature, self._is_checked)))
         except MemoryError:
             raise
         except Exception as error:
@@ -81,16 +81,19 @@ class Kernel:
 
 
 class Helper:
-    """A function that only kernels call."""
+    """A function that kernels call. One that uses no intrinsic also runs as plain Python."""
 
-    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
-        self.function, self._is_inlined = function, is_inlined
+    def __init__(self, function: Callable[..., Any], is_inlined: bool, is_checked: bool = False) -> None:
+        self.function, self._is_inlined, self._is_checked = function, is_inlined, is_checked
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
 
     @property
     def _numba_type_(self) -> Any:
         from cdgp.native.lowering.functions import type_of_helper
 
-        return type_of_helper(self.function, self._is_inlined)
+        return type_of_helper(self.function, self._is_inlined, self._is_checked)
 
 
 class _Intrinsic:
@@ -121,6 +124,15 @@ def helper(function: Function) -> Function:
 def routine(function: Function) -> Function:
     """Mark a helper that is too large to be inlined into each caller."""
     return cast(Function, Helper(function, is_inlined=False))
+
+
+def checked_kernel(function: Function) -> Function:
+    """Return a kernel that raises IndexError at an index outside an array. Its helpers must be checked ones too."""
+    return cast(Function, Kernel(function, is_checked=True))
+
+
+def checked_helper(function: Function) -> Function:
+    return cast(Function, Helper(function, is_inlined=True, is_checked=True))
 
 
 def intrinsic(name: str) -> Any:

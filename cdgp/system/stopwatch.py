@@ -87,6 +87,16 @@ current: ContextVar[Stopwatch | None] = ContextVar("stopwatch", default=None)
 
 
 @contextmanager
+def timed_by(stopwatch: Stopwatch) -> Iterator[None]:
+    """Make this the stopwatch that stands still while this thread sets something up."""
+    token = current.set(stopwatch)
+    try:
+        yield
+    finally:
+        current.reset(token)
+
+
+@contextmanager
 def setting_up() -> Iterator[None]:
     if (stopwatch := current.get()) is None:
         yield

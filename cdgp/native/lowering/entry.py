@@ -16,9 +16,9 @@ from cdgp.native.lowering.functions import RawLibrary, lowered
 from cdgp.native.lowering.records import WORD, numba_type, read
 
 
-def optimized_module(function: Callable[..., Any], signature: Signature) -> Any:
+def optimized_module(function: Callable[..., Any], signature: Signature, is_checked: bool) -> Any:
     with global_compiler_lock:
-        kernel = lowered(function, tuple(map(numba_type, signature.parameters)), False)
+        kernel = lowered(function, tuple(map(numba_type, signature.parameters)), False, is_checked)
         library = RawLibrary(cpu_target.target_context.codegen(), machine.ENTRY)
         with cpu_target.target_context.push_code_library(library):
             library.add_ir_module(_entry_to(kernel, signature, library.create_ir_module(machine.ENTRY)))

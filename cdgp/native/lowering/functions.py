@@ -42,12 +42,13 @@ class RawLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 
 @cache
-def lowered(function: Callable[..., Any], parameters: tuple[Any, ...], is_inlined: bool) -> Any:
+def lowered(function: Callable[..., Any], parameters: tuple[Any, ...], is_inlined: bool, is_checked: bool) -> Any:
     check_interrupt()
     flags, context = compiler.Flags(), cpu_target.target_context
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
     # Without the runtime there is no reference counting, which would dominate short inner calls.
-    flags.nrt, flags.error_model, flags.boundscheck, flags.forceinline = False, "numpy", CHECKS_BOUNDS, is_inlined
+    flags.nrt, flags.error_model, flags.forceinline = False, "numpy", is_inlined
+    flags.boundscheck = is_checked or CHECKS_BOUNDS
     library = RawLibrary(context.codegen(), function.__name__)
     return compiler.compile_extra(
         cpu_target.typing_context, context, function, parameters, None, flags, {}, library, _Pipeline
@@ -72,9 +73,9 @@ def _widened(kind: Any) -> Any:
 
 
 @cache
-def type_of_helper(function: Callable[..., Any], is_inlined: bool) -> Any:
+def type_of_helper(function: Callable[..., Any], is_inlined: bool, is_checked: bool) -> Any:
     def typer(context: Any, *parameters: Any) -> Any:
-        callee = lowered(function, tuple(map(_widened, parameters)), is_inlined)
+        callee = lowered(function, tuple(map(_widened, parameters)), is_inlined, is_checked)
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             context.add_linking_libs([callee.library])
