@@ -151,6 +151,9 @@ class Evidence:
     is_minimal : bool
         Whether the conflict disappears if any one constraint is dropped. It is False if the time ran out before that
         was known.
+    band : tuple of (int, int) or None
+        Under lists of colors, the band that the vertices with a price must share: from the lowest color that one of
+        them may take, up to the lower bound.
     """
 
     kind: str
@@ -158,6 +161,7 @@ class Evidence:
     prices: tuple[float, ...] | None = None
     constraints: tuple[Constraint, ...] | None = None
     is_minimal: bool = False
+    band: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

@@ -239,6 +239,7 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         evidence = Evidence(
             kind, tuple(instance.labels[v] for v in dict.fromkeys(cells)), None if found.infeasible else found.prices
         )
+        evidence = _with_band(instance, evidence, cells, bound)
     if found.rejected is not None:
         labels = instance.labels if found.has_demands else expansion.copy_labels(instance)
         rejected = dict(zip(labels, _plain_data(found.rejected), strict=False))
@@ -264,6 +265,13 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         ),
         proof_seconds=proven_at if stop is Stop.PROVEN else None,
     )
+
+
+def _with_band(instance: Instance, evidence: Evidence, vertices: list[int], bound: int | None) -> Evidence:
+    if not (instance.restricts_colors and evidence.prices and bound):
+        return evidence
+    palettes = (instance.palette(v, bound) for v, price in zip(vertices, evidence.prices, strict=False) if price)
+    return replace(evidence, band=(min((own[0][0] for own in palettes if own), default=bound), bound))
 
 
 def _plain_data(value: Any) -> Any:

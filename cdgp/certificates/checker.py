@@ -1,15 +1,16 @@
 """The certificate checker, which decides what a certificate proves about an instance."""
 
-import math
 import os
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import repeat
 
-from cdgp.certificates import direct, equality, nogoods, orders, prices
+import numpy as np
+
+from cdgp.certificates import direct, equality, list_prices, nogoods, orders, prices
 from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.file import Flaw, Reader, opened, require
+from cdgp.certificates.raster import claimed_raster, highest_color, in_channels
 from cdgp.certificates.subgraph import (
     BYTES_PER_ROW,
     Subgraph,
@@ -21,12 +22,14 @@ from cdgp.certificates.subgraph import (
 from cdgp.errors import InputError, quoted
 from cdgp.formats.files import PathLike
 from cdgp.instance import Instance
+from cdgp.system.stopwatch import Stopwatch, timed_by
 
 _Rules = dict[str, Callable[[Subgraph, Reader], None]]
 # An exact distance is also a least one, so these and `prices` hold under every problem.
 _FOR_ALL: _Rules = {"tree": direct.check_tree, "orders": orders.check_orders, "nogoods": nogoods.check_nogoods}
 _FOR_EQUALITY: _Rules = {"parity": direct.check_parity, "balance": direct.check_balance}
 _FOR_EQUALITY |= {"splits": equality.check_splits, "directions": equality.check_directions}
+_WITH_LISTS = ("lists", "list-prices")
 _LARGEST_BOUND = 2**62
 _CLAIM_BYTES, _BYTES_PER_LISTING, _BYTES_PER_CHARACTER = 2**20, 128, 12
 """A claim's members; a vertex's places in its lists, however they are spaced; and the longest escape in JSON."""
@@ -65,7 +68,8 @@ def check_certificate(instance: Instance, path: PathLike, *, time_limit: float |
     path : str or path-like
         The certificate, as `certify` wrote it.
     time_limit : float, optional
-        A limit in seconds. Give one for a stranger's file, since a short certificate can describe a long search.
+        A limit in seconds, against which compilation does not count. Give one for a stranger's file, since a short
+        certificate can describe a long search.
 
     Returns
     -------
@@ -77,14 +81,17 @@ def check_certificate(instance: Instance, path: PathLike, *, time_limit: float |
     InputError
         If the file is unreadable or cut short, or checking it would pass the limit on memory or time.
     """
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    clock = Stopwatch()
 
     def tick() -> None:
-        if time.monotonic() > deadline:
+        if time_limit is not None and clock.seconds > time_limit:
             raise OutOfTime("the time ran out before the certificate was checked")
 
     try:
-        with opened(path, Budget(tick, BYTES_PER_EDGE * instance.m), _longest_claim(instance)) as proof:
+        with (
+            timed_by(clock),
+            opened(path, Budget(tick, BYTES_PER_EDGE * instance.m), _longest_claim(instance)) as proof,
+        ):
             try:
                 return _check(instance, proof)
             except Flaw as flaw:
@@ -104,25 +111,46 @@ def _check(instance: Instance, proof: Reader) -> Proof:
     is_equality = instance.problem.is_equality and instance.exact_pairs is None
     rules = _FOR_ALL | (_FOR_EQUALITY if is_equality else {})
     rule, is_infeasible = proof.claim.get("rule", ""), proof.claim.get("infeasible") is True
-    require(
-        type(rule) is str and rule in (*rules, "prices", "lists"), f"{quoted(rule)} is no rule under {instance.problem}"
-    )
-    require(is_equality or rule == "lists" or not is_infeasible, "least distances alone always allow a coloring")
+    is_rule = type(rule) is str and rule in (*rules, "prices", *_WITH_LISTS)
+    require(is_rule, f"{quoted(rule)} is no rule under {instance.problem}")
     bound = None if is_infeasible else proof.integer("lower_bound", 0, _LARGEST_BOUND)
     vertices = named_vertices(instance, proof.claim.get("vertices"))
-    require(rule != "prices" or not is_infeasible, "prices prove only bounds")
-    # Every span is at least 0, and a vertex needs the color 1.
-    if bound is None or bound > min(1, len(vertices)):
+    # Every span is at least 0.
+    if bound != 0:
         require(vertices, "there are no vertices")
-        span, budget = None if bound is None else bound - 1, proof.budget
-        if rule == "prices":
-            prices.check_prices(instance, vertices, span or 0, proof)
-        elif rule == "lists":
-            nogoods.check_nogoods(subgraph_with_lists(instance, vertices, span, budget), proof)
-        else:
-            bytes_per_edge = BYTES_PER_EDGE if rule == "nogoods" else BYTES_PER_ROW
-            edges = edges_among(instance, vertices, budget, bytes_per_edge)
-            graph = subgraph_of(len(vertices), edges, span, budget)
-            rules[rule](graph, proof)
+        instance, vertices, span = _as_claimed(instance, vertices, None if bound is None else bound - 1, proof)
+        require(span is not None or is_equality or rule in _WITH_LISTS, "least distances alone always allow a coloring")
+        # A vertex needs the color 1.
+        if span != 0:
+            _check_rule(instance, vertices, span, rules, proof)
     proof.finish()
     return Proof(bound, is_infeasible)
+
+
+def _as_claimed(
+    instance: Instance, vertices: list[int], span: int | None, proof: Reader
+) -> tuple[Instance, list[int], int | None]:
+    """Apply the members `raster` and `within`. Returns the instance, vertices and span that the rule is about."""
+    if "raster" in proof.claim:
+        raster = claimed_raster(proof.claim["raster"])
+        instance, span = in_channels(instance, vertices, raster, proof.budget), span and raster.channel(span)
+        vertices = np.unique(vertices, return_inverse=True)[1].tolist()
+    if "within" in proof.claim:
+        within, highest = proof.integer("within", 0, _LARGEST_BOUND), highest_color(instance, vertices, proof.budget)
+        require(highest is not None and highest <= within, "a vertex may take a color above `within`")
+        span = within if span is None else min(span, within)
+    return instance, vertices, span
+
+
+def _check_rule(instance: Instance, vertices: list[int], span: int | None, rules: _Rules, proof: Reader) -> None:
+    rule, budget = proof.claim["rule"], proof.budget
+    if rule == "prices":
+        require(span is not None, "prices prove only bounds")
+        prices.check_prices(instance, vertices, span or 0, proof)
+    elif rule == "list-prices":
+        list_prices.check_list_prices(instance, vertices, span, proof)
+    elif rule == "lists":
+        nogoods.check_nogoods(subgraph_with_lists(instance, vertices, span, budget), proof)
+    else:
+        edges = edges_among(instance, vertices, budget, BYTES_PER_EDGE if rule == "nogoods" else BYTES_PER_ROW)
+        rules[rule](subgraph_of(len(vertices), edges, span, budget), proof)

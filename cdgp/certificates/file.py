@@ -15,7 +15,9 @@ from cdgp.errors import InputError, quoted
 from cdgp.formats.files import PathLike
 from cdgp.formats.versions import check_version
 
-VERSION = 1
+VERSION = 2
+"""Version 2 adds the members `raster` and `within`, and the rule `list-prices`."""
+CUT_SHORT, GOES_ON = "the proof ends before it has refuted every case", "the proof goes on after its last case"
 _NAME = b"cdgp-certificate "
 _LONGEST_CLAIM, _MOST_BRACKETS = 2**26, 2**21
 _NUMBER = np.dtype("<i8")
@@ -69,7 +71,7 @@ class Reader:
     def numbers(self, count: int) -> NDArray[np.int64]:
         size = count * _NUMBER.itemsize
         data = self._stream.read(size) if size <= _CHUNK else self._long_step(size)
-        require(len(data) == size, "the proof ends before it has refuted every case")
+        require(len(data) == size, CUT_SHORT)
         return np.frombuffer(data, _NUMBER)
 
     def _long_step(self, size: int) -> bytearray:
@@ -80,9 +82,18 @@ class Reader:
             data += chunk
         return data
 
+    def rest(self, bytes_per_number: int) -> NDArray[np.int64]:
+        """Read all remaining steps, and reserve so many bytes for each of their numbers."""
+        data = bytearray()
+        while chunk := self._stream.read(_CHUNK):
+            self.budget.reserve("the steps", (len(data) + len(chunk)) // _NUMBER.itemsize * bytes_per_number)
+            data += chunk
+        require(len(data) % _NUMBER.itemsize == 0, GOES_ON)
+        return np.frombuffer(data, _NUMBER).astype(np.int64, copy=False)
+
     def finish(self) -> None:
         """Read to the end of the file, which also checks gzip's checksum."""
-        require(not self._stream.read(1), "the proof goes on after its last case")
+        require(not self._stream.read(1), GOES_ON)
 
     def check_integrity(self) -> None:
         """Tell a damaged file from a wrong proof, as far as that can be done quickly."""

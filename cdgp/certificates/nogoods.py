@@ -5,197 +5,178 @@ that the slot's value is at least c. Past the views, each edge e of the subgraph
 has the slots 2 (n + e) and 2 (n + e) + 1, which reach 2 when its first or its second vertex is the lower.
 """
 
-from bisect import bisect_left
+import os
 from collections import defaultdict
-from itertools import combinations, product
-from operator import itemgetter
+from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
-from cdgp.certificates.file import Reader, require
+from cdgp.certificates import propagation
+from cdgp.certificates.file import CUT_SHORT, GOES_ON, Flaw, Reader, require
+from cdgp.certificates.propagation import ARENA_END, FAILED, NOGOODS, PAUSED, POSITION, Tables
 from cdgp.certificates.subgraph import Subgraph
-from cdgp.color_lists import Intervals
+from cdgp.errors import PluginError
+from cdgp.instance import IntArray
+from cdgp.native.jit import checked_kernel
 
 Fact = tuple[int, int]
-# A step from 0 up counts the facts of a nogood. FORGET - i drops nogood i, which only makes the check faster.
-END, FORGET = -1, -2
-_BYTES_PER_FACT, _BYTES_PER_VERTEX, _BYTES_PER_RISE = 100, 800, 250
-"""In a nogood; in the tables by slot; and on the trail, with the entry that is pending."""
-_MOST_REPEATS = 4
-"""A nogood needs one fact of a slot at most. One with more facts than this for each slot is absurd."""
-_WORK_BETWEEN_RESERVATIONS = 10_000
-
-
-class Propagation:
-    """Unit propagation on the slots. The values of two opposite slots, s and s ^ 1, add up to at most top[s]."""
-
-    def __init__(self, graph: Subgraph) -> None:
-        self.graph = graph
-        graph.budget.reserve("the slots", _BYTES_PER_VERTEX * graph.n)
-        rows = np.column_stack([np.sort(graph.edges[:, :2], axis=1), graph.edges[:, 2]])[graph.edges[:, 2] > 0]
-        self.edges = [(u, v, d) for u, v, d in graph.rows(rows[np.argsort(rows[:, :2] @ (graph.n, 1))])]
-        self.top = [graph.span + 1] * (2 * graph.n) + [3] * (2 * len(self.edges))
-        self.low = [1] * len(self.top)
-        self.trail: list[Fact] = []
-        """Each slot that has risen, with its value before."""
-        self.pending: list[tuple[int, int, int]] = []
-        """Each slot that has yet to be looked at, its value before, and over how many orders in a row it rose."""
-        self.watchers: dict[int, dict[int, list[list[Fact]]]] = defaultdict(lambda: defaultdict(list))
-        # For a slot, the orders (slot, lower vertex's view, upper vertex's view, distance) that its rise bears on.
-        self.orders: list[list[tuple[int, int, int, int]]] = [[] for _ in self.top]
-        for e, (u, v, d) in enumerate(self.edges, graph.n):
-            graph.budget.work(6)
-            for order in ((2 * e, 2 * u, 2 * v, d), (2 * e + 1, 2 * v, 2 * u, d)):
-                for slot in (order[0], order[1], order[2] + 1):
-                    self.orders[slot].append(order)
-        # For a view, the others that an exact edge keeps within a distance; and the intervals of its values.
-        self.ties: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for (u, v, d), mirrored in product(graph.exact, (0, 1)):
-            graph.budget.work(2)
-            self.ties[2 * u + mirrored].append((2 * v + mirrored, d))
-            self.ties[2 * v + mirrored].append((2 * u + mirrored, d))
-        top, self.values = graph.span + 1, list[Intervals]()
-        for palette in graph.palettes:
-            graph.budget.work(len(palette))
-            mirror = [(top - high, top - low) for low, high in reversed(palette)]
-            self.values += [[*palette, (top, top)], [*mirror, (top, top)]]
-
-    def opposite(self, fact: Fact) -> Fact:
-        return fact[0] ^ 1, self.top[fact[0]] + 1 - fact[1]
-
-    def assume(self, slot: int, value: int, path: int = 0) -> bool:
-        """Assume a fact and propagate it. Returns False at a contradiction.
-
-        A path of n edges, each of a positive distance, has gone around a cycle, which is a contradiction too.
-        """
-        if slot < len(self.values) and value <= self.graph.span:
-            value = max(value, self.values[slot][bisect_left(self.values[slot], value, key=itemgetter(1))][0])
-        if value > self.low[slot]:
-            self.trail.append((slot, self.low[slot]))
-            self.pending.append((slot, self.low[slot], path))
-            self.low[slot] = value
-        return path < self.graph.n and self.low[slot] + self.low[slot ^ 1] <= self.top[slot]
-
-    def undo(self, length: int) -> None:
-        self.pending.clear()
-        while len(self.trail) > length:
-            slot, self.low[slot] = self.trail.pop()
-
-    def start(self) -> bool:
-        self.pending += [(slot, 0, 0) for slot in range(2 * self.graph.n)]
-        return (
-            self.graph.span > 0 and all(self.assume(slot, 1) for slot in range(len(self.values))) and self.propagate()
-        )
-
-    def propagate(self) -> bool:
-        low, assume, span, work = self.low, self.assume, self.graph.span, 0
-        for slot, before, path in self.pending:
-            watched = self.watchers.get(slot, {})
-            if (work := work + 1 + len(self.orders[slot]) + len(watched)) > _WORK_BETWEEN_RESERVATIONS:
-                self.graph.budget.reserve("the trail", _BYTES_PER_RISE * (len(self.trail) + work))
-                work = 0
-            for order, lower, upper, d in self.orders[slot]:
-                if low[order] == 2:
-                    if slot != upper + 1 and not assume(upper, low[lower] + d, path + 1):
-                        return False
-                    if slot != lower and not assume(lower + 1, low[upper + 1] + d, path + 1):
-                        return False
-                elif low[order ^ 1] == 1 and low[lower] + d + low[upper + 1] > span + 1:
-                    # There is no room for this order, so the other holds.
-                    assume(order ^ 1, 2)
-            if slot in self.ties and not all(assume(other, low[slot] - d) for other, d in self.ties[slot]):
-                return False
-            for value in [value for value in watched if before < value <= low[slot]]:
-                if not self._visit((slot, value)):
-                    return False
-        self.pending.clear()
-        return True
-
-    def _visit(self, fact: Fact) -> bool:
-        """Visit the nogoods that watch a fact which has come to hold. Each nogood watches its first two facts."""
-        low, top, watchers = self.low, self.top, self.watchers[fact[0]]
-        nogoods, watchers[fact[1]] = watchers[fact[1]], []
-        self.graph.budget.work(len(nogoods))
-        is_consistent = True
-        for nogood in filter(None, nogoods):
-            other = nogood[nogood[0] == fact]
-            if is_consistent and other[1] + low[other[0] ^ 1] <= top[other[0]]:
-                for place in range(2, len(nogood)):
-                    slot, value = spare = nogood[place]
-                    if low[slot] < value:
-                        nogood[0], nogood[1], nogood[place] = other, spare, fact
-                        self.watchers[slot][value].append(nogood)
-                        break
-                else:
-                    is_consistent = self.assume(*self.opposite(other))
-                    watchers[fact[1]].append(nogood)
-            else:
-                watchers[fact[1]].append(nogood)
-        return is_consistent
-
-    def refutes(self, facts: list[Fact]) -> bool:
-        length = len(self.trail)
-        is_consistent = all(self.assume(*fact) for fact in facts) and self.propagate()
-        self.undo(length)
-        return not is_consistent
-
-    def learn(self, facts: list[Fact]) -> bool:
-        """Add a nogood, and return False if it contradicts what is known.
-
-        Emptying the list later forgets the nogood.
-        """
-        facts[:] = [(slot, value) for slot, value in dict.fromkeys(facts) if self.low[slot] < value]
-        if len(facts) < 2:
-            return bool(facts) and self.assume(*self.opposite(facts[0])) and self.propagate()
-        for slot, value in facts[:2]:
-            self.watchers[slot][value].append(facts)
-        return True
-
-
-def _twins_in_order(known: Propagation, ordered: list[int]) -> list[Fact]:
-    """Return facts that order twins.
-
-    If v and v + 1 have the same distances to all others, v may be taken as the lower.
-    """
-    if not ordered:
-        return []
-    neighbors = [{u: d for u, d in own.items() if d} for own in known.graph.neighbors()]
-    tied = [{(u // 2, d) for u, d in known.ties.get(2 * v, ())} for v in range(known.graph.n)]
-    for v in ordered:
-        known.graph.budget.tick()
-        are_twins = v + 1 in neighbors[v] and {**neighbors[v], v: 0, v + 1: 0} == {**neighbors[v + 1], v: 0, v + 1: 0}
-        are_twins &= tied[v] == tied[v + 1] and known.values[2 * v : 2 * v + 1] == known.values[2 * v + 2 : 2 * v + 3]
-        require(are_twins, f"the vertices {v} and {v + 1} are ordered, but are no twins")
-    wanted = {(v, v + 1) for v in ordered}
-    return [(2 * e, 2) for e, (u, v, _) in enumerate(known.edges, known.graph.n) if (u, v) in wanted]
+_BYTES_PER_VERTEX, _BYTES_PER_NUMBER = 800, 30
+"""In the tables by slot; and for a number of the steps, with its room in the arena and in the list of places."""
+_MOST_BUCKETS, _MOST_HEADS = 2**11, 2**22
+"""Lists of watchers for one view, and for all. Within these limits each value has its own."""
+_PLAIN_WORK, _PLAIN_ROUNDS, _COMPILED_WORK = 10**4, 10, 10**6
+"""Either amount takes some ten milliseconds. A proof that ends within those rounds does not need the compiler."""
+_FLAWS = {
+    propagation.NOT_IMPLIED: "nogood {} does not follow by propagation",
+    propagation.CUT_SHORT: CUT_SHORT,
+    propagation.NO_SLOT: "nogood {} names no slot",
+    propagation.TOO_LONG: "nogood {} repeats its slots over and over",
+    propagation.NOT_LEARNED: "a nogood is forgotten before it is learned",
+}
+_follow_compiled = checked_kernel(propagation.follow)
 
 
 def check_nogoods(graph: Subgraph, proof: Reader) -> None:
-    known, pinned = Propagation(graph), proof.places("pinned", graph.n)
-    # With every distance 1 the colors are interchangeable, so a clique may take the first ones in order.
-    pairs = {(u, v) for u, v, d in known.edges if d == 1}
-    is_uniform = not graph.palettes and len(pairs) == len(known.edges)
+    graph.budget.reserve("the slots", _BYTES_PER_VERTEX * graph.n)
+    edges, pinned = numbered_edges(graph), proof.places("pinned", graph.n)
+    ordered = proof.places("ordered", graph.n - 1) if "ordered" in proof.claim else []
+    givens = _pins(graph, edges, pinned)
+    require(not (ordered and pinned), "twins are ordered only where nothing is pinned")
+    givens += _twins_in_order(graph, edges, ordered)
+    tables = tables_for(graph, givens, proof.rest(_BYTES_PER_NUMBER))
+    for outcome in following(tables):
+        graph.budget.tick()
+        if outcome in _FLAWS:
+            raise Flaw(_FLAWS[outcome].format(tables.counters[NOGOODS]))
+    require(tables.counters[FAILED], "the nogoods lead to no contradiction")
+    require(tables.counters[POSITION] == len(tables.steps), GOES_ON)
+
+
+def numbered_edges(graph: Subgraph) -> IntArray:
+    """Return the edges of positive distance as rows (u, v, d) with u < v, in the order of their slots."""
+    rows = np.column_stack([np.sort(graph.edges[:, :2], axis=1), graph.edges[:, 2]])[graph.edges[:, 2] > 0]
+    return np.asarray(rows[np.argsort(rows[:, :2] @ (graph.n, 1))])
+
+
+def _pins(graph: Subgraph, edges: IntArray, pinned: list[int]) -> list[Fact]:
+    """With every distance 1 the colors are interchangeable, so a clique may take the first ones in order."""
+    pairs = {(u, v) for u, v, _ in graph.rows(edges[np.isin(edges[:, :2], pinned).all(axis=1)])}
+    is_uniform = not graph.palettes and (edges[:, 2] == 1).all()
     is_clique = is_uniform and all(pair in pairs for pair in combinations(sorted(pinned), 2))
     require(graph.n > 0 and (not pinned or is_clique), "only a clique is pinned, and only where every distance is 1")
-    pins = [fact for c, v in enumerate(pinned, 1) for fact in ((2 * v, c), (2 * v + 1, graph.span + 1 - c))]
-    ordered = proof.places("ordered", graph.n - 1) if "ordered" in proof.claim else []
-    require(not (ordered and pinned), "twins are ordered only where nothing is pinned")
-    pins += _twins_in_order(known, ordered)
-    is_open, size = all(known.assume(*fact) for fact in pins) and known.start(), 0
-    nogoods: list[list[Fact]] = []
-    while (count := int(proof.numbers(1)[0])) != END:
+    return [fact for c, v in enumerate(pinned, 1) for fact in ((2 * v, c), (2 * v + 1, graph.span + 1 - c))]
+
+
+def _twins_in_order(graph: Subgraph, edges: IntArray, ordered: list[int]) -> list[Fact]:
+    """If v and v + 1 have the same distances to all others, v may be taken as the lower."""
+    if not ordered:
+        return []
+    neighbors, tied = graph._replace(edges=edges).neighbors(), defaultdict[int, set[int]](set)
+    for u, v, _ in graph.exact:
+        graph.budget.work(1)
+        tied[u].add(v)
+        tied[v].add(u)
+    for v in ordered:
         graph.budget.tick()
-        if count <= FORGET:
-            require(FORGET - count < len(nogoods), "a nogood is forgotten before it is learned")
-            size -= len(nogoods[FORGET - count]) * _BYTES_PER_FACT
-            nogoods[FORGET - count].clear()
-            continue
-        require(count <= _MOST_REPEATS * len(known.top), f"nogood {len(nogoods) + 1} repeats its slots over and over")
-        size += (count + 1) * _BYTES_PER_FACT
-        graph.budget.reserve("the nogoods", size)
-        nogoods.append(facts := [(slot, value) for slot, value in proof.numbers(2 * count).reshape(-1, 2).tolist()])
-        require(all(0 <= slot < len(known.top) for slot, _ in facts), f"nogood {len(nogoods)} names no slot")
-        if is_open:
-            require(known.refutes(facts), f"nogood {len(nogoods)} does not follow by propagation")
-            is_open = known.learn(facts)
-    require(not is_open, "the nogoods lead to no contradiction")
+        are_twins = v + 1 in neighbors[v] and {**neighbors[v], v: 0, v + 1: 0} == {**neighbors[v + 1], v: 0, v + 1: 0}
+        are_twins &= tied[v] == tied[v + 1] and graph.palettes[v : v + 1] == graph.palettes[v + 1 : v + 2]
+        require(are_twins, f"the vertices {v} and {v + 1} are ordered, but are no twins")
+    is_ordered = np.isin(edges[:, 0], ordered) & (edges[:, 1] == edges[:, 0] + 1)
+    return [(2 * (graph.n + e), 2) for e in np.flatnonzero(is_ordered).tolist()]
+
+
+def tables_for(graph: Subgraph, givens: list[Fact], steps: IntArray) -> Tables:
+    """Return the tables for following these steps. Every view starts at 1, and then the givens hold."""
+    n, edges, top = graph.n, numbered_edges(graph), graph.span + 1
+    slots = 2 * (n + len(edges))
+    buckets = max(1, min(top + 1, _MOST_BUCKETS, _MOST_HEADS // (2 * n)))
+    heads = 2 * n * (buckets - 1) + slots
+    counters, starts = (
+        np.zeros(propagation.COUNTERS, np.int64),
+        np.column_stack([np.arange(2 * n), np.ones(2 * n, int)]),
+    )
+    counters[ARENA_END] = heads
+    low, settled, seen = np.ones((3, slots), np.int64)
+    path, risen, is_queued = np.zeros((3, slots), np.int64)
+    return Tables(
+        n,
+        graph.span,
+        *_pushes(graph, edges),
+        *_ties(graph, slots),
+        *_lists(graph),
+        givens=np.append(starts, np.array(givens, np.int64)),
+        steps=steps,
+        low=low,
+        settled=settled,
+        seen=seen,
+        path=path,
+        risen=risen,
+        queue=np.zeros(slots + 1, np.int64),
+        is_queued=is_queued,
+        shift=(top // buckets).bit_length(),
+        buckets=buckets,
+        # A nogood that is kept has at least five numbers in the steps, and two more in the arena.
+        arena=np.zeros(heads + len(steps) * 7 // 5 + 2 * propagation.FACTS, np.int64),
+        place_of=np.zeros(len(steps), np.int64),
+        counters=counters,
+    )
+
+
+def _by_slot(slot: IntArray, rows: IntArray, slots: int) -> tuple[IntArray, IntArray]:
+    """Sort the rows by their slots. Returns where the rows of each slot start, and the rows as one flat array."""
+    order = np.argsort(slot, kind="stable")
+    return np.searchsorted(slot[order], np.arange(slots + 1)), rows[order].ravel()
+
+
+def _pushes(graph: Subgraph, edges: IntArray) -> tuple[IntArray, IntArray]:
+    """If u lies below v, the color of u pushes that of v, and the mirrored color of v that of u."""
+    lower, upper, length = 2 * edges[:, :2].ravel(), 2 * edges[:, 1::-1].ravel(), np.repeat(edges[:, 2], 2)
+    direction = 2 * graph.n + np.arange(len(lower))
+    upward, downward = [direction, lower, upper, length], [direction, upper + 1, lower + 1, length]
+    rows = np.vstack([np.column_stack(upward), np.column_stack(downward)] * 2)
+    graph.budget.tick()
+    return _by_slot(np.concatenate([lower, upper + 1, direction, direction]), rows, 2 * graph.n + len(direction))
+
+
+def _ties(graph: Subgraph, slots: int) -> tuple[IntArray, IntArray]:
+    """An exact edge keeps each view of one end within its distance of the same view of the other."""
+    exact = np.array(graph.exact, np.int64).reshape(-1, 3) * (2, 2, 1)
+    both_ways = np.vstack([exact, exact[:, [1, 0, 2]]])
+    rows = np.vstack([both_ways, both_ways + np.array([1, 1, 0])])
+    return _by_slot(rows[:, 0], rows[:, 1:], slots)
+
+
+def _lists(graph: Subgraph) -> tuple[IntArray, IntArray, IntArray, IntArray]:
+    """Return the range of each view's intervals, and their ends. Vertices that share a palette share its intervals."""
+    intervals, start_of, ranges = list[tuple[int, int]](), dict[int, int](), list[tuple[int, int]]()
+    for palette in graph.palettes:
+        if id(palette) not in start_of:
+            graph.budget.work(len(palette))
+            start_of[id(palette)], top = len(intervals), graph.span + 1
+            intervals += [*palette, *((top - high, top - low) for low, high in reversed(palette))]
+        start, middle = start_of[id(palette)], start_of[id(palette)] + len(palette)
+        ranges += [(start, middle), (middle, middle + len(palette))]
+    (begin, end), (lowest, highest) = (
+        np.array(pairs, np.int64).reshape(-1, 2).T.copy() for pairs in (ranges, intervals)
+    )
+    return begin, end, lowest, highest
+
+
+def following(tables: Tables) -> Iterator[int]:
+    """Follow the steps, and yield the outcome of each short round, of which only the last is not PAUSED.
+
+    The first rounds run as plain Python. So do all, if NUMBA_DISABLE_JIT is set or the loop cannot be compiled.
+    """
+    plain = Tables(*(memoryview(member) if isinstance(member, np.ndarray) else member for member in tables))  # type: ignore[arg-type]
+    may_compile, rounds, outcome = os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0"), 0, PAUSED
+    while outcome == PAUSED:
+        rounds += 1
+        if may_compile and rounds > _PLAIN_ROUNDS:
+            try:
+                outcome = _follow_compiled(tables, _COMPILED_WORK)
+            except PluginError:
+                may_compile = False
+        else:
+            outcome = propagation.follow(plain, _PLAIN_WORK)
+        yield outcome

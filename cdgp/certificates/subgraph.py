@@ -136,11 +136,12 @@ def subgraph_with_lists(instance: Instance, vertices: list[int], span: int | Non
         budget.tick()
         # Many vertices share one list, which may be too long to hash for each.
         if (id(own), id(blocked)) not in palettes:
-            palettes[id(own), id(blocked)] = _palette(own, blocked, span)
+            palettes[id(own), id(blocked)] = palette(own, blocked, span)
     return Subgraph(len(vertices), edges, span, budget, exact, [palettes[id(a), id(b)] for a, b in lists])
 
 
-def _palette(allowed: tuple[int, ...] | None, blocked: tuple[int, ...], span: int) -> Intervals:
+def palette(allowed: tuple[int, ...] | None, blocked: tuple[int, ...], span: int) -> Intervals:
+    """Return the colors within the span that are allowed and not blocked."""
     if allowed is not None:
         return [(color, color) for color in sorted(set(allowed) - set(blocked)) if color <= span]
     gaps = ((below + 1, min(above - 1, span)) for below, above in pairwise((0, *blocked, span + 1)))

@@ -163,7 +163,7 @@ def certify_with(
             if bound == 0:
                 Writer(draft, {"lower_bound": 0, "rule": "tree", "vertices": []}).close()
             else:
-                options = {"path": os.fspath(draft), "lower_bound": bound, "evidence": _evidence(instance, result)}
+                options = {"path": os.fspath(draft), "lower_bound": bound, **_evidence(instance, result)}
                 run = runner(instance, Backend("certifier", options, "certifier"), settings)
                 _check_written(run, bound, claim, path)
                 seconds = run.seconds
@@ -183,12 +183,13 @@ def certify_with(
     return Certification(True, message, bound, is_infeasible, seconds=seconds + checking, checking_seconds=checking)
 
 
-def _evidence(instance: Instance, result: Result | Solution) -> list[int] | None:
-    """Return the vertices of the result's evidence by number."""
-    number = {label: v for v, label in enumerate(instance.labels)}
-    if result.evidence is None or not number.keys() >= set(result.evidence.vertices):
-        return None
-    return [number[label] for label in dict.fromkeys(result.evidence.vertices)]
+def _evidence(instance: Instance, result: Result | Solution) -> dict[str, list[int]]:
+    """Return the vertices of the result's evidence by number, and those of them that have a price."""
+    number, evidence = {label: v for v, label in enumerate(instance.labels)}, result.evidence
+    if evidence is None or not number.keys() >= set(evidence.vertices):
+        return {"evidence": [], "priced": []}
+    priced = [number[label] for label, price in zip(evidence.vertices, evidence.prices or (), strict=False) if price]
+    return {"evidence": [number[label] for label in dict.fromkeys(evidence.vertices)], "priced": priced}
 
 
 def _check_written(run: Result, bound: int | None, claim: str, path: PathLike) -> None:

@@ -167,6 +167,12 @@ def _evidence_text(evidence: Evidence) -> str:
     return f"{text}; these cannot hold together, and {'none can go' if evidence.is_minimal else 'some may be needless'}"
 
 
+def _band_text(evidence: Evidence, first: int, last: int) -> str:
+    count, others = sum(map(bool, evidence.prices or ())), not all(evidence.prices or ())
+    fixed = "; the others count by their fixed colors" if others and evidence.kind == "prices" else ""
+    return f"the colors {first} to {last}, for the {counted(count, 'vertex')} with a price{fixed}"
+
+
 def _show_result(result: Result) -> None:
     reason = "" if result.proven else f" ({result.stop.replace('_', ' ')})"
     cpu = "" if result.cpu_seconds is None else f" ({result.cpu_seconds:.3f} of CPU)"
@@ -180,6 +186,7 @@ def _show_result(result: Result) -> None:
     }
     if result.evidence is not None:
         lines["evidence"] = _evidence_text(result.evidence)
+        lines["bottleneck"] = result.evidence.band and _band_text(result.evidence, *result.evidence.band)
     if result.colors is not None:
         counts = accumulate(len(own) if isinstance(own, list) else 1 for own in result.colors.values())
         shown = dict(islice(result.colors.items(), sum(count <= _COLORS_SHOWN for count in counts)))

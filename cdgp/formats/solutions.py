@@ -85,6 +85,8 @@ def result_to_json(result: Result) -> dict[str, Any]:
 def _evidence_to_json(evidence: Evidence) -> dict[str, Any]:
     prices = {} if evidence.prices is None else {"prices": list(evidence.prices)}
     member: dict[str, Any] = {"kind": evidence.kind, "vertices": list(map(str, evidence.vertices)), **prices}
+    if evidence.band is not None:
+        member["band"] = list(evidence.band)
     if evidence.constraints is not None:
         member["constraints"] = [
             [kind, list(map(str, ends)), list(values)] for kind, ends, values in evidence.constraints
@@ -105,6 +107,10 @@ def _evidence_from_json(member: dict[str, Any], labels: Mapping[str, Hashable]) 
         return tuple(labels.get(str(v), str(v)) for v in texts)
 
     evidence = Evidence(str(member.get("kind")), named(vertices), None if prices is None else tuple(prices))
+    if (band := member.get("band")) is not None:
+        if not (isinstance(band, list) and list(map(type, band)) == [int, int]):
+            raise InputError("`band` must be the first and the last of some colors")
+        evidence = replace(evidence, band=(band[0], band[1]))
     if member.get("constraints") is None:
         return evidence
     try:

@@ -124,8 +124,8 @@ def _rows(instance: Instance, result: Result) -> list[_Row]:
         _Row(
             label,
             own if isinstance(own := colors[label], list) else [own],
-            label in prices,
-            prices.get(label),
+            label in prices and prices[label] != 0,
+            prices.get(label) or None,
             *lists(v),
         )
         for v, label in enumerate(instance.labels)

@@ -19,7 +19,9 @@ from support import ROOT, TESTS, optimum
 
 import cdgp
 from cdgp import generate
+from cdgp.certificates import nogoods as checker_nogoods
 from cdgp.certificates.budget import Budget
+from cdgp.certificates.subgraph import subgraph_of
 from cdgp.solvers.exact.equality import tuning as equality_tuning
 from cdgp.solvers.exact.proving import equality, nogoods, orders
 from cdgp.solvers.exact.proving.task import Colorable
@@ -109,7 +111,6 @@ def test_a_damaged_proof_of_a_false_bound_is_never_accepted(data):
 def test_an_adversary_who_tries_every_reason_proves_nothing():
     """It builds a proof by `orders` step by step, and takes any reason but NEW that the checker lets pass."""
     from cdgp.certificates.orders import DEAD, EXCUSED, NEW, _Orders
-    from cdgp.certificates.subgraph import subgraph_of
 
     for instance in (item.with_problem("mingeq") for item in map(small_instance, range(120))):
         best = optimum(instance)
@@ -196,10 +197,42 @@ def test_only_a_uniform_clique_is_pinned():
 
 
 def test_the_checker_forgets_what_the_search_has_dropped():
-    instance = generate.random_graph(70, edges=650, seed=1).with_uniform(1)
+    instance = generate.random_graph(80, edges=900, seed=1).with_uniform(1)
     claim, numbers = proof_by(nogoods.prove_by_learning, instance, cdgp.solve(instance).span)
     assert min(numbers) < -1 and check(instance, pack(claim, numbers)).flaw is None
     assert "before it is learned" in check(instance, pack(claim, [-2, *numbers])).flaw
+
+
+@pytest.mark.kernels
+def test_the_compiled_loop_and_the_plain_one_agree(monkeypatch):
+    instance = generate.random_graph(12, edges=45, max_distance=3, seed=1)
+    claim, numbers = proof_by(nogoods.prove_by_learning, instance, cdgp.solve(instance).span)
+    proofs = [(instance, claim, numbers), *(proof for proof in valid_proofs()[:60] if proof[1]["rule"] == "nogoods")]
+    rng = random.Random(0)
+    for own, claim, numbers in proofs * 3:
+        damaged = [
+            rng.choice([number + 1, -(2**63), 2**63 - 1]) if rng.random() < 0.01 else number for number in numbers
+        ]
+        for content in (pack(claim, numbers), pack(claim, damaged)):
+            monkeypatch.setattr(checker_nogoods, "_PLAIN_ROUNDS", 0)
+            compiled = check(own, content)
+            monkeypatch.setattr(checker_nogoods, "_PLAIN_ROUNDS", 10**9)
+            assert compiled == check(own, content)
+
+
+def test_the_compiled_loop_checks_its_indices():
+    graph = subgraph_of(2, np.array([[0, 1, 1]]), 5, Budget())
+    tables = checker_nogoods.tables_for(graph, [], np.array([-1]))
+    with pytest.raises(IndexError):
+        checker_nogoods._follow_compiled(tables._replace(pushes=tables.pushes[:-1] + 99), 10**6)
+
+
+def test_a_long_proof_is_checked_without_the_compiler(monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    monkeypatch.setattr(checker_nogoods, "_PLAIN_ROUNDS", 0)
+    monkeypatch.setattr(checker_nogoods, "_follow_compiled", None)
+    folder = TESTS / "data" / "certificates-v1"
+    assert cdgp.check_certificate(cdgp.read(folder / "nogoods.col"), folder / "nogoods.cert").flaw is None
 
 
 def test_restarts_leave_a_whole_tree_of_splits(monkeypatch):
@@ -226,7 +259,7 @@ def test_no_cut_of_a_certificate_passes():
             check(instance, content[:end])
     assert "goes on" in check(instance, pack(claim, [*numbers, 0])).flaw
     with pytest.raises(cdgp.InputError, match="newer cdgp"):
-        check(instance, gzip.compress(b"cdgp-certificate 2\n{}\n"))
+        check(instance, gzip.compress(b"cdgp-certificate 3\n{}\n"))
 
 
 FUZZ = """

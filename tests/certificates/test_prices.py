@@ -17,8 +17,7 @@ from cdgp.certificates.budget import Budget
 from cdgp.certificates.prices import _explore
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier, nogoods, prices
-from cdgp.solvers.exact.proving.choose_prover import first_to_finish
-from cdgp.solvers.exact.proving.task import Task
+from cdgp.solvers.exact.proving.task import Task, first_to_finish
 
 
 @cache

@@ -14,7 +14,7 @@ from certificate_files import check, pack
 
 import cdgp
 
-RULES = ["tree", "orders", "nogoods", "prices", "lists", "parity", "balance", "splits", "directions"]
+RULES = ["tree", "orders", "nogoods", "prices", "lists", "list-prices", "parity", "balance", "splits", "directions"]
 SIZES = [0, 1, 2, 3, 24, 10**3, 10**6, 10**9, 10**12, 2**62]
 
 
@@ -43,14 +43,15 @@ def absurd(seed):
     """An instance, and the content of a certificate whose members and steps are extreme but well-formed."""
     rng = random.Random(seed)
     instance, rule = rng.choice(instances()), rng.choice(RULES)
-    counts = instance.demands if instance.demands and rule != "prices" else [1] * instance.n
+    counts = instance.demands if instance.demands and "prices" not in rule else [1] * instance.n
     vertices = [str(label) for label, count in zip(instance.labels, counts, strict=True) for _ in range(count)]
     n = len(vertices)
     claim = {"rule": rule, "lower_bound": rng.choice(SIZES[3:]), "vertices": vertices, "pinned": [], "mirror": 0}
     claim |= {"tabled": min(n, rng.choice([0, 10, 24])), "unit": 1, "scale": 1, "order": list(range(min(n, 99)))}
     claim |= rng.choice([{}, {}, {"infeasible": True}, {"ordered": list(range(n - 1))}, {"pieces": [[0, 1]] * 9999}])
+    claim |= {"priced": min(n, 62)} | rng.choice([{}, {}, {"raster": [1, rng.choice([1, 2])]}, {"within": 10**7}])
     numbers = [rng.choice([-1, -2, *SIZES]) for _ in range(rng.choice([0, 3, 9]))]
-    if rule == "prices" and n < 99:
+    if "prices" in rule and n < 99:
         numbers = [rng.choice(SIZES[1:-1]) if u == v else 0 for u in range(n) for v in range(n)] + [0] * n
     return instance, pack(claim, numbers + [rng.choice([0, 1, -2])] * rng.choice([0, 9, 10**5]))
 

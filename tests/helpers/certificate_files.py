@@ -5,6 +5,7 @@ import json
 import tempfile
 from contextlib import suppress
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +14,13 @@ from support import optimum
 import cdgp
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier
-from cdgp.solvers.exact.proving.choose_prover import first_to_finish
 from cdgp.solvers.exact.proving.task import Task
 
 true_optimum = cache(optimum)
 
 
 def pack(claim, numbers=()):
-    head = f"cdgp-certificate 1\n{json.dumps(claim)}\n".encode()
+    head = f"cdgp-certificate 2\n{json.dumps(claim)}\n".encode()
     return gzip.compress(head + np.array(numbers, "<i8").tobytes())
 
 
@@ -46,9 +46,18 @@ def assert_sound(instance, claim, numbers):
         assert proof.flaw or best is None or (not proof.infeasible and proof.lower_bound <= best), (claim, numbers)
 
 
-def proof_by(prover, instance, bound):
+def proof_by(prover, instance, bound, turns=None):
+    """The claim and the numbers, or None if the prover has found no proof in so many turns."""
     file = Path(scratch().name, "made.cert")
     run = Run(instance, Settings(options={"path": file}))
-    task = Task(instance, np.arange(instance.n), bound, run)
-    certifier._write(first_to_finish({prover(task): 1}, run), task)
+    task, found = Task(instance, np.arange(instance.n), bound, run), []
+
+    def steps():
+        found.append((yield from prover(task)))
+
+    for _ in islice(steps(), turns):
+        run.check()
+    if not any(found):
+        return None
+    certifier._write(found[0], task)
     return unpack(file.read_bytes())

@@ -11,6 +11,7 @@ from functools import cache
 from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 from hypothesis import strategies as st
@@ -142,6 +143,52 @@ def network(seed, most_cells=5, most_demand=4, longest=(1, 2, 4, 9)):
     factor = rng.choice([1, 1, 1, 1, 3])
     edges, separations = [(u, v, factor * d) for u, v, d in edges], [factor * d for d in separations]
     return cdgp.Instance.from_edges(edges, vertices=range(n), demands=demands, separations=separations, name=str(seed))
+
+
+def listed_network(seed):
+    """A small instance with demands and lists of colors, and with no exact edges."""
+    rng = random.Random(seed)
+    plain = network(seed, 3, 3, (1, 2, 3))
+    plain = replace(plain, edges=np.minimum(plain.edges, 4), separations=[min(4, own) for own in plain.separations])
+    plain = plain if any(plain.demands) else replace(plain, demands=(2,) * plain.n)
+    colors = range(1, 3 * sum(plain.demands) + 3)
+
+    def some(share):
+        return [color for color in colors if rng.random() < share]
+
+    common = some(0.2) or [2]
+    allowed = [rng.choice([None, None, None, some(0.8)]) for _ in plain.labels]
+    blocked = [rng.choice([common, common, some(0.3), colors[:3]]) for _ in plain.labels]
+    free = [sorted(set(colors[:9] if own is None else own) - set(no)) for own, no in zip(allowed, blocked, strict=True)]
+    fixed = [
+        rng.sample(own, min(k, len(own), rng.choice([0, 0, 1]))) for own, k in zip(free, plain.demands, strict=True)
+    ]
+    return replace(plain, allowed=allowed, blocked=blocked, fixed=fixed)
+
+
+def on_a_raster(instance, first, step, rng):
+    """The same instance with the color first + (c - 1) * step for each c. A least distance may fall a little short."""
+    lists = (*(instance.allowed or ()), *(instance.blocked or ()), *(instance.fixed or ()))
+    top = max((max(own) for own in lists if own), default=0)
+    top += 1 + sum(instance.demands or (1,) * instance.n) * max((instance.max_distance, *(instance.separations or ())))
+
+    def colors(own):
+        return [first + (c - 1) * step for c in own]
+
+    def distance(d, is_exact=False):
+        return d * step - (0 if is_exact or not d else rng.randrange(step))
+
+    edges = [(u, v, distance(d, e)) for (u, v, d), e in zip(instance.edge_list(), instance.is_exact, strict=True)]
+    allowed = instance.allowed or (None,) * instance.n
+    return replace(
+        instance,
+        edges=np.array(edges, int).reshape(-1, 3),
+        separations=instance.separations and list(map(distance, instance.separations)),
+        allowed=[colors(range(1, top + 1) if own is None else own) for own in allowed],
+        blocked=instance.blocked and list(map(colors, instance.blocked)),
+        fixed=instance.fixed and list(map(colors, instance.fixed)),
+        max_color=instance.max_color and colors([instance.max_color])[0] + rng.randrange(step),
+    )
 
 
 def by_signs(n, edges):

@@ -22,7 +22,7 @@ class Driver:
         return np.array(self._state.low[::2], np.int64)
 
     def take_log(self) -> IntArray | None:
-        """Return the nogoods learned since the last call, or None if the log overflowed."""
+        """Return the steps of the proof since the last call, or None if the log overflowed."""
         end, self._state.counters[LOGGED] = self._state.counters[LOGGED], 0
         return self._state.log[:end].copy() if end <= self._state.log_size else None
 

@@ -17,8 +17,8 @@ class PlanBounds(Bounds):
     witness: Core | IntArray
     """What forces the lower bound: a priced core, or placements."""
 
-    def __init__(self, instance: Instance, run: Run) -> None:
-        self.cells = cells = Cells(instance)
+    def __init__(self, instance: Instance, run: Run, unit: int | None = None) -> None:
+        self.cells = cells = Cells(instance, unit)
         super().__init__(cells.total, cells.unit, run)
         self.run, self._demands = run, instance.demands
         self.cores: list[Core] = []
@@ -35,9 +35,13 @@ class PlanBounds(Bounds):
     def offer_order(self, order: IntArray) -> IntArray:
         """Offer and return the plan that gives these cells, in turn, their earliest colors."""
         colors, cells = np.empty(self.cells.total, np.int64), self.cells
-        pack(cells.graph, cells.separation, order, cells.first.copy(), np.ones(cells.n, np.int64), colors)
+        pack(cells.graph, cells.separation, cells.holes, order, cells.first.copy(), np.ones(cells.n, np.int64), colors)
         self.offer(colors)
         return colors
+
+    def bottleneck(self) -> IntArray:
+        """Return the cells that are hardest to plan, as far as that is known."""
+        return self.cores[0].priced_cells if self.cores else np.array([self.cells.load.argmax()])
 
     def keep(self, core: Core) -> None:
         """Report the core's bound, and keep the core. Of two cores that are much the same, only the better stays."""

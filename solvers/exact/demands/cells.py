@@ -10,6 +10,7 @@ from cdgp.expansion import expanded_edge_count, expanded_edges
 from cdgp.graphs.adjacency import Graph, graph_of
 from cdgp.instance import Instance, IntArray, induced_edges
 from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact.demands.holes import no_holes, palette_within
 from cdgp.solvers.exact.shared.graph import distances_among
 
 
@@ -40,6 +41,7 @@ class Cells:
         self.edges, self.separation = edges // np.array([1, 1, self.unit]), separation // self.unit
         self.longest = int(max(1, self.edges[:, 2].max(initial=0), self.separation.max()))
         self.graph = graph_of(self.n, self.edges)
+        self.holes = no_holes(self.n)
         self.total = int(self.demand.sum())
         self.first = np.cumsum(self.demand) - self.demand
         self.owner = np.repeat(np.arange(self.n), self.demand)
@@ -49,6 +51,14 @@ class Cells:
         self.pass_seconds = tuning.PASS_SECONDS * (self.n + len(edges))
         visits = int(self.demand @ (np.diff(self.graph.start) + tuning.EDGES_PER_PLACEMENT))
         self.packing_seconds = tuning.PACKING_SECONDS + tuning.PACKED_EDGE_SECONDS * visits
+
+    @property
+    def has_holes(self) -> bool:
+        return len(self.holes.first) > 0
+
+    def room(self, v: int, span: int) -> int:
+        """Return how many colors within the span the cell may take."""
+        return sum(high - low + 1 for low, high in palette_within(self.holes, v, span))
 
     def matrix(self, cells: IntArray) -> IntArray:
         """Return the distance matrix of these cells, with their separations on the diagonal."""

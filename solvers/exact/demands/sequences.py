@@ -1,4 +1,4 @@
-"""List scheduling: a plan is a sequence of cells, each placed at its earliest color.
+"""List scheduling: a plan is a sequence of cells, each placed at its earliest permitted color.
 
 The cost of these kernels does not grow with the distances.
 """
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from cdgp.graphs.adjacency import Graph
 from cdgp.native.arrays import Bytes, Floats, Ints
 from cdgp.native.jit import helper, kernel, stopped
+from cdgp.solvers.exact.demands.holes import Holes, next_permitted
 
 _NEVER = 2**63 - 1
 
@@ -29,11 +30,13 @@ def _place(graph: Graph, separation: Ints, earliest: Ints, v: int, color: int) -
 
 
 @kernel
-def pack(graph: Graph, separation: Ints, order: Ints, next_place: Ints, earliest: Ints, colors: Ints) -> None:
+def pack(
+    graph: Graph, separation: Ints, holes: Holes, order: Ints, next_place: Ints, earliest: Ints, colors: Ints
+) -> None:
     for v in order:
-        colors[next_place[v]] = earliest[v]
+        colors[next_place[v]] = color = next_permitted(holes, v, earliest[v])
         next_place[v] += 1
-        _place(graph, separation, earliest, v, earliest[v])
+        _place(graph, separation, earliest, v, color)
 
 
 @helper
@@ -53,13 +56,15 @@ def _requeue(queue: Queue, size: int) -> tuple[int, int]:
 
 
 @kernel
-def dispatch(graph: Graph, separation: Ints, queue: Queue, order: Ints, budget: int, stop: Bytes) -> int:
+def dispatch(graph: Graph, separation: Ints, holes: Holes, queue: Queue, order: Ints, budget: int, stop: Bytes) -> int:
     """Hand each color in turn to the most urgent cells that can take it. Returns the work, or -1 past the budget."""
     size, placed, work = graph.n, 0, 0
     while size:
         color = _NEVER
         for place in range(size):
-            color = min(color, queue.earliest[queue.waiting[place]])
+            v = queue.waiting[place]
+            queue.earliest[v] = next_permitted(holes, v, queue.earliest[v])
+            color = min(color, queue.earliest[v])
         for place in range(size):
             v = queue.waiting[place]
             if queue.earliest[v] == color:

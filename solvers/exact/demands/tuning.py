@@ -114,17 +114,31 @@ DISPATCH_BUDGET = 10**9
 """A round that takes more than a few seconds is not worth its turn."""
 DISPATCH_WORK_SECONDS = 3e-9
 
+
 # Tabu search.
-CELLS_TRIED = 8
-"""Of those that are short, in one move. Near the end that is all of them."""
-TENURE = 10
-"""Moves, and up to as many more at random, before an evicted color may return."""
-LEAST_WEIGHT, WEIGHT_PERIOD, DECAY_PERIOD, DECAY_DIVISOR = 10, 1000, 400, 10
-"""A short cell gains a tenth of the least weight in each period. After so many periods each weight loses that part."""
+class Gait(NamedTuple):
+    cells_tried: int
+    """Of those that are short, in one move."""
+    tenure: int
+    """Moves, and up to as many more at random, before an evicted color may return."""
+    wear: int
+    """What a color costs more for each time that its cell takes it."""
+    decay_period: int
+    """Periods after which each weight loses a part."""
+
+
+CAREFUL, ROAMING, ROAMING_SHARE = Gait(8, 10, 0, 400), Gait(1, 0, 3, 40), 0.85
+"""With holes, that share of the searches roams, which ends a color or two lower on hexagonal networks."""
+FADING_PERIOD, ENTRIES_FADED_PER_MOVE = 300, 100
+"""Moves until the wear is halved. With a large table it is more, so that this takes a small part of the time."""
+LEAST_WEIGHT, WEIGHT_PERIOD, DECAY_DIVISOR = 10, 1000, 10
+"""A short cell gains a tenth of the least weight in each period. The last is the part that a weight loses."""
 TABU_PLACEMENT_SECONDS = 2e-4
 """The shortest attempt, for each placement: a few hundred moves."""
 TABU_STEP, TABU_CALL_SECONDS, TABU_WORK_SECONDS = 2e-3, 5e-5, 8e-10
 """The length of a turn, and measured costs."""
+TABU_WIDENING = 1.15
+"""After a span that could not be filled, as long as there is no plan."""
 MOST_PER_CYCLE, FEWEST_REPEATS, CUTS_TRIED = 6, (2, 3, 4), 8
 """A pattern places the heaviest cell up to that often, or repeats so few times; and where to cut it open."""
 

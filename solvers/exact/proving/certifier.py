@@ -21,7 +21,8 @@ from cdgp.solvers.exact.proving.task import Refutation, Task
 class Certifier(Solver):
     """Writes a certificate to the option `path`.
 
-    The option `lower_bound` is the claim, or None for infeasibility. `evidence` lists vertex numbers, or is None.
+    The option `lower_bound` is the claim, or None for infeasibility. `evidence` lists vertex numbers, and
+    `priced` those of them that have a price.
     """
 
     name = "certifier"
@@ -30,13 +31,13 @@ class Certifier(Solver):
     libraries = ("numba",)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        if options.keys() != {"path", "lower_bound", "evidence"}:
+        if options.keys() != {"path", "lower_bound", "evidence", "priced"}:
             super().check_options(options or {"none": None})
 
     def warm_up(self, instance: Instance) -> None:
         BpbExact().warm_up(instance)
         if instance.features:
-            import cdgp.solvers.exact.proving.lists
+            import cdgp.solvers.exact.proving.restricted
         if instance.problem.is_equality and not instance.features:
             import cdgp.solvers.exact.proving.equality
         else:
@@ -47,7 +48,7 @@ class Certifier(Solver):
 
     def solve(self, instance: Instance, run: Run) -> None:
         bound, evidence = run.options["lower_bound"], run.options["evidence"]
-        task = Task(instance, np.array(evidence or (), np.int64), bound, run)
+        task = Task(instance, np.array(evidence, np.int64), bound, run, priced=run.options["priced"])
         try:
             found = refutation_of(task)
         except TooLarge as error:

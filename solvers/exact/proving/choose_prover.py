@@ -8,11 +8,11 @@ import numpy as np
 from cdgp.certificates.direct import check_tree
 from cdgp.certificates.file import Flaw
 from cdgp.expansion import by_label
-from cdgp.instance import Instance, IntArray, Problem
+from cdgp.instance import Instance, Problem
 from cdgp.run import Run, RunStopped
 from cdgp.solvers.exact.bpb_exact import BpbExact
 from cdgp.solvers.exact.proving import tuning
-from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
+from cdgp.solvers.exact.proving.task import Colorable, Refutation, Task, finished, first_to_finish
 
 _LARGEST_TREE = 8192
 
@@ -32,30 +32,16 @@ def _prove_plain(task: Task) -> Refutation | None:
 
 
 def _prove_restricted(task: Task) -> Refutation | None:
-    """Try the evidence before the whole instance, and the distances alone before the lists, for the shorter proof."""
-    from cdgp.solvers.exact.proving import lists
+    """Try the evidence before the whole instance, for the shorter proof."""
+    from cdgp.solvers.exact.proving.restricted import prove_part
 
-    instance = task.instance
-    for cells in ([np.sort(task.vertices)] if 0 < len(task.vertices) < instance.n else []) + [np.arange(instance.n)]:
+    whole = np.flatnonzero(task.instance.demands or (1,) * task.instance.n)
+    evidence = np.intersect1d(task.vertices, whole)
+    for cells in [evidence, whole] if 0 < len(evidence) < len(whole) else [whole]:
         with suppress(Colorable):
-            return _prove_relaxed(task, cells) or first_to_finish(lists.provers(task, cells), task.run)
+            if len(cells) and (found := prove_part(task, cells, _prove_plain)):
+                return found
     _solve_to_the_bound(task)
-    return None
-
-
-def _prove_relaxed(task: Task, cells: IntArray) -> Refutation | None:
-    from cdgp.solvers.exact.restricted.relaxation import relaxed
-
-    part = relaxed(task.instance.subgraph(task.instance.labels[v] for v in cells))
-    if task.bound is None or not any(part.demands or (1,)):
-        return None
-    seconds = tuning.RELAXATION_SHARE * task.run.remaining
-    attempt = task.run.nested(
-        part, time_limit=min(seconds, tuning.RELAXATION_SECONDS) if task.instance.is_exact.any() else seconds
-    )
-    with suppress(RunStopped):
-        if found := _prove_plain(Task(part, np.arange(part.n if part.demands else 0), task.bound, attempt)):
-            return found._replace(vertices=cells[found.vertices])
     return None
 
 
@@ -80,7 +66,7 @@ def _prove_with_demands(task: Task) -> Refutation | None:
     bounds = PlanBounds(task.instance, inner)
     with suppress(RunStopped):
         if task.bound is not None:
-            prices.finished(prices.price_evidence(bounds, task.vertices, task.bound), inner)
+            finished(prices.price_evidence(bounds, task.vertices, task.bound), inner)
         inner.check()
         search(bounds)
     if not _has_reached(task, inner):
@@ -154,24 +140,9 @@ def _refute(task: Task) -> Refutation | None:
     is_wide = graph.edges[:, 2].max(initial=0) >= LONG_DISTANCE and (is_sparse or not is_core)
     shares = {
         prove_by_layers(task): tuning.LIKELY_SHARE if is_core or task.owners is not None else tuning.UNLIKELY_SHARE,
-        prove_by_learning(task): tuning.LEARNING_SHARE_ON_A_CORE if is_core else tuning.LIKELY_SHARE,
-        prove_by_directions(task): tuning.LIKELY_SHARE if is_wide else tuning.LEARNING_SHARE_ON_A_CORE,
+        prove_by_learning(task): tuning.UNLIKELY_SHARE if is_core else tuning.LIKELY_SHARE,
+        prove_by_directions(task): tuning.LIKELY_SHARE if is_wide else tuning.UNLIKELY_SHARE,
     }
     if tuning.SMALLEST_PRICED_CORE <= graph.n <= LARGEST_CORE and task.owners is None and not is_sparse:
         shares[prove_by_prices(task)] = tuning.LIKELY_SHARE
     return first_to_finish(shares, task.run)
-
-
-def first_to_finish(shares: dict[Prover, float], run: Run) -> Refutation | None:
-    spent = dict.fromkeys(shares, 0.0)
-    while spent:
-        run.check()
-        prover, began = min(spent, key=spent.__getitem__), run.elapsed
-        try:
-            next(prover)
-            spent[prover] += (run.elapsed - began) / shares[prover]
-        except StopIteration as end:
-            if isinstance(end.value, Refutation):
-                return end.value
-            del spent[prover]
-    return None

@@ -2,13 +2,11 @@
 
 from collections.abc import Generator
 from contextlib import suppress
-from typing import TypeVar
 
 import numpy as np
 
 from cdgp.certificates.subgraph import edges_among
 from cdgp.instance import Instance, IntArray
-from cdgp.run import Run
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores.refute import CountingSearch, can_count
@@ -16,8 +14,6 @@ from cdgp.solvers.exact.demands.prices.priced_core import Core, TooManyStates, p
 from cdgp.solvers.exact.proving.task import Prover, Refutation, Task
 from cdgp.solvers.exact.proving.tuning import NODES_TO_SPARE
 from cdgp.solvers.exact.shared.outcomes import EXHAUSTED
-
-Outcome = TypeVar("Outcome")
 
 
 def price_evidence(bounds: PlanBounds, vertices: IntArray, bound: int) -> Generator[float, None, None]:
@@ -46,16 +42,6 @@ def prove_by_prices(task: Task) -> Prover:
         yield
     is_proven = (bounds.run.lower_bound or 0) >= (task.bound or 0)
     return by_prices(bounds, bounds.witness) if is_proven and isinstance(bounds.witness, Core) else None
-
-
-def finished(steps: Generator[float, None, Outcome], run: Run) -> Outcome:
-    while True:
-        run.check()
-        try:
-            next(steps)
-        except StopIteration as end:
-            outcome: Outcome = end.value
-            return outcome
 
 
 def by_prices(bounds: PlanBounds, core: Core) -> Refutation:

@@ -1,7 +1,7 @@
 """What all provers share: the subgraph to refute, as the checker will see it, and the form of their answer."""
 
 from collections.abc import Generator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -9,6 +9,9 @@ from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.subgraph import Subgraph, subgraph_of
 from cdgp.instance import Instance, IntArray, induced_edges
 from cdgp.run import Run
+from cdgp.solvers.exact.proving.tuning import HEAD_START
+
+Outcome = TypeVar("Outcome")
 
 
 class Task(NamedTuple):
@@ -20,6 +23,8 @@ class Task(NamedTuple):
     run: Run
     owners: IntArray | None = None
     """Where the vertices are copies, the cell of each. A cell's copies are numbered in a row."""
+    priced: Sequence[int] = ()
+    """Those of the vertices that had a price in the solver's evidence."""
 
     def graph(self) -> Subgraph:
         edges = induced_edges(self.instance.edges, self.instance.n, self.vertices)
@@ -46,3 +51,33 @@ class Colorable(Exception):
 
 Prover = Generator[None, None, Refutation | None]
 """Yields after each short turn. Returns None when it has to give up."""
+
+
+def racing(shares: dict[Prover, float], run: Run) -> Prover:
+    """Let the provers take turns, each for its share of the time. One with a small share also starts later."""
+    spent = {prover: HEAD_START / share for prover, share in shares.items()}
+    while spent:
+        prover, began = min(spent, key=spent.__getitem__), run.elapsed
+        try:
+            next(prover)
+            spent[prover] += (run.elapsed - began) / shares[prover]
+        except StopIteration as end:
+            if isinstance(end.value, Refutation):
+                return end.value
+            del spent[prover]
+        yield
+    return None
+
+
+def first_to_finish(shares: dict[Prover, float], run: Run) -> Refutation | None:
+    return finished(racing(shares, run), run)
+
+
+def finished(steps: Generator[Any, None, Outcome], run: Run) -> Outcome:
+    while True:
+        run.check()
+        try:
+            next(steps)
+        except StopIteration as end:
+            outcome: Outcome = end.value
+            return outcome

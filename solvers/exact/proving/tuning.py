@@ -13,21 +13,23 @@ SMALL_CORE = 40
 """Vertices. Above, layers rarely finish unless most vertices are twins."""
 SPARSE_EDGES_PER_VERTEX, SMALLEST_PRICED_CORE = 4, 18
 """With no more edges, nogoods suit even a small subgraph. Below the second, layers end before prices are found."""
-CONFLICTS_PER_STEP = 200
-"""A few milliseconds."""
-DIRECTION_LOG = 2**21
-"""Numbers: room for the nogoods of one turn over the directions of the edges."""
-MOST_FACTS = 8_000_000
+LOG_SIZE = 2**23
+"""Numbers: room for the nogoods of one turn of clause learning. Only what is used takes memory."""
+MOST_NUMBERS = 30_000_000
 """In all nogoods together, within what the checker allows."""
 LIKELY_SHARE, UNLIKELY_SHARE = 1.0, 0.1
 """Of the time, for a prover that suits the subgraph, and for one that is tried in case."""
-LEARNING_SHARE_ON_A_CORE = 0.02
-"""The checker takes some fifty times as long over a nogood as it took to learn, and only twice over a row."""
+HEAD_START = 0.003
+"""Seconds, divided by its share, that a prover waits. So one that is tried in case does not delay a quick proof."""
 FIRST_ORIENTATION_RESTART = 30
 """Failures; it doubles. The first decisions are made before any failure has shown where the trouble is."""
+MOST_ORIENTATION_NUMBERS = 2**22
+"""In the nogoods of a proof by orientation, which would take hours to find so many."""
 FIRST_SPLITS = 2**12
 """Room for the decisions of a search under equality, which doubles with its budget."""
-RELAXATION_SHARE, RELAXATION_SECONDS = 0.3, 2.0
-"""Of the time, for proving a bound of a restricted instance by its distances alone; and the most, with exact edges."""
+FIRST_ATTEMPT_SECONDS, ATTEMPT_GROWTH = 0.25, 4
+"""By the clock, for proving the bound of a restricted instance without its lists. Each attempt starts afresh."""
+RELAXED_SHARE_WITH_EXACT_EDGES = 0.1
+"""Of that time. Taken as least distances, exact edges seldom force the bound."""
 NODES_TO_SPARE = 3
 """Times the nodes that the solver may spend on counting one core."""

@@ -16,9 +16,9 @@ from cdgp.solvers.exact.shared.span_descent import descend_to_proof
 
 
 def search_for(
-    edges: IntArray, exact: IntArray, palettes: list[Intervals], span: int, stop: Bytes, logged_conflicts: int = 0
+    edges: IntArray, exact: IntArray, palettes: list[Intervals], span: int, stop: Bytes, log_size: int = 0
 ) -> driver.ColorSearch:
-    search = driver.ColorSearch(graph_of(len(palettes), edges[edges[:, 2] > 0]), span, stop, logged_conflicts)
+    search = driver.ColorSearch(graph_of(len(palettes), edges[edges[:, 2] > 0]), span, stop, log_size)
     search.tie(exact)
     search.confine(palettes)
     return search

@@ -1,19 +1,18 @@
 """The relaxation to plain MinGEQ, in which every edge is a least distance and there are no lists.
 
-Its lower bounds hold for the instance, and its plans can often be stretched to fit it.
+Its lower bounds hold for the instance, and the order of each of its plans can be packed around the holes.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from cdgp.color_lists import Intervals, complement
-from cdgp.instance import Instance, IntArray
+from cdgp.instance import Instance
 from cdgp.limits import MAX_COLOR
 from cdgp.result import Progress
 from cdgp.solvers.exact.mingeq import mingeq_steps
-from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
+from cdgp.solvers.exact.restricted.listed import ListedBounds
 from cdgp.solvers.exact.shared.scheduler import Steps
 
 
@@ -21,41 +20,34 @@ def relaxed(instance: Instance) -> Instance:
     return Instance(instance.labels, instance.edges, demands=instance.demands, separations=instance.separations)
 
 
-def relax(bounds: RestrictedBounds) -> Steps:
-    instance, has_exact_edges = bounds.instance, bool(bounds.instance.is_exact.any())
-    yield tuning.HEAD_START
-    common = [] if has_exact_edges else _common_palette(instance, min(bounds.top, MAX_COLOR))
+def relax(bounds: RestrictedBounds, listed: ListedBounds | None) -> Steps:
+    """Solve the relaxation, until its span shows that it cannot raise the lower bound."""
+    instance = bounds.instance
 
     def take(point: Progress, colors: Sequence[int] | None) -> None:
         if colors is None:
             bound, _, evidence, prices = inner.claims
             kind, vertices = evidence or ("core", range(instance.n))
-            bounds.prove_with_prices(bound, kind, vertices, prices)
-        elif (stretched := _stretched(np.array(colors), common)) is None or instance.fixed:
-            bounds.hint = np.array(colors) if stretched is None else stretched
-        else:
-            bounds.offer(stretched)
+            bounds.prove_with_prices(_within_their_band(bounds, vertices, bound), kind, vertices, prices)
+        elif listed is not None:
+            order = listed.cells.owner[np.argsort(listed.of_placements(np.array(colors)), kind="stable")]
+            listed.offer_order(order)
+            listed.offer_order(order[::-1].copy())
 
     inner = bounds.run.nested(plain := relaxed(instance), take)
     for seconds in mingeq_steps(plain, inner):
         yield seconds
-        if has_exact_edges and (inner.span or MAX_COLOR) <= bounds.lower:
+        if (inner.span or MAX_COLOR) <= bounds.lower:
             return
 
 
-def _common_palette(instance: Instance, top: int) -> Intervals:
-    """Return the colors that all vertices may take, leaving the fixed ones aside."""
-    free = Instance(instance.labels, np.zeros((0, 3), np.int64), allowed=instance.allowed, blocked=instance.blocked)
-    lists = zip(free.allowed or (None,) * free.n, free.blocked or (None,) * free.n, strict=True)
-    distinct = {(id(allowed), id(blocked)): v for v, (allowed, blocked) in enumerate(lists)}
-    return complement(sorted(gap for v in distinct.values() for gap in complement(free.palette(v, top), top)), top)
-
-
-def _stretched(colors: IntArray, palette: Intervals) -> IntArray | None:
-    """Map each color c to the c-th of the palette, which brings no two closer. Returns None if the palette is too
-    short.
-    """
-    lows, highs = np.array(palette, np.int64).reshape(-1, 2).T
-    counted = np.cumsum(highs - lows + 1)
-    interval = np.searchsorted(counted, colors)
-    return None if (interval == len(palette)).any() else np.asarray(highs[interval] - (counted[interval] - colors))
+def _within_their_band(bounds: RestrictedBounds, vertices: Sequence[int], span: int) -> int:
+    """Return the bound for vertices that need this span, which starts at their lowest color and may pass their last."""
+    instance = bounds.instance
+    by_lists = {
+        tuple(id(lists and lists[v]) for lists in (instance.allowed, instance.blocked, instance.fixed)): v
+        for v in vertices
+    }
+    palettes = list(filter(None, (instance.palette(v, bounds.top) for v in by_lists.values())))
+    bound = min((own[0][0] for own in palettes), default=1) - 1 + span
+    return bound if bound <= max((own[-1][1] for own in palettes), default=0) else bounds.top + 1

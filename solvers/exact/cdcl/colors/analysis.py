@@ -12,6 +12,7 @@ from cdgp.solvers.exact.cdcl.colors.state import (
     GLUE,
     LITERALS,
     NEXT,
+    NUMBER,
     SIZE,
     USED,
     State,
@@ -23,7 +24,8 @@ from cdgp.solvers.exact.cdcl.colors.state import (
     push,
     view_of,
 )
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, LOGGED, TRAIL
+from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, TRAIL
+from cdgp.solvers.exact.cdcl.proof_log import log_forgetting, log_number
 from cdgp.solvers.exact.cdcl.tuning import GLUE_ALWAYS_KEPT, MINIMIZING_STEPS, WORST_GLUE_KEPT
 
 _IMPLIED, _NEEDED, _DEPENDS_ON_CAUSES = range(3)
@@ -159,13 +161,10 @@ def _attach(s: State, nogood: int) -> None:
 
 @routine
 def _log(s: State, size: int) -> None:
-    start = s.counters[LOGGED]
-    s.counters[LOGGED] += 1 + 2 * size
-    if s.counters[LOGGED] <= s.log_size:
-        s.log[start] = size
-        for place in range(size):
-            s.log[start + 1 + 2 * place] = view_of(s, s.learned[place])
-            s.log[start + 2 + 2 * place] = bound_of(s, s.learned[place])
+    log_number(s, size)
+    for place in range(size):
+        log_number(s, view_of(s, s.learned[place]))
+        log_number(s, bound_of(s, s.learned[place]))
 
 
 @helper
@@ -186,6 +185,7 @@ def learn(s: State, size: int) -> None:
         nogood = s.counters[ARENA]
         s.counters[ARENA] += LITERALS + size
         s.arena[nogood + SIZE], s.arena[nogood + GLUE], s.arena[nogood + USED] = size, glue, 1
+        s.arena[nogood + NUMBER] = s.counters[CONFLICTS] - 1
         for place in range(size):
             s.arena[nogood + LITERALS + place] = s.learned[place]
         _attach(s, nogood)
@@ -202,7 +202,8 @@ def reduce_nogoods(s: State) -> None:
     # An arena that is over half full comes out a quarter full at most.
     crowded = 2 * s.counters[ARENA] > s.arena_size
     while read < s.counters[ARENA]:
-        size, glue, used = s.arena[read + SIZE], s.arena[read + GLUE], s.arena[read + USED]
+        number, size = s.arena[read + NUMBER], s.arena[read + SIZE]
+        glue, used = s.arena[read + GLUE], s.arena[read + USED]
         is_worthy = glue <= GLUE_ALWAYS_KEPT or (used and glue <= WORST_GLUE_KEPT)
         keep, kept = is_worthy and not (crowded and 4 * write > s.arena_size), 0
         for place in range(read + LITERALS, read + LITERALS + size):
@@ -214,8 +215,11 @@ def reduce_nogoods(s: State) -> None:
         read += LITERALS + size
         if keep and kept > 1:
             s.arena[write + SIZE], s.arena[write + GLUE], s.arena[write + USED] = kept, glue, 0
+            s.arena[write + NUMBER] = number
             _attach(s, write)
             write += LITERALS + kept
+        else:
+            log_forgetting(s, number)
     s.counters[ARENA] = write
 
 

@@ -13,7 +13,7 @@ from cdgp.native.jit import repeated
 from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.colors import state
 from cdgp.solvers.exact.cdcl.colors.search import restrict, search
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, NEXT_REDUCE, TRAIL, WORK
+from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, TRAIL, WORK
 from cdgp.solvers.exact.cdcl.driver import Driver
 from cdgp.solvers.exact.cdcl.heap import full_heap
 
@@ -36,10 +36,8 @@ class ColorSearch(Driver):
     _state: state.State
     _conflict_work = tuning.CONFLICT_WORK
 
-    def __init__(self, graph: Graph, span: int, stop: Bytes, logged_conflicts: int = 0) -> None:
-        """Set up the search. `logged_conflicts` reserves a proof log for the nogoods of so many conflicts."""
-        # One conflict can lead straight to the next, and so past the budget.
-        log_size = min(4 * logged_conflicts * (1 + 4 * graph.n), tuning.ARENA)
+    def __init__(self, graph: Graph, span: int, stop: Bytes, log_size: int = 0) -> None:
+        """Set up the search. `log_size` is the room for the proof log of one call, in numbers."""
         self._n = n = graph.n
         self._stop, self._restrict, self._advance = stop, repeated(restrict), repeated(search)
         self.span, self._top = span, span + 1
@@ -179,16 +177,3 @@ class ColorSearch(Driver):
         counts = self._state.involvement.copy()
         self._state.involvement[:] = 0
         return counts
-
-    def next_reduction(self) -> int:
-        """The point at which nogoods will next be dropped. A change in it shows that some have been."""
-        return int(self._state.counters[NEXT_REDUCE])
-
-    def kept_nogoods(self) -> tuple[list[list[tuple[int, int]]], list[int]]:
-        """Restart, and return the stored nogoods as (view, bound) pairs, with the settled bound of each view."""
-        self._restrict(self._state, _NO_ASSUMPTIONS)
-        arena, start, nogoods = self._state.arena[: self._state.counters[ARENA]].tolist(), 1, []
-        while start < len(arena):
-            first, start = start + state.LITERALS, start + state.LITERALS + arena[start + state.SIZE]
-            nogoods.append([divmod(literal, 1 << self._shift) for literal in arena[first:start]])
-        return nogoods, self._state.low.tolist()

@@ -14,8 +14,8 @@ from cdgp.solvers.exact.cdcl.heap import ABSENT, Heap, sift_up
 # Its own counters: where the propagated part of the trail ends; the colors ruled out now, and at most without a
 # conflict; and whether level 0 has failed.
 HEAD, REMOVED, MOST_REMOVED, DEAD, COUNTERS = range(SHARED_COUNTERS, SHARED_COUNTERS + 5)
-# A nogood in the arena: its size, glue, last use, the next nogood on each watch list, a blocker, its literals.
-SIZE, GLUE, USED, NEXT, BLOCKER, LITERALS = 0, 1, 2, 3, 5, 7
+# A nogood in the arena: its number, glue, last use, size, the next nogood on each watch list, a blocker, its literals.
+NUMBER, GLUE, USED, SIZE, NEXT, BLOCKER, LITERALS = 0, 1, 2, 3, 4, 6, 8
 DECISION, BY_EDGE = 0, -1
 
 
@@ -75,7 +75,6 @@ class State(NamedTuple):
     """For each vertex, the number of learned nogoods it was in."""
     log_size: int
     log: Ints
-    """For a certificate, each new nogood: its size, and the view and bound of each literal."""
 
 
 @helper

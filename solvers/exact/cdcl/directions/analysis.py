@@ -1,12 +1,13 @@
 """CDCL conflict analysis over edge directions, which learns a nogood at the first unique implication point."""
 
 from cdgp.native.jit import helper, routine
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, LOGGED, TRAIL, WORK
+from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, TRAIL, WORK
 from cdgp.solvers.exact.cdcl.directions.state import (
     DECISION,
     GLUE,
     LITERALS,
     NO_ROOM,
+    NUMBER,
     OPEN,
     SIZE,
     USED,
@@ -17,6 +18,7 @@ from cdgp.solvers.exact.cdcl.directions.state import (
     watch,
 )
 from cdgp.solvers.exact.cdcl.heap import ABSENT, sift_up
+from cdgp.solvers.exact.cdcl.proof_log import log_forgetting, log_number
 from cdgp.solvers.exact.cdcl.tuning import GLUE_ALWAYS_KEPT, WORST_GLUE_KEPT
 
 
@@ -79,16 +81,18 @@ def analyze(s: State) -> int:
 
 @helper
 def _log(s: State, size: int) -> None:
-    end = s.counters[LOGGED]
-    s.counters[LOGGED] += 1 + size
-    for place in range(size + 1 if s.counters[LOGGED] <= s.log_size else 0):
-        s.log[end + place] = s.learned[place - 1] if place else size
+    """In the checker, the directions follow the 2n views, and one holds when its slot has reached 2."""
+    log_number(s, size)
+    for place in range(size):
+        log_number(s, 2 * s.n + s.learned[place])
+        log_number(s, 2)
 
 
 @helper
 def learn(s: State, size: int) -> None:
     """Store the nogood, jump back to the level at which it first forces a literal, and force that literal."""
-    _log(s, size)
+    if s.log_size:
+        _log(s, size)
     level = glue = 0
     for place in range(1, size):
         own = s.level[s.learned[place] >> 1]
@@ -100,6 +104,7 @@ def learn(s: State, size: int) -> None:
     nogood = s.counters[ARENA] if size > 1 else DECISION
     if size > 1:
         s.arena[nogood + SIZE], s.arena[nogood + GLUE], s.arena[nogood + USED] = size, glue, 1
+        s.arena[nogood + NUMBER] = s.counters[CONFLICTS] - 1
         for place in range(size):
             s.arena[nogood + LITERALS + place] = s.learned[place]
         s.counters[ARENA] += LITERALS + size
@@ -116,7 +121,7 @@ def reduce_nogoods(s: State) -> None:
     while nogood < s.counters[ARENA]:
         first, size, glue = nogood + LITERALS, s.arena[nogood + SIZE], s.arena[nogood + GLUE]
         is_kept = glue <= GLUE_ALWAYS_KEPT or (s.arena[nogood + USED] > 0 and glue <= WORST_GLUE_KEPT)
-        nogood, count = first + size, 0
+        number, nogood, count = s.arena[nogood + NUMBER], first + size, 0
         for place in range(first, nogood):
             literal = s.arena[place]
             is_kept = is_kept and s.truth[literal ^ 1] == OPEN
@@ -124,6 +129,9 @@ def reduce_nogoods(s: State) -> None:
             count += s.truth[literal] == OPEN
         if is_kept and 2 * (end + LITERALS + count) < s.arena_size:
             s.arena[end + SIZE], s.arena[end + GLUE], s.arena[end + USED] = count, glue, 0
+            s.arena[end + NUMBER] = number
             watch(s, end)
             end += LITERALS + count
+        else:
+            log_forgetting(s, number)
     s.counters[ARENA] = end

@@ -19,8 +19,8 @@ OPEN, PENDING, APPLIED = range(3)
 WATCHED_HEAD, APPLIED_HEAD, EVENTS, COUNTERS = range(SHARED_COUNTERS, SHARED_COUNTERS + 4)
 # An event. The first 2n are the views at 1.
 VIEW, BOUND, PREVIOUS, PARENT, LITERAL, EVENT_FIELDS = range(6)
-# A nogood in the arena: its size, glue, last use, the next nogood on each watch list, its literals.
-SIZE, GLUE, USED, NEXT, LITERALS = 0, 1, 2, 3, 5
+# A nogood in the arena: its number, glue, last use, size, the next nogood on each watch list, its literals.
+NUMBER, GLUE, USED, SIZE, NEXT, LITERALS = 0, 1, 2, 3, 4, 6
 DECISION, NO_ROOM = 0, -1
 
 
@@ -65,7 +65,6 @@ class State(NamedTuple):
     counters: Ints
     log_size: int
     log: Ints
-    """For a certificate, each new nogood: its size and its literals."""
 
 
 @helper

@@ -4,7 +4,7 @@ A larger core never proves less, but has more states. So a climb keeps the cells
 strongly tied to them, and prices the core again.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from contextlib import suppress
 
 import numpy as np
@@ -12,43 +12,11 @@ import numpy as np
 from cdgp.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
-from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.prices.priced_core import Core, Relaxation, TooManyStates, priced, relaxations
 from cdgp.solvers.exact.shared.scheduler import Steps, fading
 
 Pricing = Generator[float, None, Core | None]
-
-
-def _grown_from(network: Cells, seed: int, size: int, shortest: int) -> IntArray:
-    """Grow a core from the seed, of cells that load each other most and whose distances are all at least `shortest`."""
-    graph, chosen = network.graph, [seed]
-    near = graph.neighbor[graph.start[seed] : graph.start[seed + 1]]
-    near = near[np.argsort(-network.load[near], kind="stable")[: tuning.MOST_NEIGHBORS]]
-    matrix = network.matrix(np.append(near, seed))[:, :-1]
-    weight, score = np.sqrt(network.demand[near]), matrix[-1].astype(float)
-    is_open = matrix[-1] >= shortest
-    while len(chosen) < size and is_open.any():
-        # A clique also looks ahead, at the candidates that a cell would leave.
-        ahead = matrix[:-1] @ (is_open * weight) / weight.max() * tuning.LOOK_AHEAD if shortest else 0
-        best = int(np.where(is_open, (score + ahead) * weight, -1).argmax())
-        chosen.append(int(near[best]))
-        score, is_open = score + matrix[best], is_open & (matrix[best] >= shortest)
-        is_open[best] = False
-    return np.sort(chosen)
-
-
-def _starts(network: Cells) -> Iterator[IntArray]:
-    """Yield a cluster and a clique around each cell. Cells that have been in many starts come later."""
-    score, seen = (1 + network.load) * np.sqrt(network.demand), set[bytes]()
-    yield np.array([((network.demand - 1) * network.separation).argmax()])
-    for _ in range(network.n):
-        seed = int(score.argmax())
-        for size, shortest in (tuning.FIRST_CLUSTER, 0), (tuning.LARGEST_CORE, 1):
-            cells = _grown_from(network, seed, size, shortest)
-            score[cells] *= tuning.SEED_DISCOUNT
-            yield cells if cells.tobytes() not in seen else cells[:0]
-            seen.add(cells.tobytes())
-        score[seed] = 0
 
 
 class Bottlenecks:
@@ -63,7 +31,8 @@ class Bottlenecks:
 
     def _search(self) -> Steps:
         """Alternate between fresh starts and climbs from the best cores, and allow ever more states."""
-        starts, most_states, climbs = _starts(self._network), float(tuning.FIRST_STATES), 0
+        starts = candidates.starts(self._network, self._network.load, tuning.LARGEST_CORE)
+        most_states, climbs = float(tuning.FIRST_STATES), 0
         while True:
             spent = 0.0
             while spent < tuning.STARTS_SECONDS_PER_STATE * most_states and (cells := next(starts, None)) is not None:
@@ -107,7 +76,8 @@ class Bottlenecks:
     def _climb(self, core: Core, most_states: int) -> Steps:
         added, failures = tuning.FIRST_ADDED, 0
         while failures < tuning.PATIENCE and added > 0:
-            cells, beat = self._with_more(core, added), core.value + tuning.LEAST_GAIN
+            cells = candidates.with_more(self._network, core.cells, core.prices.price, added, self._rng)
+            beat = core.value + tuning.LEAST_GAIN
             yield self._network.pass_seconds
             try:
                 better = yield from self._price(cells, core.relaxation, most_states, beat, core)
@@ -115,11 +85,3 @@ class Bottlenecks:
                 added, failures = added - 1, failures + 1
                 continue
             core, added, failures = (better, added, 0) if better else (core, added + 1, failures + 1)
-
-    def _with_more(self, core: Core, count: int) -> IntArray:
-        network, worth = self._network, np.zeros(self._network.n)
-        worth[core.cells] = core.prices.price * core.demand
-        score = network.pull(worth) * network.demand**tuning.DEMAND_POWER
-        score *= self._rng.uniform(tuning.LEAST_LUCK, 1, network.n) * (worth == 0)
-        added = np.argsort(-score, kind="stable")[: min(count, np.count_nonzero(score))]
-        return np.sort(np.concatenate([np.flatnonzero(worth), added])) if worth.any() else core.cells

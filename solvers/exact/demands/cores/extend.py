@@ -16,7 +16,8 @@ from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.cores import refute
-from cdgp.solvers.exact.demands.heuristics.annealing import Annealing
+from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, can_aim
+from cdgp.solvers.exact.demands.holes import palette_within
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import Steps, within
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
@@ -32,7 +33,9 @@ def anchor(bounds: PlanBounds, stream: int = 0) -> Steps:
     def attempt(span: int, length: float) -> Steps:
         return within(length * tuning.ATTEMPT_PLACEMENT_SECONDS * network.total, Attempt(bounds, span, rng).steps())
 
-    yield from descend_by_attempts(bounds, attempt, lambda span: driver.can_encode(network.total, span))
+    yield from descend_by_attempts(
+        bounds, attempt, lambda span: driver.can_encode(network.total, span) and can_aim(network, span)
+    )
 
 
 class Attempt:
@@ -42,6 +45,9 @@ class Attempt:
         self._bounds, self._span, self._rng = bounds, span, rng
         self._network = network = bounds.cells
         self._search = driver.ColorSearch(network.expansion.graph, span, bounds.run.stop_flag)
+        if network.has_holes:
+            palettes = [palette_within(network.holes, v, span) for v in range(network.n)]
+            self._search.confine([palettes[v] for v in network.owner.tolist()])
         self._search.order_copies(network.owner, network.separation[network.owner])
         self._colors = bounds.colors[np.lexsort((bounds.colors, network.owner))]
         self._search.prefer(np.arange(network.total), self._colors)
@@ -49,12 +55,11 @@ class Attempt:
 
     def steps(self) -> Steps:
         bounds, network = self._bounds, self._network
-        priced = bounds.cores[0].priced_cells if bounds.cores else np.array([network.load.argmax()])
-        cells = _grown(network, priced, bounds.blame, tuning.FIRST_ADDED_ANCHORS)
+        cells = _grown(network, bounds.bottleneck(), bounds.blame, tuning.FIRST_ADDED_ANCHORS)
         yield tuning.LITERAL_SECONDS * network.total * self._span
         while bounds.is_open(self._span):
-            boxes = yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng))
-            if boxes == 0 and bounds.is_open(self._span):
+            boxes = yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng, self._span))
+            if boxes == 0 and bounds.is_open(self._span) and not network.has_holes:
                 boxes = yield from self._try_counting(cells)
             involved = np.bincount(network.owner, self._search.take_involvement()).astype(float)
             if involved.any():
@@ -94,7 +99,7 @@ class Attempt:
         if order is None or not bounds.is_open(self._span):
             return 0
         self._colors[network.placements(np.sort(cells))] = np.argsort(order, kind="stable")
-        return (yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng)))
+        return (yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng, self._span)))
 
     def _next_plan(self, core: Annealing) -> Steps:
         if core.span <= self._span:

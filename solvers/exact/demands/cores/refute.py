@@ -102,7 +102,7 @@ def decide(bounds: PlanBounds, cells: IntArray, span: int, most_nodes: int) -> G
 def _grow(bounds: PlanBounds, cells: IntArray, most_nodes: int, rng: np.random.Generator) -> Steps:
     network, colors = bounds.cells, bounds.colors.copy()
     while can_anneal(len(cells), int(network.demand[cells].sum())):
-        span, annealing = bounds.lower, Annealing(bounds, cells, colors, rng)
+        annealing = Annealing(bounds, cells, colors, rng, span := bounds.lower)
         sweeps = int(tuning.NODE_SECONDS * most_nodes * tuning.ANNEALING_BEFORE_COUNTING / annealing.sweep_seconds)
         yield from annealing.cool(1 + sweeps, tuning.CORE_SCHEDULE, span)
         colors[annealing.placements] = annealing.windows(span)[0]

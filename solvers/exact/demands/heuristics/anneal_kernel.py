@@ -7,6 +7,9 @@ exponentially with their slack, so that easing a nearly critical chain counts.
 
 A further lane stands for a sink, at distance 0 above every cell. Tails are lifted by `lift`, so that the 0 of a cell
 with no later placement is far from critical.
+
+With holes, a head jumps over those above it, and a tail over those below. The tails then count down from a fixed goal,
+so a sum shows how far the order is from fitting within that goal, and differs from cut to cut.
 """
 
 from typing import Any, NamedTuple
@@ -30,7 +33,8 @@ from cdgp.native.vectors import (
 )
 from cdgp.solvers.exact.demands.tuning import LONG_SCAN_ODDS, SWAPS_TRIED
 
-SPAN, BEST_SPAN, SWEEPS, COUNTERS = range(4)
+# MIRRORED is 1 while an order with holes runs from the goal downward.
+SPAN, BEST_SPAN, SWEEPS, MIRRORED, COUNTERS = range(5)
 DRAWS = 256
 _SLACK_PARTS = 8
 
@@ -48,6 +52,10 @@ class Chain(NamedTuple):
     rate: float
     shortfall: Lanes
     """The longest gap less that of each pair; the largest value for a pair that does not interfere."""
+    colors: int
+    """With holes, one more than the goal; otherwise 0."""
+    jump: Lanes
+    """Upward and then downward, for each cell and each of so many colors from 0: how far off the next permitted is."""
     head: Lanes
     tail: Lanes
     trial: Lanes
@@ -62,7 +70,15 @@ class Chain(NamedTuple):
 
 
 @helper
+def _jump(c: Chain, mirrored: int, v: int, color: int) -> int:
+    return as_int(c.jump[(mirrored * c.n + v) * c.colors + color]) if 0 < color < c.colors else 0
+
+
+@helper
 def _ceiling(c: Chain, rows: Lanes, row: int, v: int) -> Any:
+    if c.colors:
+        color = as_int(rows[row * c.width + v])
+        return add(splat(rows, color + _jump(c, c.counters[MIRRORED], v, color)), splat(rows, c.longest))
     return add(splat(rows, rows[row * c.width + v]), splat(rows, c.longest))
 
 
@@ -88,7 +104,8 @@ def _extend_tail(c: Chain, cut: int) -> None:
     v, row, longest = c.order[cut], cut * c.width, splat(c.tail, 0)
     for base in range(0, c.width, LANES):
         longest = maximum(longest, subtract(load(c.tail, row + c.width + base), load(c.shortfall, v * c.width + base)))
-    chain = splat(c.tail, largest(longest) + c.longest)
+    length = largest(longest) + c.longest
+    chain = splat(c.tail, length + _jump(c, 1 - c.counters[MIRRORED], v, length - c.lift + 1) if c.colors else length)
     for base in range(0, c.width, LANES):
         store(c.tail, row + base, maximum(load(c.tail, row + c.width + base), keep(chain, lane_of(v, base))))
 
@@ -123,6 +140,8 @@ def _longest_chain(c: Chain, cut: int) -> int:
 @helper
 def _odds(c: Chain, v: int, cut: int, limit: int) -> float:
     """Apply the Metropolis rule to the trial row, with v placed last. A value below 1 accepts the move."""
+    if c.colors:
+        limit = _longest_chain(c, cut) + c.allowance
     if not _fits(c, c.trial, 0, v, cut, limit):
         return 1.0
     _place(c, c.trial, 0, v, c.trial, 1)
@@ -212,6 +231,8 @@ def _sort_and_mirror(c: Chain) -> None:
         c.key[j], c.order[j] = key, v
     for i in range(c.total // 2):
         c.order[i], c.order[c.total - 1 - i] = c.order[c.total - 1 - i], c.order[i]
+    if c.colors:
+        c.counters[MIRRORED] ^= 1
 
 
 @helper
@@ -222,19 +243,21 @@ def _refresh_tails(c: Chain) -> None:
 
 def anneal(chain: Chain, sweeps: int, goal: int, stop: Bytes) -> None:
     """Run so many sweeps, or until the span is within the goal. Afterward, heads and tails are those of `order`."""
-    c = unchecked(chain)
-    for sweep in range(sweeps + 1):
+    c, last_sweep = unchecked(chain), chain.counters[SWEEPS] + sweeps
+    while True:
         for cut in range(c.total):
             _advance_head(c, cut)
         _refresh_tails(c)
         c.counters[SPAN] = span = as_int(c.head[c.total * c.width + c.n])
-        if span < c.counters[BEST_SPAN]:
+        if span < c.counters[BEST_SPAN] and not c.counters[MIRRORED]:
             c.counters[BEST_SPAN] = span
             for i in range(c.total):
                 c.best[i] = c.order[i]
-        if sweep == sweeps or span <= goal or stopped(stop):
+        is_done = c.counters[SWEEPS] >= last_sweep or span <= goal or stopped(stop)
+        if is_done and not c.counters[MIRRORED]:
             return
         _sort_and_mirror(c)
-        _refresh_tails(c)
-        _sweep(c, span)
-        c.counters[SWEEPS] += 1
+        if not is_done:
+            _refresh_tails(c)
+            _sweep(c, span)
+            c.counters[SWEEPS] += 1

@@ -7,12 +7,16 @@ from itertools import cycle
 import numpy as np
 
 from cdgp.instance import IntArray
+from cdgp.native.arrays import Lanes
 from cdgp.native.jit import random_state
 from cdgp.native.vectors import LANES, compiled, new_lanes, width_for
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
+from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import anneal_kernel as kernel
+from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.shared.scheduler import Steps
+from cdgp.solvers.exact.shared.tuning import IDLE_SECONDS
 
 _LANE = "uint16"
 _NO_GAP = np.iinfo(_LANE).max
@@ -31,14 +35,33 @@ def can_anneal(cells: int, placements: int) -> bool:
     return width_for(cells + 1) * max(cells, placements) <= tuning.LARGEST_ANNEALING
 
 
+def can_aim(network: Cells, span: int) -> bool:
+    """Return whether annealing can take the holes within this span, which it lists color by color."""
+    is_narrow = span + _LIFT * network.longest < _ROOM and network.n * span <= tuning.LARGEST_ANNEALING
+    return is_narrow or not network.has_holes
+
+
+def _jumps(network: Cells, cells: IntArray, span: int) -> Lanes:
+    permitted, colors = permitted_table(network.holes, cells, span), np.arange(1, span + 1)
+    own_or_beyond = np.where([permitted, permitted[:, ::-1]], colors, span + 1)
+    jumps = np.zeros((2, len(cells), span + 1), _LANE)
+    jumps[..., 1:] = np.minimum.accumulate(own_or_beyond[..., ::-1], axis=2)[..., ::-1] - colors
+    return jumps.ravel()
+
+
 class Annealing:
     """One annealing chain. A span too long for a vector lane is measured in coarser units, with the gaps rounded up."""
 
-    def __init__(self, bounds: PlanBounds, cells: IntArray, colors: IntArray, rng: np.random.Generator) -> None:
-        """Start from the order that these cells have in `colors`, which need not be a valid plan."""
+    def __init__(
+        self, bounds: PlanBounds, cells: IntArray, colors: IntArray, rng: np.random.Generator, aim: int
+    ) -> None:
+        """Start from the order that these cells have in `colors`, which need not be a valid plan.
+
+        With holes, the order is fitted to those within the span `aim`, which `can_aim` must allow.
+        """
         network, n, self._stop = bounds.cells, len(cells), bounds.run.stop_flag
         self.cells, self.placements = cells, network.placements(cells)
-        self._unit = 1 + (bounds.upper + _LIFT * network.longest) // _ROOM
+        self._unit = 1 if network.has_holes else 1 + (bounds.upper + _LIFT * network.longest) // _ROOM
         gap, total, width = -(-network.matrix(cells) // self._unit), len(self.placements), width_for(n + 1)
         longest = max(1, int(gap.max()))
         shortfall = new_lanes(_LANE, n * width, _NO_GAP)
@@ -59,6 +82,8 @@ class Annealing:
             reach=min(tuning.LONGEST_REACH, tuning.SHORTEST_REACH + n // tuning.CELLS_PER_REACH),
             rate=1.0,
             shortfall=shortfall,
+            colors=aim + 1 if network.has_holes else 0,
+            jump=_jumps(network, cells, aim if network.has_holes else 0),
             head=head,
             tail=tail,
             trial=new_lanes(_LANE, 2 * width, 0),
@@ -66,7 +91,7 @@ class Annealing:
             best=order.copy(),
             key=np.zeros(total, np.int64),
             leniency=np.ones(kernel.DRAWS),
-            counters=np.array([_NO_GAP, _NO_GAP, 0]),
+            counters=np.array([_NO_GAP, _NO_GAP, 0, 0]),
             random=random_state(int(rng.integers(2**31))),
         )
         self.sweep_seconds = total * self._chain.reach * (tuning.SCAN_SECONDS + tuning.VECTOR_SECONDS * width / LANES)
@@ -119,7 +144,9 @@ def anneal_all(bounds: PlanBounds) -> Steps:
     """Anneal all cells with ever longer coolings, each of which starts from the best plan."""
     cells, rng = bounds.cells, np.random.default_rng([bounds.run.seed, 6])
     for sweeps, schedule in _rounds() if can_anneal(cells.n, cells.total) else ():
-        annealing = Annealing(bounds, np.arange(cells.n), bounds.colors, rng)
+        while not can_aim(cells, aim := bounds.upper - 1):
+            yield IDLE_SECONDS
+        annealing = Annealing(bounds, np.arange(cells.n), bounds.colors, rng, aim)
         offered = math.inf
         for seconds in annealing.cool(sweeps, schedule, goal=0):
             if annealing.best_span < offered:

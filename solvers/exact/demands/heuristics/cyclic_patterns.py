@@ -1,6 +1,7 @@
 """Cyclic channel assignment: tabu search finds a short cycle of colors, which is then repeated.
 
-Where the demands are even, or share a factor, the best plan is often of this kind.
+Where the demands are even, or share a factor, the best plan is often of this kind. With holes, the repeated
+cycle is packed around them, so it has only as much room as the heaviest cell has colors.
 """
 
 import numpy as np
@@ -29,7 +30,8 @@ def _repeated(cells: Cells, cycle: IntArray, repeats: int) -> IntArray:
 
 def repeat_patterns(bounds: PlanBounds) -> Steps:
     cells, rng = bounds.cells, np.random.default_rng([bounds.run.seed, 10])
-    heaviest = int(cells.demand[cells.load.argmax()])
+    heaviest_cell = int(cells.load.argmax())
+    heaviest = int(cells.demand[heaviest_cell])
     counts = {-(-heaviest // per_cycle) for per_cycle in range(1, tuning.MOST_PER_CYCLE + 1)}
     counts.update(tuning.FEWEST_REPEATS)
     inflation = {repeats: _inflation(cells, repeats) for repeats in sorted(counts) if 1 < repeats <= heaviest}
@@ -38,10 +40,11 @@ def repeat_patterns(bounds: PlanBounds) -> Steps:
         if not promising:
             return
         for repeats in reversed(promising):
+            lower, upper = cells.room(heaviest_cell, bounds.lower), cells.room(heaviest_cell, bounds.upper)
             # Cut open, the last round needs less than a whole period.
-            period = (bounds.upper + cells.longest // 2 - 1) // repeats - int(rng.integers(2))
+            period = (upper + cells.longest // 2 - 1) // repeats - int(rng.integers(2))
             yield tuning.TABU_CALL_SECONDS
-            if period >= max(cells.longest, bounds.lower // repeats) and can_tabulate(cells, period):
+            if period >= max(cells.longest, lower // repeats) and can_tabulate(cells, period):
                 yield from _try(bounds, period, repeats, length / len(promising), rng)
 
 

@@ -22,7 +22,9 @@ def dispatch_repeatedly(bounds: PlanBounds) -> Steps:
         jittered = weight * rng.uniform(1, 1 + tuning.URGENCY_JITTER, cells.n)
         waiting = np.argsort(-jittered * cells.demand, kind="stable")
         queue = Queue(waiting, cells.demand.copy(), jittered, np.ones(cells.n, np.int64))
-        work = dispatch(cells.graph, cells.separation, queue, order, tuning.DISPATCH_BUDGET, bounds.run.stop_flag)
+        work = dispatch(
+            cells.graph, cells.separation, cells.holes, queue, order, tuning.DISPATCH_BUDGET, bounds.run.stop_flag
+        )
         if work < 0:
             return
         last = bounds.offer_order(order)[cells.first + cells.demand - 1]

@@ -12,6 +12,7 @@ from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import tabu_kernel as kernel
+from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.shared.scheduler import Steps, luby
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
 
@@ -40,26 +41,33 @@ class TabuSearch:
     ) -> None:
         """Set up the search.
 
-        With `repeats`, the plan is a cycle that meets the demands once it is repeated so often.
+        With `repeats`, the plan is a cycle that meets the demands once it is repeated so often. It has no holes.
         """
         self._cells, self.span, self._stop, self._charged = cells, span, stop, 0
+        gait = tuning.ROAMING if cells.has_holes and rng.random() < tuning.ROAMING_SHARE else tuning.CAREFUL
         evicts, tabu_until = np.zeros((2, cells.n * span), np.int32)
         self._state = kernel.TabuState(
             span=span,
             is_cyclic=repeats > 1,
+            gait=gait,
+            fading_period=max(tuning.FADING_PERIOD, len(evicts) // tuning.ENTRIES_FADED_PER_MOVE),
             separation=np.maximum(cells.separation, 1),
             missing=-(-cells.demand // repeats),
             weight=even_weights(cells) if weight is None else weight,
             evicts=evicts,
+            wear=np.zeros(len(evicts) if gait.wear else 0, np.int32),
             tabu_until=tabu_until,
             short=np.arange(cells.n),
             counters=np.array([0, cells.n, 0]),
             random=random_state(int(rng.integers(2**31))),
         )
+        if cells.has_holes and repeats == 1:
+            self.confine(np.arange(cells.n), permitted_table(cells.holes, np.arange(cells.n), span))
 
-    def confine(self, permitted: NDArray[np.bool_]) -> None:
-        """Keep to the permitted colors, a table with a row for each cell and a column for each color from 1."""
-        self._state.tabu_until[~permitted.ravel()] = kernel.FOR_EVER
+    def confine(self, cells: IntArray, permitted: NDArray[np.bool_]) -> None:
+        """Keep these cells to the colors of a table, which has a row for each and a column for each color from 1."""
+        row, color = np.nonzero(~permitted)
+        self._state.tabu_until[cells[row] * self.span + color] = kernel.FOR_EVER
 
     def start_from(self, owner: IntArray, colors: IntArray) -> None:
         """Start from those of these placements that are permitted and needed. They must keep their distances."""
@@ -85,7 +93,7 @@ class TabuSearch:
         return None
 
 
-def _improve(bounds: PlanBounds, search: TabuSearch, length: float) -> Steps:
+def improve(bounds: PlanBounds, search: TabuSearch, length: float) -> Steps:
     effort = length * tuning.TABU_PLACEMENT_SECONDS * bounds.cells.total
     if (colors := (yield from search.search(effort, lambda: bounds.is_open(search.span)))) is not None:
         bounds.offer_order(bounds.cells.owner[np.argsort(colors, kind="stable")])
@@ -98,7 +106,7 @@ def tabu_at_lower_bound(bounds: PlanBounds) -> Steps:
     for length in luby():
         if not can_tabulate(bounds.cells, bounds.lower):
             return
-        yield from _improve(bounds, TabuSearch(bounds.cells, bounds.lower, bounds.run.stop_flag, rng), length)
+        yield from improve(bounds, TabuSearch(bounds.cells, bounds.lower, bounds.run.stop_flag, rng), length)
 
 
 def tabu_downward(bounds: PlanBounds) -> Steps:
@@ -109,7 +117,19 @@ def tabu_downward(bounds: PlanBounds) -> Steps:
     def attempt(span: int, length: float) -> Steps:
         weight[:] = np.maximum(weight - weight // tuning.DECAY_DIVISOR, tuning.LEAST_WEIGHT)
         search, best = TabuSearch(cells, span, bounds.run.stop_flag, rng, weight), bounds.colors
-        search.start_from(cells.owner, best if rng.integers(2) else best.max() + 1 - best)
-        return _improve(bounds, search, length)
+        search.start_from(cells.owner, best if rng.integers(2) or cells.has_holes else best.max() + 1 - best)
+        return improve(bounds, search, length)
 
     yield from descend_by_attempts(bounds, attempt, lambda span: can_tabulate(cells, span))
+
+
+def tabu_upward(bounds: PlanBounds, has_plan: Callable[[], bool]) -> Steps:
+    """Search ever wider spans for a first plan, where lists of colors make that hard, starting from the best draft."""
+    cells, rng, span = bounds.cells, np.random.default_rng([bounds.run.seed, 11]), 0
+    for length in luby():
+        if has_plan() or not can_tabulate(cells, bounds.lower):
+            return
+        span = min(int(max(span, bounds.lower) * tuning.TABU_WIDENING) + 1, bounds.upper - 1, widest_span(cells))
+        search = TabuSearch(cells, span, bounds.run.stop_flag, rng)
+        search.start_from(cells.owner, bounds.colors)
+        yield from improve(bounds, search, length)

@@ -1,7 +1,8 @@
 """The kernel of a tabu search over valid partial plans within a span, with adaptive weights.
 
 A cell that is short of colors takes the one that evicts the least weight, and an evicted placement is tabu for a while.
-Cells that stay short grow heavier.
+Cells that stay short grow heavier. In place of a long tabu, each color that a cell takes may *wear*: it then costs
+more, until the wear has faded.
 """
 
 from typing import NamedTuple
@@ -9,14 +10,7 @@ from typing import NamedTuple
 from cdgp.graphs.adjacency import Graph
 from cdgp.native.arrays import Bytes, Int32s, Ints, Words
 from cdgp.native.jit import as_int32, helper, kernel, random_below, routine, stopped, unchecked
-from cdgp.solvers.exact.demands.tuning import (
-    CELLS_TRIED,
-    DECAY_DIVISOR,
-    DECAY_PERIOD,
-    LEAST_WEIGHT,
-    TENURE,
-    WEIGHT_PERIOD,
-)
+from cdgp.solvers.exact.demands.tuning import DECAY_DIVISOR, LEAST_WEIGHT, WEIGHT_PERIOD, Gait
 
 STEP, SHORT_CELLS, WORK, COUNTERS = range(4)
 HELD = 2**31 - 1
@@ -32,11 +26,15 @@ class TabuState(NamedTuple):
     span: int
     is_cyclic: bool
     """The first color follows the last, so that the plan can be repeated. No gap may then exceed the span."""
+    gait: Gait
+    fading_period: int
+    """Moves after which all wear is halved."""
     separation: Ints
     missing: Ints
     weight: Ints
     evicts: Int32s
-    """The weight of the placements that taking this color would remove."""
+    """The weight of the placements that taking this color would remove, plus its wear."""
+    wear: Int32s
     tabu_until: Int32s
     short: Ints
     """The cells that miss a color."""
@@ -71,7 +69,9 @@ def _charge(graph: Graph, f: TabuState, v: int, color: int, amount: int) -> None
 def _evict_near(graph: Graph, f: TabuState, u: int, color: int, distance: int) -> None:
     for near in range(max(0, color - distance + 1), min(f.span, color + distance)):
         if f.tabu_until[u * f.span + near] == HELD:
-            f.tabu_until[u * f.span + near] = f.counters[STEP] + 1 + TENURE + random_below(f.random, TENURE + 1)
+            f.tabu_until[u * f.span + near] = (
+                f.counters[STEP] + 1 + f.gait.tenure + random_below(f.random, f.gait.tenure + 1)
+            )
             _charge(graph, f, u, near, -f.weight[u])
             if f.missing[u] == 0:
                 f.short[f.counters[SHORT_CELLS]] = u
@@ -89,6 +89,9 @@ def _take(graph: Graph, f: TabuState, place: int, color: int) -> None:
             _evict_near(graph, f, graph.neighbor[slot], image, graph.distance[slot])
     f.tabu_until[v * f.span + color] = HELD
     _charge(graph, f, v, color, f.weight[v])
+    if f.gait.wear:
+        f.wear[v * f.span + color] += f.gait.wear
+        f.evicts[v * f.span + color] += f.gait.wear
     f.missing[v] -= 1
     if f.missing[v] == 0:
         f.counters[SHORT_CELLS] -= 1
@@ -107,7 +110,7 @@ def _least_eviction(f: TabuState, v: int) -> int:
 def _step(graph: Graph, f: TabuState) -> None:
     count, chosen, best, eviction = f.counters[SHORT_CELLS], -1, 0, 0
     first = random_below(f.random, count)
-    for tried in range(min(count, CELLS_TRIED)):
+    for tried in range(min(count, f.gait.cells_tried)):
         place = (first + tried) % count
         least = _least_eviction(f, f.short[place])
         f.counters[WORK] += f.span // _SCANNED_AT_ONCE
@@ -129,6 +132,15 @@ def _reweigh(graph: Graph, f: TabuState, v: int, change: int) -> None:
     f.weight[v] += change
 
 
+@helper
+def _fade(f: TabuState, entries: int) -> None:
+    f.counters[WORK] += entries // _SCANNED_AT_ONCE
+    for place in range(entries):
+        faded = as_int32(f.wear[place] + 1) >> 1
+        f.wear[place] -= faded
+        f.evicts[place] -= faded
+
+
 @kernel
 def lay_out(network: Graph, state: TabuState, owner: Ints, colors: Ints) -> None:
     """Start from these placements, which must be valid together."""
@@ -146,7 +158,9 @@ def advance(network: Graph, state: TabuState, budget: int, stop: Bytes) -> bool:
     while f.counters[SHORT_CELLS] and f.counters[WORK] < budget and not stopped(stop):
         f.counters[STEP] += 1
         _step(graph, f)
-        if f.counters[STEP] % (WEIGHT_PERIOD * DECAY_PERIOD) == 0:
+        if f.gait.wear and f.counters[STEP] % f.fading_period == 0:
+            _fade(f, len(state.wear))
+        if f.counters[STEP] % (WEIGHT_PERIOD * f.gait.decay_period) == 0:
             for v in range(graph.n):
                 _reweigh(graph, f, v, -min(f.weight[v] // DECAY_DIVISOR, f.weight[v] - LEAST_WEIGHT))
         elif f.counters[STEP] % WEIGHT_PERIOD == 0:

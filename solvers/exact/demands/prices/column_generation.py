@@ -52,14 +52,20 @@ def _linear_solver() -> Any:
     return Solver
 
 
+def new_program() -> Any:
+    """Return an empty linear program, to which columns can be added from round to round."""
+    program = _linear_solver().CreateSolver("GLOP")
+    # Presolve would keep the next round from starting at this round's basis.
+    program.SetSolverSpecificParametersAsString("use_preprocessing: false")
+    return program
+
+
 class _Master:
     """The restricted master problem: the linear program over the columns that were found so far."""
 
     def __init__(self, demand: IntArray, longest: int) -> None:
         self._longest = float(longest)
-        self._program = _linear_solver().CreateSolver("GLOP")
-        # Presolve would keep the next round from starting at this round's basis.
-        self._program.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        self._program = new_program()
         self._one_path = self._program.Constraint(1, 1)
         self._covers = [self._program.Constraint(count, self._program.infinity()) for count in demand.tolist()]
         self.columns: dict[Column, None] = {}

@@ -49,7 +49,9 @@ class StateGraph(NamedTuple):
     """For each state and cell, the arc; or -1 - u, where the cell waits for u."""
 
 
-class _Builder(NamedTuple):
+class Builder(NamedTuple):
+    """The rows of the states that were found so far, with a hash table of them."""
+
     n: int
     width: int
     most_states: int
@@ -64,13 +66,13 @@ class _Builder(NamedTuple):
 
 
 @helper
-def _in_use(b: _Builder, base: int) -> int:
+def _in_use(b: Builder, base: int) -> int:
     """Return a mask of the lanes of this vector that stand for cells."""
     return ALL_LANES >> max(0, base + LANES - b.n)
 
 
 @helper
-def _raise_row(b: _Builder, state: int, v: int, child: int) -> None:
+def _raise_row(b: Builder, state: int, v: int, child: int) -> None:
     here = splat(b.rows, b.rows[state * b.width + v])
     for base in range(0, b.width, LANES):
         raised = maximum(load(b.rows, state * b.width + base), add(load(b.gap, v * b.width + base), here))
@@ -78,7 +80,7 @@ def _raise_row(b: _Builder, state: int, v: int, child: int) -> None:
 
 
 @helper
-def _waits_for(b: _Builder, state: int, v: int, child: int) -> int:
+def _waits_for(b: Builder, state: int, v: int, child: int) -> int:
     """Return an earlier cell u that could be placed before v and delay only itself, or -1.
 
     Then u's next placement can move down to here, or u gets one more than it needs. Since u is strictly earlier by
@@ -104,7 +106,7 @@ def _waits_for(b: _Builder, state: int, v: int, child: int) -> int:
 
 
 @helper
-def _lower_to_zero(b: _Builder, child: int) -> int:
+def _lower_to_zero(b: Builder, child: int) -> int:
     shift, row = as_int(b.rows[child * b.width]), child * b.width
     for base in range(0, b.width, LANES):
         padding = keep(splat(b.rows, shift), ~_in_use(b, base))
@@ -115,7 +117,7 @@ def _lower_to_zero(b: _Builder, child: int) -> int:
 
 
 @helper
-def _number_of(b: _Builder, child: int) -> int:
+def number_of(b: Builder, child: int) -> int:
     """Return the number of the state with this row. A new row is filed under its own number."""
     key = np.uint64(0)
     for word in range(b.row_words):
@@ -133,10 +135,10 @@ def _number_of(b: _Builder, child: int) -> int:
     return child
 
 
-def explore(builder: _Builder, arcs: StateGraph, stop: Bytes) -> int:
+def explore(builder: Builder, arcs: StateGraph, stop: Bytes) -> int:
     """Build the graph by breadth-first search. Returns the number of states, or TOO_MANY."""
     b, graph, state, count, arc = unchecked(builder), unchecked(arcs), 0, 1, 0
-    _number_of(b, 0)
+    number_of(b, 0)
     while state < count:
         graph.start[state] = arc
         for v in range(b.n):
@@ -147,7 +149,7 @@ def explore(builder: _Builder, arcs: StateGraph, stop: Bytes) -> int:
                 continue
             graph.cell[arc], graph.color[arc] = v, as_int(b.rows[state * b.width + v])
             graph.shift[arc] = _lower_to_zero(b, count)
-            graph.target[arc] = _number_of(b, count)
+            graph.target[arc] = number_of(b, count)
             count += graph.target[arc] == count
             arc += 1
             if count > b.most_states or arc == len(arcs.cell) or stopped(stop):
@@ -164,20 +166,27 @@ def state_lane_type(longest_gap: int) -> str:
     return lane_type(2 * longest_gap)
 
 
+def new_builder(gap: IntArray, most_states: int, spare_rows: int = 0) -> Builder:
+    """Return room for so many states and one more, followed by the spare rows. The first state is all zeros."""
+    n, width, dtype = len(gap), width_for(len(gap)), state_lane_type(int(gap.max()))
+    padded, rows = new_lanes(dtype, n * width, 0), new_lanes(dtype, (most_states + 1 + spare_rows) * width)
+    padded.reshape(n, width)[:, :n], rows[:width] = gap, 0
+    slots, row_words = 2 << most_states.bit_length(), width * rows.itemsize // 8
+    table = np.full(slots, _EMPTY, np.int32)
+    return Builder(n, width, most_states, padded, rows, rows.view(np.uint64), row_words, slots, table)
+
+
 def state_graph(gap: IntArray, most_states: int, most_arcs: int, stop: Bytes) -> StateGraph | None:
     """Build the state graph, or return None if it has too many states or arcs.
 
     gap[v, u] is how far a later u must lie above v, and gap[v, v] is at least 1.
     """
-    n, width, dtype = len(gap), width_for(len(gap)), state_lane_type(int(gap.max()))
-    padded, rows = new_lanes(dtype, n * width, 0), new_lanes(dtype, (most_states + 1) * width)
-    padded.reshape(n, width)[:, :n], rows[:width] = gap, 0
-    slots, row_words = 2 << most_states.bit_length(), width * rows.itemsize // 8
-    table = np.full(slots, _EMPTY, np.int32)
-    builder = _Builder(n, width, most_states, padded, rows, rows.view(np.uint64), row_words, slots, table)
+    n, builder = len(gap), new_builder(gap, most_states)
     start, move = np.empty(most_states + 1, np.int32), np.empty(most_states * n, np.int32)
     (target, cell), (shift, color) = np.empty((2, most_arcs), np.int32), np.empty((2, most_arcs), np.int64)
-    states = compiled(explore, dtype)(builder, StateGraph(0, start, target, cell, shift, color, move), stop)
+    states = compiled(explore, builder.rows.dtype.name)(
+        builder, StateGraph(0, start, target, cell, shift, color, move), stop
+    )
     if states == TOO_MANY:
         return None
     arcs = start[states]

@@ -13,7 +13,7 @@ from cdgp.solvers.exact.cdcl.counters import NEXT_REDUCE
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 
 
-@pytest.mark.parametrize("arena", [2**11, tuning.ARENA])
+@pytest.mark.parametrize("arena", [2**12, tuning.ARENA])
 @pytest.mark.kernels
 def test_clause_learning_against_sat(monkeypatch, arena):
     monkeypatch.setattr(tuning, "ARENA", arena)

@@ -80,8 +80,8 @@ def test_the_nogood_of_a_cycle_is_the_whole_cycle(n):
     ring = np.array([(v, (v + 1) % n, 1 + v % 3) for v in range(n)])
     search = DirectionSearch(n, ring, 10**12, GO, log_size=100)
     assert finish(search) == COLORED
-    size, *literals = search.take_log()
-    assert (size, sorted(literals)) == (n, list(range(0, 2 * n, 2)))
+    size, *facts = search.take_log()
+    assert (size, sorted(facts[::2])) == (n, list(range(2 * n, 4 * n, 2)))
 
 
 def test_each_nogood_follows_by_the_checkers_propagation(monkeypatch):

@@ -17,7 +17,7 @@ from cdgp.solvers.exact.demands.cores import extend, refute
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, priced, relaxations
-from cdgp.solvers.exact.proving.prices import finished
+from cdgp.solvers.exact.proving.task import finished
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED
 
 
@@ -128,7 +128,7 @@ def test_rows_wider_than_a_vector():
     edges = [(u, v, 1 + (u == 0)) for u, v in combinations(range(40), 2)]
     bounds = started(cdgp.Instance.from_edges(edges, demands=3))
     assert core_of(bounds).bound == 120
-    search = annealing.Annealing(bounds, np.arange(40), np.arange(120) * 7 % 120, np.random.default_rng(0))
+    search = annealing.Annealing(bounds, np.arange(40), np.arange(120) * 7 % 120, np.random.default_rng(0), 0)
     list(search.cool(50, tuning.CORE_SCHEDULE, goal=0))
     assert search.best_span == bounds.offer_order(search.best_order).max() <= 122
 

@@ -17,7 +17,7 @@ from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.cores.grow import tighten
 from cdgp.solvers.exact.demands.heuristics import greedy
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, priced
-from cdgp.solvers.exact.proving.prices import finished
+from cdgp.solvers.exact.proving.task import finished
 from cdgp.solvers.exact.shared.scheduler import within
 
 

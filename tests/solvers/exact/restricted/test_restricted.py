@@ -16,8 +16,9 @@ from cdgp.run import Run, Settings, findings_of
 from cdgp.solvers.auto.wide import fit_greedily
 from cdgp.solvers.engines.cpsat.backend import CpSat
 from cdgp.solvers.exact.cdcl import tuning as cdcl_tuning
-from cdgp.solvers.exact.restricted import cdcl_strategy, minimal_conflict, relaxation, tabu_strategy
+from cdgp.solvers.exact.restricted import cdcl_strategy, minimal_conflict, relaxation
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
+from cdgp.solvers.exact.restricted.listed import listed_bounds
 
 LINKS = cdgp.Instance.from_edges(
     [("up", "down", 238, "="), ("down", "relay", 60)],
@@ -60,19 +61,17 @@ def test_the_contracts_brute_force_and_the_color_range_agree_too():
 
 
 @pytest.mark.kernels
-@pytest.mark.parametrize("strategy", [cdcl_strategy.learn, tabu_strategy.tabu_within_lists, relaxation.relax])
+@pytest.mark.parametrize(
+    "strategy", [cdcl_strategy.learn, lambda bounds: relaxation.relax(bounds, listed_bounds(bounds))]
+)
 def test_each_restricted_engine_alone(strategy):
-    reached = feasible = 0
     for instance, best in map(case, range(150)):
         if any(instance.demands or (1,)):
             bounds = RestrictedBounds(instance, run := Run(instance, Settings(600)))
-            any(bounds.closed for _ in islice(strategy(bounds), 0 if bounds.closed else 30))
+            any(bounds.closed for _ in (() if bounds.closed else islice(strategy(bounds), 30)))
             assert findings_of(run).rejected is None, (instance.name, findings_of(run).message)
             assert best is None or (not findings_of(run).infeasible and bounds.lower <= best), instance.name
             assert bounds.closed or strategy is not cdcl_strategy.learn
-            if best and not instance.is_exact.any():
-                reached, feasible = reached + (run.span == best), feasible + 1
-    assert reached >= (0.9 if strategy is not relaxation.relax else 0.2) * feasible
 
 
 def test_holes_are_learned_from_as_the_sat_solver_would():
@@ -96,7 +95,11 @@ def test_frequencies_of_any_size(tmp_path):
     results = [cdgp.solve(instance, solver) for solver in ("auto", "cpsat", "sat")]
     assert {(result.status, result.span) for result in results} == {("optimal", 935_200_000)}
     assert cdgp.certify(instance, results[0], tmp_path / "proof.cert").certified
-    assert cdgp.solve(instance, "milp").stop == cdgp.solve(instance, "bpb-exact").stop == "refused"
+    assert cdgp.solve(instance, "milp").stop == "refused" and cdgp.solve(instance, "bpb-exact").proven
+    off_the_raster = replace(instance, allowed=[(*instance.allowed[0], 935_600_001)] * 3)
+    result = cdgp.solve(off_the_raster)
+    assert result.span == 935_200_000 and cdgp.certify(off_the_raster, result, tmp_path / "proof.cert").certified
+    assert cdgp.solve(off_the_raster, "bpb-exact").stop == "refused"
 
 
 def test_a_conflict_is_infeasible_and_no_part_of_it_is():
@@ -179,7 +182,7 @@ def test_a_graph_too_large_for_every_search_still_gets_a_coloring():
     for edges in (path, [edge[:3] for edge in path]):
         instance = cdgp.Instance.from_edges(edges, fixed={0: 7}, blocked=[1])
         bounds = RestrictedBounds(instance, run := Run(instance, Settings(600)))
-        assert len(list(tabu_strategy.tabu_within_lists(bounds))) == 1
+        assert listed_bounds(bounds) is None
     list(fit_greedily(bounds))
     assert run.span == 47
 

@@ -1,0 +1,55 @@
+"""Sets of cells that may be good cores: fresh ones around each cell, and larger ones around the cells with a price."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cdgp.instance import IntArray
+from cdgp.native.arrays import Floats
+from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact.demands.cells import Cells
+
+
+def _grown_from(network: Cells, seed: int, size: int, shortest: int) -> IntArray:
+    """Grow a core from the seed, of cells that load each other most and whose distances are all at least `shortest`."""
+    graph, chosen = network.graph, [seed]
+    near = graph.neighbor[graph.start[seed] : graph.start[seed + 1]]
+    near = near[np.argsort(-network.load[near], kind="stable")[: tuning.MOST_NEIGHBORS]]
+    matrix = network.matrix(np.append(near, seed))[:, :-1]
+    weight, score = np.sqrt(network.demand[near]), matrix[-1].astype(float)
+    is_open = matrix[-1] >= shortest
+    while len(chosen) < size and is_open.any():
+        # A clique also looks ahead, at the candidates that a cell would leave.
+        ahead = matrix[:-1] @ (is_open * weight) / weight.max() * tuning.LOOK_AHEAD if shortest else 0
+        best = int(np.where(is_open, (score + ahead) * weight, -1).argmax())
+        chosen.append(int(near[best]))
+        score, is_open = score + matrix[best], is_open & (matrix[best] >= shortest)
+        is_open[best] = False
+    return np.sort(chosen)
+
+
+def starts(network: Cells, load: Floats, largest: int) -> Iterator[IntArray]:
+    """Yield a cluster and a clique around each cell, or no cells in place of a repeat.
+
+    The cells with the highest load come first, but those that have been in many starts come later.
+    """
+    score, seen = (1 + load) * np.sqrt(network.demand), set[bytes]()
+    yield np.array([((network.demand - 1) * network.separation).argmax()])
+    for _ in range(network.n):
+        seed = int(score.argmax())
+        for size, shortest in (tuning.FIRST_CLUSTER, 0), (largest, 1):
+            cells = _grown_from(network, seed, size, shortest)
+            score[cells] *= tuning.SEED_DISCOUNT
+            yield cells if cells.tobytes() not in seen else cells[:0]
+            seen.add(cells.tobytes())
+        score[seed] = 0
+
+
+def with_more(network: Cells, cells: IntArray, price: IntArray, count: int, rng: np.random.Generator) -> IntArray:
+    """Return those of the cells that have a price, and so many others that are strongly tied to them."""
+    worth = np.zeros(network.n)
+    worth[cells] = price * network.demand[cells]
+    score = network.pull(worth) * network.demand**tuning.DEMAND_POWER
+    score *= rng.uniform(tuning.LEAST_LUCK, 1, network.n) * (worth == 0)
+    added = np.argsort(-score, kind="stable")[: min(count, np.count_nonzero(score))]
+    return np.sort(np.concatenate([np.flatnonzero(worth), added])) if worth.any() else cells

@@ -1,0 +1,99 @@
+"""Provers for a part of a restricted instance. They work in its channel numbers, with and without its lists."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from cdgp.certificates.budget import TooLarge
+from cdgp.certificates.list_prices import MOST_CELLS
+from cdgp.certificates.raster import Raster, highest_color, in_channels
+from cdgp.instance import IntArray
+from cdgp.limits import MAX_DISTANCE
+from cdgp.run import RunStopped
+from cdgp.solvers.exact.proving import lists, tuning
+from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, first_to_finish, racing
+from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
+from cdgp.solvers.exact.restricted.channels import channels_of, in_channel_numbers
+from cdgp.solvers.exact.restricted.listed import listed_bounds
+from cdgp.solvers.exact.restricted.prices.bottlenecks import ListBottlenecks
+from cdgp.solvers.exact.restricted.relaxation import relaxed
+
+PlainProver = Callable[[Task], Refutation | None]
+
+
+def prove_part(task: Task, cells: IntArray, prove_plain: PlainProver) -> Refutation | None:
+    """Prove the claim on these vertices, which ascend and all need a color. Raises Colorable if it is false of them."""
+    raster = Raster(*channels_of(task.instance.subgraph(task.instance.labels[v] for v in cells)))
+    part, claim = in_channels(task.instance, cells.tolist(), raster, task.budget()), {"raster": list(raster)}
+    span, highest = task.bound and raster.channel(task.bound - 1), highest_color(part, range(part.n), task.budget())
+    within = {} if highest is None or (span is not None and span <= highest) else {"within": (span := highest)}
+    # Without evidence, a search has to find the vertices that matter.
+    evidence = np.arange(part.n if len(task.vertices) == len(cells) or part.demands else 0)
+    priced = np.flatnonzero(np.isin(cells, task.priced))
+    posed = Task(part, evidence, None if span is None else span + 1, task.run, priced=priced.tolist())
+    found = Refutation(np.arange(1), {"rule": "tree"}) if span == 0 else _race(posed, prove_plain)
+    return found and Refutation(cells[found.vertices], found.claim | claim | within, found.steps)
+
+
+def _race(task: Task, prove_plain: PlainProver) -> Refutation | None:
+    instance = task.instance
+    cap = task.bound - 1 if task.bound and task.bound <= MAX_DISTANCE else None
+    within_the_span, _ = in_channel_numbers(replace(instance, max_color=cap))
+    if not within_the_span.restricts_colors and instance.exact_pairs is None:
+        # The lists say nothing more, so no other prover could do better.
+        return first_to_finish({_without_lists(task, prove_plain, task.run.time_limit): 1.0}, task.run)
+    is_mixed = instance.exact_pairs is not None
+    share = tuning.RELAXED_SHARE_WITH_EXACT_EDGES if is_mixed else tuning.LIKELY_SHARE
+    shares = {_by_list_prices(task): tuning.LIKELY_SHARE if instance.demands else tuning.UNLIKELY_SHARE}
+    shares |= {_without_lists(task, prove_plain, tuning.FIRST_ATTEMPT_SECONDS * share): share}
+    return first_to_finish(shares | {_by_nogoods(task): tuning.LIKELY_SHARE}, task.run)
+
+
+def _without_lists(task: Task, prove_plain: PlainProver, seconds: float) -> Prover:
+    """Try to prove the claim by the distances alone. Each turn is one attempt, with more time than the last."""
+    instance = task.instance
+    plain = relaxed(instance).with_problem(instance.problem if instance.exact_pairs is None else "mingeq")
+    while task.bound is not None or plain.problem.is_equality:
+        attempt = task.run.nested(plain, time_limit=seconds)
+        with suppress(RunStopped):
+            found = prove_plain(Task(plain, task.vertices, task.bound, attempt))
+            if found or not attempt.should_stop():
+                return found
+        seconds *= tuning.ATTEMPT_GROWTH
+        yield
+    return None
+
+
+def _by_nogoods(task: Task) -> Prover:
+    """Race the provers for the rule `lists`. They are set up only now, since the copies may be too many."""
+    yield
+    try:
+        shares = lists.provers(task, np.arange(task.instance.n))
+    except TooLarge:
+        return None
+    return (yield from racing(shares, task.run))
+
+
+def _by_list_prices(task: Task) -> Prover:
+    instance = task.instance
+    outer = RestrictedBounds(instance, task.run.nested(instance))
+    if outer.closed or (bounds := listed_bounds(outer)) is None:
+        return None
+    # Only the last span below the claim need be refuted.
+    outer.prove(span := min(outer.top, task.bound - 1 if task.bound else outer.top), "core", ())
+    search, priced = ListBottlenecks(bounds), np.flatnonzero(np.isin(bounds.cells.vertices, task.priced))
+    for _ in search.steps(priced[:MOST_CELLS] if len(priced) else None):
+        if outer.lower > span:
+            break
+        yield
+    if (core := search.witness) is None:
+        return None
+    kept = np.flatnonzero(core.price)
+    vertices = bounds.with_fixed_neighbors(core.cells[kept])
+    highest = highest_color(instance, vertices[: len(kept)].tolist(), task.budget())
+    if not any(last is not None and last <= core.refuted for last in (highest, task.bound and task.bound - 1)):
+        return None
+    claim = {"rule": "list-prices", "priced": len(kept), "unit": core.gaps.unit}
+    return Refutation(vertices, claim, [core.gaps.gap[np.ix_(kept, kept)], core.price[kept]])

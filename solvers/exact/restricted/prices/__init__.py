@@ -1,0 +1,1 @@
+"""Lower bounds from prices that respect the lists of colors."""

@@ -1,0 +1,145 @@
+"""Best-first search for the cells that have least room under their lists. In the plain network, others may have less.
+
+Each core is priced within the lower bound. The one with the lowest fit takes in more cells, until it refutes that span.
+"""
+
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from cdgp.certificates.list_prices import MOST_CELLS
+from cdgp.instance import IntArray
+from cdgp.solvers.exact.demands.cores import candidates
+from cdgp.solvers.exact.demands.holes import palette_within, permitted_table
+from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, relaxations
+from cdgp.solvers.exact.demands.tuning import CORE_SECONDS
+from cdgp.solvers.exact.restricted import tuning
+from cdgp.solvers.exact.restricted.listed import ListedBounds
+from cdgp.solvers.exact.restricted.prices.column_generation import Gaps, ListCore, priced_within
+from cdgp.solvers.exact.shared.scheduler import Steps
+
+Pricing = Generator[float, None, ListCore | None]
+
+
+@dataclass(eq=False)
+class _Candidate:
+    core: ListCore
+    failures: int = 0
+    """How often more cells have not lowered its fit."""
+
+
+class ListBottlenecks:
+    def __init__(self, bounds: ListedBounds) -> None:
+        self._bounds, self._network = bounds, bounds.cells
+        self._rng = np.random.default_rng([bounds.run.seed, 12])
+        self._pool: list[_Candidate] = []
+        self._tried: set[tuple[bytes, int]] = set()
+        self.witness: ListCore | None = None
+        """The core that has refuted the widest span."""
+
+    def steps(self, first: IntArray | None = None) -> Steps:
+        """Give half of the time to fresh starts, while there are any, and the rest to the best cores.
+
+        The core `first` comes before all others, and may have as many states as any.
+        """
+        if first is not None and self._is_narrow():
+            yield from self._enter(first, tuning.MOST_STATES)
+        starts, lead = self._starts(), 0.0
+        while self._is_narrow():
+            cells = next(starts, None) if lead <= 0 or not self._pool else None
+            if cells is None and not self._pool:
+                return
+            for seconds in self._improve_best() if cells is None else self._enter(cells, tuning.FIRST_STATES):
+                lead += -seconds if cells is None else seconds
+                yield seconds
+
+    def tightest(self) -> ListCore | None:
+        """Return the core with least room. Another thread may call this."""
+        return min((own.core for own in tuple(self._pool)), key=self._colors_to_spare, default=None)
+
+    def _is_narrow(self) -> bool:
+        return self._bounds.lower <= tuning.WIDEST_PRICED_SPAN and not self._bounds.closed
+
+    def _starts(self) -> Iterator[IntArray]:
+        """Yield fresh cores, first where the load is highest for the colors that are permitted."""
+        network, span = self._network, min(self._bounds.lower, tuning.LARGEST_TABLE // self._network.n + 1)
+        room = permitted_table(network.holes, np.arange(network.n), span).mean(axis=1)
+        yield from candidates.starts(network, network.load / np.maximum(room, tuning.LEAST_ROOM), MOST_CELLS)
+
+    def _enter(self, cells: IntArray, most_states: int) -> Steps:
+        yield self._network.pass_seconds
+        if len(cells) and (core := (yield from self._price(cells, most_states, tuning.PROMISING_FIT, None))):
+            self._pool.append(_Candidate(core))
+
+    def _colors_to_spare(self, core: ListCore) -> float:
+        """Estimate how many colors the core leaves unused within the lower bound."""
+        return self._bounds.lower - core.span / max(core.fit, tuning.LEAST_ROOM)
+
+    def _improve_best(self) -> Steps:
+        best = min(self._pool, key=lambda own: self._colors_to_spare(own.core) + tuning.FAILURE_COLORS * own.failures)
+        core, is_stale = best.core, best.core.span < self._bounds.lower
+        most_states = min(tuning.MOST_STATES, int(tuning.FIRST_STATES * tuning.STATES_GROWTH ** min(best.failures, 99)))
+        yield CORE_SECONDS + self._network.pass_seconds
+        if is_stale:
+            better = yield from self._price(core.cells, tuning.MOST_STATES, tuning.PROMISING_FIT, core)
+            self._pool.remove(best)
+        else:
+            count = 1 + int(self._rng.integers(min(tuning.FIRST_ADDED + best.failures, tuning.MOST_ADDED)))
+            cells = candidates.with_more(self._network, core.cells, core.price, count, self._rng)[:MOST_CELLS]
+            beat, is_new = core.fit - tuning.LEAST_GAIN / core.span, (cells.tobytes(), most_states) not in self._tried
+            self._tried.add((cells.tobytes(), most_states))
+            better = (yield from self._price(cells, most_states, max(beat, 1), core)) if is_new else None
+            best.failures += 1 if better is None else tuning.FAILURES_OF_A_PARENT
+        if better is not None and not any(self._is_same(better, own.core) for own in self._pool):
+            self._pool.append(_Candidate(better))
+        if tightest := self.tightest():
+            self._bounds.tightest = tightest.cells[tightest.price > 0]
+
+    @staticmethod
+    def _is_same(core: ListCore, other: ListCore) -> bool:
+        return core.span == other.span and np.array_equal(core.cells[core.price > 0], other.cells[other.price > 0])
+
+    def _price(self, cells: IntArray, most_states: int, beat: float, like: ListCore | None) -> Pricing:
+        """Price the cells with the truest gaps that the states allow, and prove what the prices refute."""
+        is_repeated = like is not None and like.cells is cells
+        for gaps in [like.gaps] if like and is_repeated else self._gaps(cells, like):
+            with suppress(TooManyStates):
+                core = yield from priced_within(self._bounds, cells, gaps, most_states, beat, like)
+                if core is not None and core.refuted:
+                    self._prove(core)
+                return core
+        return None
+
+    def _gaps(self, cells: IntArray, like: ListCore | None) -> Iterator[Gaps]:
+        """Yield gaps with ever fewer states. The separations of the cells with a low price are the first to shrink."""
+        gap, demand = Relaxation().apply(self._network, cells)
+        if like is not None and like.gaps.unit == 1:
+            is_dear = np.isin(cells, like.cells[like.price > tuning.DEAR_PRICE * like.price.max()])
+            longest = int(gap.diagonal().max())
+            while longest >= tuning.SHORTEST_SEPARATION:
+                shortened = gap.copy()
+                np.fill_diagonal(shortened, np.where(is_dear, gap.diagonal(), np.minimum(gap.diagonal(), longest)))
+                yield Gaps(1, shortened, demand)
+                longest = int(longest * tuning.SEPARATION_KEPT)
+        for relaxation in relaxations(self._network, cells):
+            yield Gaps(relaxation.unit, *relaxation.apply(self._network, cells))
+
+    def _prove(self, core: ListCore) -> None:
+        bounds, worth = self._bounds, core.price * core.gaps.demand
+        priced = np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
+        palettes = list(
+            filter(None, (palette_within(self._network.holes, v, bounds.outer.top) for v in core.cells[priced]))
+        )
+        lowest, highest = (
+            min((own[0][0] for own in palettes), default=1),
+            max((own[-1][1] for own in palettes), default=0),
+        )
+        bound = core.refuted + 1 if core.refuted < highest else bounds.outer.top + 1
+        if bound > bounds.lower:
+            self.witness = core
+            vertices = bounds.with_fixed_neighbors(core.cells[priced])
+            prices = np.zeros(len(vertices))
+            prices[: len(priced)] = np.round(core.price[priced] / worth.sum() * (bound + 1 - lowest), 6)
+            bounds.outer.prove_with_prices(bound, "prices", vertices.tolist(), prices.tolist())

@@ -1,0 +1,57 @@
+"""The algorithm portfolio for mixed relations and lists of colors.
+
+Their colorings cannot be shifted, reflected or scaled, so few of the reductions for plain instances apply.
+"""
+
+from collections.abc import Callable, Sequence
+
+from cdgp.solvers.exact.demands.cores.extend import anchor
+from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
+from cdgp.solvers.exact.restricted import tuning
+from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
+from cdgp.solvers.exact.restricted.cdcl_strategy import learn
+from cdgp.solvers.exact.restricted.listed import ListedBounds, listed_bounds
+from cdgp.solvers.exact.restricted.prices.bottlenecks import ListBottlenecks
+from cdgp.solvers.exact.restricted.prices.thrifty_tabu import thrifty_tabu
+from cdgp.solvers.exact.restricted.relaxation import relax
+from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns
+
+Outside = Sequence[Callable[[RestrictedBounds], Steps]]
+"""Strategies that call other people's solvers."""
+
+
+def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
+    listed = None if bounds.closed else listed_bounds(bounds)
+    has_demands = listed is not None and listed.cells.total > listed.cells.n
+    if bounds.instance.is_exact.any():
+        relaxation_share = tuning.RELAXATION_SHARE_WITH_EXACT_EDGES
+    else:
+        relaxation_share = tuning.RELAXATION_SHARE_WITH_DEMANDS if has_demands else tuning.RELAXATION_SHARE
+    first, second = ([], []) if listed is None else _on_cells(listed, 1 if has_demands else tuning.SINGLE_FACTOR)
+    second.insert(0, Strategy(relax(bounds, listed), relaxation_share))
+    first, second = (
+        [strategy.after(tuning.HEAD_START / relaxation_share) for strategy in own] for own in (first, second)
+    )
+    first.append(Strategy(learn(bounds), tuning.LEARNING_SHARE_WITH_DEMANDS if has_demands else tuning.LEARNING_SHARE))
+    second += [Strategy(strategy(bounds), tuning.OUTSIDE_SHARE) for strategy in outside]
+    take_turns(first, second, bounds, bounds.run.nested(bounds.instance), tuning.PRIZE)
+
+
+def _on_cells(bounds: ListedBounds, factor: float) -> tuple[list[Strategy], list[Strategy]]:
+    """Return the strategies that work down from the best span, and those that work up from the lower bound."""
+    greedy.first_plan(bounds)
+    bottlenecks = ListBottlenecks(bounds)
+    downward = {
+        greedy.dispatch_repeatedly(bounds): tuning.DISPATCH_SHARE,
+        tabu.tabu_upward(bounds, lambda: bounds.outer.has_coloring): tuning.TABU_SHARE,
+        tabu.tabu_downward(bounds): tuning.TABU_SHARE,
+        annealing.anneal_all(bounds): tuning.ANNEALING_SHARE,
+        anchor(bounds): tuning.ANCHORING_SHARE,
+    }
+    upward = {
+        bottlenecks.steps(): tuning.PRICING_SHARE,
+        thrifty_tabu(bounds, bottlenecks): tuning.THRIFTY_TABU_SHARE,
+        cyclic_patterns.repeat_patterns(bounds): tuning.PATTERN_SHARE,
+    }
+    first, second = ([Strategy(steps, factor * share) for steps, share in own.items()] for own in (downward, upward))
+    return first, second
