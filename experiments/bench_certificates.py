@@ -1,7 +1,9 @@
-"""Certifying and checking optima, beside solving them in the same run: times, sizes and peak memory."""
+"""Certifying and checking what `auto` proves, beside solving it in the same run: times, sizes and peak memory.
+
+A claim is on time if it is certified and checked within ten times the solve, or within 10 s. The others are listed.
+"""
 
 import resource
-import sys
 import tempfile
 from pathlib import Path
 
@@ -10,30 +12,41 @@ from common import parser_for, progress, save_table
 
 import cdgp
 
+FACTOR, LEAST_SECONDS = 10, 10.0
+
+
+def row_for(instance: cdgp.Instance, cap: float, file: Path) -> dict[str, object]:
+    result = cdgp.solve(instance, time_limit=cap)
+    solving = result.proof_seconds if result.proven else result.seconds
+    outcome = cdgp.certify(instance, result, file, time_limit=max(FACTOR * solving, LEAST_SECONDS))
+    row = {"suite": instance.folder, "instance": instance.name, "proven": result.proven, "solve": solving}
+    row |= {"core": len(result.evidence.vertices) if result.evidence else 0, "on_time": outcome.certified}
+    if not outcome.certified:
+        return row | {"message": outcome.message}
+    proving = outcome.seconds - outcome.checking_seconds
+    return row | {"prove": proving, "check": outcome.checking_seconds, "kib": file.stat().st_size / 2**10}
+
 
 def main() -> None:
     parser = parser_for("bench-certificates", __doc__)
-    parser.add_argument("suite", nargs="?", default="geom", metavar="SUITE[/PATTERN]", help="default: %(default)s")
-    parser.add_argument("--cap", type=float, default=600, help="seconds to solve, and to certify; default: %(default)s")
-    arguments = parser.parse_args()
-    instances, rows, show = cdgp.suite(arguments.suite), [], progress("instances")
+    parser.add_argument("suites", nargs="*", default=["geom"], metavar="SUITE[/PATTERN]", help="default: geom")
+    parser.add_argument("--cap", type=float, default=60, help="seconds to solve; default: %(default)s")
+    arguments, rows, show = parser.parse_args(), [], progress("instances")
+    instances = [instance for suite in arguments.suites for instance in cdgp.suite(suite)]
     with tempfile.TemporaryDirectory() as folder:
-        for done, instance in enumerate(instances, 1):
-            result, file = cdgp.solve(instance, time_limit=arguments.cap), Path(folder, "proof.cert")
-            outcome = cdgp.certify(instance, result, file, time_limit=arguments.cap)
-            if outcome.certified:
-                times = result.seconds, outcome.seconds - outcome.checking_seconds, outcome.checking_seconds
-                core = len(result.evidence.vertices) if result.evidence else 0
-                rows.append((instance.name, core, *times, file.stat().st_size / 2**10))
-            else:
-                print(f"{instance.name} is left out: {outcome.message}", file=sys.stderr)
-            show(done, len(instances))
-    table = pd.DataFrame(rows, columns=["instance", "core", "solve", "prove", "check", "kib"])
-    save_table(table, arguments.out, "instances")
-    totals = table[["solve", "prove", "check", "kib"]].sum()
+        for instance in instances:
+            rows.append(row_for(instance, arguments.cap, Path(folder, "proof.cert")))
+            show(len(rows), len(instances))
+    columns = ["suite", "instance", "proven", "on_time", "core", "solve", "prove", "check", "kib", "message"]
+    table = pd.DataFrame(rows, columns=columns)
+    save_table(table, arguments.out, "instances", show=False)
+    save_table(table.loc[~table.on_time, ["instance", "proven", "solve", "message"]], arguments.out, "late")
+    totals = (
+        table.assign(claims=1).groupby("suite")[["claims", "proven", "on_time", "solve", "prove", "check", "kib"]].sum()
+    )
     totals["times_solving"] = (totals.prove + totals.check) / totals.solve
-    totals["peak_mib"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
-    save_table(totals.to_frame().T, arguments.out, "totals")
+    save_table(totals.reset_index(), arguments.out, "totals")
+    print(f"peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MiB")
 
 
 if __name__ == "__main__":

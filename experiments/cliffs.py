@@ -1,14 +1,16 @@
 """List the instances on which `auto` takes over half a second, and over three times as long as another backend.
 
-The instances come from families.py. Where `auto` is slow, each other backend gets a third of its time: one that
-has a proof by then marks a cliff. Where none has, `ahead` names those that have the smaller span.
+The instances come from families.py, or with --restricted from restrictions.py. Where `auto` is slow, each other backend
+gets a third of its time: one that has a proof by then marks a cliff. Where none has, `ahead` names those that have the
+smaller span.
 """
 
 import sys
 
+import families
 import pandas as pd
+import restrictions
 from common import parser_for, progress, save_table
-from families import drawn
 
 import cdgp
 
@@ -20,7 +22,7 @@ def row_for(instance: cdgp.Instance, cap: float) -> dict[str, object]:
     ours = cdgp.solve(instance, time_limit=cap)
     if ours.status == "error":
         sys.exit(f"auto failed on {instance.name}: {ours.message}")
-    seconds = ours.seconds if ours.proven else cap
+    seconds = cap if ours.proof_seconds is None else ours.proof_seconds
     row = {"instance": instance.name, "problem": instance.problem, "n": instance.n, "m": instance.m}
     row |= {"proven": ours.proven, "lower_bound": ours.lower_bound, "span": ours.span, "seconds": seconds}
     row |= dict.fromkeys(["cliff", "its_seconds", "ahead"])
@@ -31,9 +33,9 @@ def row_for(instance: cdgp.Instance, cap: float) -> dict[str, object]:
         for claim, rival in ((ours, other), (other, ours)):
             if rival.span is not None and (claim.status == "infeasible" or (claim.lower_bound or 0) > rival.span):
                 sys.exit(f"contradiction on {instance.name}: {claim.solver} against {rival.solver}")
-    faster = [other for other in others if other.proven and FACTOR * other.seconds < seconds]
-    if best := min(faster, key=lambda other: other.seconds, default=None):
-        return row | {"cliff": best.solver, "its_seconds": best.seconds}
+    faster = [other for other in others if other.proven and FACTOR * other.proof_seconds < seconds]
+    if best := min(faster, key=lambda other: other.proof_seconds, default=None):
+        return row | {"cliff": best.solver, "its_seconds": best.proof_seconds}
     ahead = [other.solver for other in others if other.span and (ours.span is None or other.span < ours.span)]
     return row | {"ahead": " ".join(ahead) or None}
 
@@ -43,7 +45,9 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=480, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, help="of the first instance; default: %(default)s")
     parser.add_argument("--cap", type=float, default=3, help="seconds for auto; default: %(default)s")
+    parser.add_argument("--restricted", action="store_true", help="instances with lists of colors")
     a, rows, show = parser.parse_args(), [], progress("instances")
+    drawn = restrictions.drawn if a.restricted else families.drawn
     for seed in range(a.seed, a.seed + a.count):
         rows.append(row_for(drawn(seed), a.cap))
         show(len(rows), a.count)

@@ -36,6 +36,12 @@ def test_the_search_for_cliffs(tmp_path):
 
 
 @pytest.mark.slow
+def test_the_search_for_cliffs_under_restrictions(tmp_path):
+    assert "cliffs in 21 instances" in run("cliffs.py", tmp_path, "--restricted", "--count", 21, "--cap", 0.6)
+    assert pd.read_csv(tmp_path / "runs.csv").instance.str.rpartition("-")[0].nunique() == 21
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("script", "arguments", "heading"),
     [
