@@ -188,6 +188,14 @@ def test_a_cycle_of_directions_is_refuted_at_once_and_a_path_through_all_vertice
     assert "no contradiction" in check(ring, pack(claim, [6, *path, *closing, -1])).flaw
 
 
+def test_a_nogood_with_two_open_facts_says_nothing():
+    """The three directions of a cycle cannot all hold, but any one of them can."""
+    ring = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (0, 2, 1)])
+    claim, cycle = {"lower_bound": 99, "rule": "nogoods", "vertices": list("012"), "pinned": []}, [3, 6, 2, 10, 2, 9, 2]
+    assert "no contradiction" in check(ring, pack(claim, [*cycle, -1])).flaw
+    assert "nogood 2 does not follow" in check(ring, pack(claim, [*cycle, 2, 6, 2, 10, 2, -1])).flaw
+
+
 def test_only_a_uniform_clique_is_pinned():
     path = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1)])
     claim = {"lower_bound": 3, "rule": "nogoods", "vertices": list("012"), "pinned": [0, 2]}

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
+from cdgp.solvers.exact.mingeq import share_of_copies
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.cdcl_strategy import learn
@@ -23,16 +24,16 @@ Outside = Sequence[Callable[[RestrictedBounds], Steps]]
 def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
     listed = None if bounds.closed else listed_bounds(bounds)
     has_demands = listed is not None and listed.cells.total > listed.cells.n
-    if bounds.instance.is_exact.any():
-        relaxation_share = tuning.RELAXATION_SHARE_WITH_EXACT_EDGES
-    else:
-        relaxation_share = tuning.RELAXATION_SHARE_WITH_DEMANDS if has_demands else tuning.RELAXATION_SHARE
     first, second = ([], []) if listed is None else _on_cells(listed, 1 if has_demands else tuning.SINGLE_FACTOR)
+    learning_share, relaxation_share = tuning.LEARNING_SHARE, tuning.RELAXATION_SHARE
+    if listed is not None and has_demands:
+        learning_share = share_of_copies(listed, tuning.LEARNING_SHARE_WITH_DEMANDS)
+        relaxation_share = tuning.RELAXATION_SHARE_WITH_DEMANDS
+    elif bounds.instance.is_exact.any():
+        relaxation_share = tuning.RELAXATION_SHARE_WITH_EXACT_EDGES
     second.insert(0, Strategy(relax(bounds, listed), relaxation_share))
-    first, second = (
-        [strategy.after(tuning.HEAD_START / relaxation_share) for strategy in own] for own in (first, second)
-    )
-    first.append(Strategy(learn(bounds), tuning.LEARNING_SHARE_WITH_DEMANDS if has_demands else tuning.LEARNING_SHARE))
+    first, second = ([own.after(tuning.HEAD_START / relaxation_share) for own in side] for side in (first, second))
+    first.append(Strategy(learn(bounds), learning_share))
     second += [Strategy(strategy(bounds), tuning.OUTSIDE_SHARE) for strategy in outside]
     take_turns(first, second, bounds, bounds.run.nested(bounds.instance), tuning.PRIZE)
 

@@ -56,3 +56,9 @@ def test_does_it_fit_is_one_question_however_it_is_asked(spare):
     assert (
         cdgp.solve(by_lists).status == cdgp.solve(PLAIN, max_color=top).status == ("infeasible" if spare else "optimal")
     )
+
+
+def test_an_exact_distance_off_the_raster_fits_nowhere():
+    assert (
+        cdgp.solve(cdgp.Instance.from_edges([(0, 1, 15, "="), (1, 2, 5)], allowed=[10, 20, 30])).status == "infeasible"
+    )
