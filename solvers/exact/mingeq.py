@@ -10,7 +10,7 @@ from cdgp.solvers.exact.bandwidth.strategies import Outside, prepare
 from cdgp.solvers.exact.bandwidth.tuning import LONG_DISTANCE
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
-from cdgp.solvers.exact.demands.cores import refute
+from cdgp.solvers.exact.demands.cores import copies, refute
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.cores.grow import tighten
@@ -52,16 +52,13 @@ def _strategies(bounds: PlanBounds, outside: Outside, threads: int) -> tuple[lis
         Strategy(tabu.tabu_at_lower_bound(bounds), tuning.TABU_SHARE),
         Strategy(cyclic_patterns.repeat_patterns(bounds), tuning.PATTERN_SHARE),
         Strategy(refute.close_last_colors(bounds), tuning.COUNTING_SHARE),
-        Strategy(on_copies(bounds, outside), share_of_copies(bounds, tuning.COPIES_SHARE)),
+        Strategy(on_copies(bounds, outside), tuning.COPIES_SHARE),
     ]
+    if (share := copies.learning_share(bounds)) > tuning.LEAST_LEARNING_SHARE:
+        upward.append(Strategy(copies.learn(bounds), share).after(tuning.OPENING_PRICING_SECONDS))
     if threads > 1:
         upward.append(Strategy(anchor(bounds, stream=1), tuning.ANCHORING_SHARE))
     return downward, upward
-
-
-def share_of_copies(bounds: PlanBounds, least: float) -> float:
-    """Return the share of time for clause learning on the copies, which wins if they and the colors are few."""
-    return min(1.0, max(least, (tuning.FEW_LITERALS / (bounds.cells.total * int(bounds.colors.max()))) ** 2))
 
 
 def on_copies(bounds: PlanBounds, outside: Outside = ()) -> Steps:

@@ -5,9 +5,9 @@ Their colorings cannot be shifted, reflected or scaled, so few of the reductions
 
 from collections.abc import Callable, Sequence
 
+from cdgp.solvers.exact.demands.cores import copies
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
-from cdgp.solvers.exact.mingeq import share_of_copies
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.cdcl_strategy import learn
@@ -27,7 +27,7 @@ def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
     first, second = ([], []) if listed is None else _on_cells(listed, 1 if has_demands else tuning.SINGLE_FACTOR)
     learning_share, relaxation_share = tuning.LEARNING_SHARE, tuning.RELAXATION_SHARE
     if listed is not None and has_demands:
-        learning_share = share_of_copies(listed, tuning.LEARNING_SHARE_WITH_DEMANDS)
+        learning_share = max(copies.learning_share(listed), tuning.LEARNING_SHARE_WITH_DEMANDS)
         relaxation_share = tuning.RELAXATION_SHARE_WITH_DEMANDS
     elif bounds.instance.is_exact.any():
         relaxation_share = tuning.RELAXATION_SHARE_WITH_EXACT_EDGES

@@ -16,8 +16,8 @@ from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.cores import refute
+from cdgp.solvers.exact.demands.cores.copies import search_on_copies
 from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, can_aim
-from cdgp.solvers.exact.demands.holes import palette_within
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import Steps, within
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
@@ -44,11 +44,7 @@ class Attempt:
     def __init__(self, bounds: PlanBounds, span: int, rng: np.random.Generator) -> None:
         self._bounds, self._span, self._rng = bounds, span, rng
         self._network = network = bounds.cells
-        self._search = driver.ColorSearch(network.expansion.graph, span, bounds.run.stop_flag)
-        if network.has_holes:
-            palettes = [palette_within(network.holes, v, span) for v in range(network.n)]
-            self._search.confine([palettes[v] for v in network.owner.tolist()])
-        self._search.order_copies(network.owner, network.separation[network.owner])
+        self._search = search_on_copies(network, span, bounds.run.stop_flag)
         self._colors = bounds.colors[np.lexsort((bounds.colors, network.owner))]
         self._search.prefer(np.arange(network.total), self._colors)
         self._sweeps = float(tuning.FIRST_CORE_SWEEPS)

@@ -13,7 +13,7 @@ from cdgp.run import Run, Settings, findings_of
 from cdgp.solvers.exact import mingeq
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
-from cdgp.solvers.exact.demands.cores import extend, refute
+from cdgp.solvers.exact.demands.cores import copies, extend, refute
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, priced, relaxations
@@ -82,7 +82,9 @@ class EachEngine:
                 attempt = extend.Attempt(bounds, span, np.random.default_rng(0))
                 assert attempt._search.search(10**7) == (extend.COLORED if span == best else extend.EXHAUSTED)
 
-    @pytest.mark.parametrize("strategy", [annealing.anneal_all, tabu.tabu_downward, extend.anchor, mingeq.on_copies])
+    @pytest.mark.parametrize(
+        "strategy", [annealing.anneal_all, tabu.tabu_downward, extend.anchor, mingeq.on_copies, copies.learn]
+    )
     def test_each_search_for_plans_reaches_the_optimum(self, count, strategy):
         reached = total = 0
         for bounds, best in cases(count // 2, most_demand=3):

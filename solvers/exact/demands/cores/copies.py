@@ -1,0 +1,34 @@
+"""Clause learning on the copies of the cells, whose colors are made to ascend within each cell."""
+
+from cdgp.native.arrays import Bytes
+from cdgp.solvers.exact.cdcl.colors import driver
+from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact.demands.bounds import PlanBounds
+from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.holes import palette_within
+from cdgp.solvers.exact.shared.scheduler import Steps
+from cdgp.solvers.exact.shared.span_descent import descend_to_proof
+
+
+def search_on_copies(network: Cells, span: int, stop: Bytes) -> driver.ColorSearch:
+    search = driver.ColorSearch(network.expansion.graph, span, stop)
+    if network.has_holes:
+        palettes = [palette_within(network.holes, v, span) for v in range(network.n)]
+        search.confine([palettes[v] for v in network.owner.tolist()])
+    search.order_copies(network.owner, network.separation[network.owner])
+    return search
+
+
+def learning_share(bounds: PlanBounds) -> float:
+    """Return the share of time that clause learning deserves. It cannot count, so it needs few copies and colors."""
+    return min(1.0, (tuning.FEW_LITERALS / (bounds.cells.total * int(bounds.colors.max()))) ** 2)
+
+
+def learn(bounds: PlanBounds) -> Steps:
+    """Descend from the best span to a proof."""
+    network = bounds.cells
+    if driver.can_encode(network.total, bounds.upper):
+        search = search_on_copies(network, bounds.upper - 1, bounds.run.stop_flag)
+        yield from descend_to_proof(
+            search, bounds, bounds.offer, lambda bound: bounds.prove(bound, "core", range(network.total))
+        )
