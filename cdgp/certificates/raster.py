@@ -60,7 +60,7 @@ def in_channels(instance: Instance, vertices: Iterable[int], raster: Raster, bud
     """
     part = instance.subgraph(instance.labels[v] for v in vertices)
     require((part.edges[part.is_exact, 2] % raster.step == 0).all(), "an exact distance is no multiple of the step")
-    renumbered, lists = _renumbering(raster, budget), []
+    renumbered, lists = _renumbering(raster, budget), list[tuple[Colors | None, Colors, Colors]]()
     for v in range(part.n):
         budget.tick()
         allowed, blocked, fixed = own_lists(part, v)

@@ -183,13 +183,15 @@ def certify_with(
     return Certification(True, message, bound, is_infeasible, seconds=seconds + checking, checking_seconds=checking)
 
 
-def _evidence(instance: Instance, result: Result | Solution) -> dict[str, list[int]]:
-    """Return the vertices of the result's evidence by number, and those of them that have a price."""
+def _evidence(instance: Instance, result: Result | Solution) -> dict[str, list[float]]:
+    """Return the vertices of the result's evidence by number, and their prices."""
     number, evidence = {label: v for v, label in enumerate(instance.labels)}, result.evidence
     if evidence is None or not number.keys() >= set(evidence.vertices):
-        return {"evidence": [], "priced": []}
-    priced = [number[label] for label, price in zip(evidence.vertices, evidence.prices or (), strict=False) if price]
-    return {"evidence": [number[label] for label in dict.fromkeys(evidence.vertices)], "priced": priced}
+        return {"evidence": [], "prices": []}
+    return {
+        "evidence": [number[label] for label in dict.fromkeys(evidence.vertices)],
+        "prices": [*(evidence.prices or ())],
+    }
 
 
 def _check_written(run: Result, bound: int | None, claim: str, path: PathLike) -> None:

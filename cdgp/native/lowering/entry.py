@@ -16,7 +16,7 @@ from cdgp.native.lowering.functions import RawLibrary, lowered
 from cdgp.native.lowering.records import WORD, numba_type, read
 
 
-def optimized_module(function: Callable[..., Any], signature: Signature, is_checked: bool) -> Any:
+def optimized_module(function: Callable[..., Any], signature: Signature, is_checked: bool = False) -> Any:
     with global_compiler_lock:
         kernel = lowered(function, tuple(map(numba_type, signature.parameters)), False, is_checked)
         library = RawLibrary(cpu_target.target_context.codegen(), machine.ENTRY)

@@ -36,7 +36,8 @@ def holes_from(by_cell: Sequence[Intervals]) -> Holes:
             start_of[id(own)] = len(intervals)
             intervals += own
     begin = np.array([start_of[id(own)] for own in by_cell], np.int64)
-    return Holes(begin, begin + list(map(len, by_cell)), *np.array(intervals, np.int64).reshape(-1, 2).T.copy())
+    end = begin + np.array(list(map(len, by_cell)), np.int64)
+    return Holes(begin, end, *np.array(intervals, np.int64).reshape(-1, 2).T.copy())
 
 
 @helper

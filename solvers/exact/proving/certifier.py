@@ -22,7 +22,7 @@ class Certifier(Solver):
     """Writes a certificate to the option `path`.
 
     The option `lower_bound` is the claim, or None for infeasibility. `evidence` lists vertex numbers, and
-    `priced` those of them that have a price.
+    `prices` has a price for each of them, or is empty.
     """
 
     name = "certifier"
@@ -31,7 +31,7 @@ class Certifier(Solver):
     libraries = ("numba",)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        if options.keys() != {"path", "lower_bound", "evidence", "priced"}:
+        if options.keys() != {"path", "lower_bound", "evidence", "prices"}:
             super().check_options(options or {"none": None})
 
     def warm_up(self, instance: Instance) -> None:
@@ -48,7 +48,8 @@ class Certifier(Solver):
 
     def solve(self, instance: Instance, run: Run) -> None:
         bound, evidence = run.options["lower_bound"], run.options["evidence"]
-        task = Task(instance, np.array(evidence, np.int64), bound, run, priced=run.options["priced"])
+        prices = {v: price for v, price in zip(evidence, run.options["prices"], strict=False) if price > 0}
+        task = Task(instance, np.array(evidence, np.int64), bound, run, prices=prices)
         try:
             found = refutation_of(task)
         except TooLarge as error:

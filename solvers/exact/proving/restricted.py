@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -31,8 +32,8 @@ def prove_part(task: Task, cells: IntArray, prove_plain: PlainProver) -> Refutat
     within = {} if highest is None or (span is not None and span <= highest) else {"within": (span := highest)}
     # Without evidence, a search has to find the vertices that matter.
     evidence = np.arange(part.n if len(task.vertices) == len(cells) or part.demands else 0)
-    priced = np.flatnonzero(np.isin(cells, task.priced))
-    posed = Task(part, evidence, None if span is None else span + 1, task.run, priced=priced.tolist())
+    prices = {place: task.prices[v] for place, v in enumerate(cells.tolist()) if v in task.prices}
+    posed = Task(part, evidence, None if span is None else span + 1, task.run, prices=prices)
     found = Refutation(np.arange(1), {"rule": "tree"}) if span == 0 else _race(posed, prove_plain)
     return found and Refutation(cells[found.vertices], found.claim | claim | within, found.steps)
 
@@ -83,8 +84,9 @@ def _by_list_prices(task: Task) -> Prover:
         return None
     # Only the last span below the claim need be refuted.
     outer.prove(span := min(outer.top, task.bound - 1 if task.bound else outer.top), "core", ())
-    search, priced = ListBottlenecks(bounds), np.flatnonzero(np.isin(bounds.cells.vertices, task.priced))
-    for _ in search.steps(priced[:MOST_CELLS] if len(priced) else None):
+    search, price = ListBottlenecks(bounds), np.array([task.prices.get(v, 0.0) for v in bounds.cells.vertices.tolist()])
+    priced = np.flatnonzero(price)[:MOST_CELLS]
+    for _ in chain(search.try_prices(priced, price[priced]) if len(priced) else (), search.steps()):
         if outer.lower > span:
             break
         yield

@@ -1,6 +1,6 @@
 """What all provers share: the subgraph to refute, as the checker will see it, and the form of their answer."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from numpy.typing import ArrayLike
@@ -23,8 +23,8 @@ class Task(NamedTuple):
     run: Run
     owners: IntArray | None = None
     """Where the vertices are copies, the cell of each. A cell's copies are numbered in a row."""
-    priced: Sequence[int] = ()
-    """Those of the vertices that had a price in the solver's evidence."""
+    prices: Mapping[int, float] = {}
+    """By vertex, those that the solver's evidence had."""
 
     def graph(self) -> Subgraph:
         edges = induced_edges(self.instance.edges, self.instance.n, self.vertices)

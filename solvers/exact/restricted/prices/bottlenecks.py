@@ -11,6 +11,7 @@ import numpy as np
 
 from cdgp.certificates.list_prices import MOST_CELLS
 from cdgp.instance import IntArray
+from cdgp.native.arrays import Floats
 from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.holes import palette_within, permitted_table
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, relaxations
@@ -39,19 +40,24 @@ class ListBottlenecks:
         self.witness: ListCore | None = None
         """The core that has refuted the widest span."""
 
-    def steps(self, first: IntArray | None = None) -> Steps:
-        """Give half of the time to fresh starts, while there are any, and the rest to the best cores.
+    def try_prices(self, cells: IntArray, price: Floats) -> Steps:
+        """Price a core that has once refuted the lower bound under about these prices, with ever truer gaps."""
+        span = self._bounds.lower
+        with suppress(TooManyStates):
+            for gaps in reversed(list(self._shortened(cells, cells, price))) if self._is_narrow() else ():
+                core = yield from priced_within(self._bounds, cells, gaps, tuning.MOST_STATES, 1, None)
+                if core is not None and core.refuted >= span:
+                    self._prove(core)
+                    return
 
-        The core `first` comes before all others, and may have as many states as any.
-        """
-        if first is not None and self._is_narrow():
-            yield from self._enter(first, tuning.MOST_STATES)
+    def steps(self) -> Steps:
+        """Give half of the time to fresh starts, while there are any, and the rest to the best cores."""
         starts, lead = self._starts(), 0.0
         while self._is_narrow():
             cells = next(starts, None) if lead <= 0 or not self._pool else None
             if cells is None and not self._pool:
                 return
-            for seconds in self._improve_best() if cells is None else self._enter(cells, tuning.FIRST_STATES):
+            for seconds in self._improve_best() if cells is None else self._enter(cells):
                 lead += -seconds if cells is None else seconds
                 yield seconds
 
@@ -68,9 +74,9 @@ class ListBottlenecks:
         room = permitted_table(network.holes, np.arange(network.n), span).mean(axis=1)
         yield from candidates.starts(network, network.load / np.maximum(room, tuning.LEAST_ROOM), MOST_CELLS)
 
-    def _enter(self, cells: IntArray, most_states: int) -> Steps:
+    def _enter(self, cells: IntArray) -> Steps:
         yield self._network.pass_seconds
-        if len(cells) and (core := (yield from self._price(cells, most_states, tuning.PROMISING_FIT, None))):
+        if len(cells) and (core := (yield from self._price(cells, tuning.FIRST_STATES, tuning.PROMISING_FIT, None))):
             self._pool.append(_Candidate(core))
 
     def _colors_to_spare(self, core: ListCore) -> float:
@@ -114,17 +120,21 @@ class ListBottlenecks:
 
     def _gaps(self, cells: IntArray, like: ListCore | None) -> Iterator[Gaps]:
         """Yield gaps with ever fewer states. The separations of the cells with a low price are the first to shrink."""
-        gap, demand = Relaxation().apply(self._network, cells)
         if like is not None and like.gaps.unit == 1:
-            is_dear = np.isin(cells, like.cells[like.price > tuning.DEAR_PRICE * like.price.max()])
-            longest = int(gap.diagonal().max())
-            while longest >= tuning.SHORTEST_SEPARATION:
-                shortened = gap.copy()
-                np.fill_diagonal(shortened, np.where(is_dear, gap.diagonal(), np.minimum(gap.diagonal(), longest)))
-                yield Gaps(1, shortened, demand)
-                longest = int(longest * tuning.SEPARATION_KEPT)
+            yield from self._shortened(cells, like.cells, like.price.astype(float))
         for relaxation in relaxations(self._network, cells):
             yield Gaps(relaxation.unit, *relaxation.apply(self._network, cells))
+
+    def _shortened(self, cells: IntArray, priced: IntArray, price: Floats) -> Iterator[Gaps]:
+        """Yield the true gaps, and then ever shorter separations for all cells but those with a high price."""
+        gap, demand = Relaxation().apply(self._network, cells)
+        is_dear = np.isin(cells, priced[price > tuning.DEAR_PRICE * price.max()])
+        longest = max(int(gap.diagonal().max()), tuning.SHORTEST_SEPARATION)
+        while longest >= tuning.SHORTEST_SEPARATION:
+            shortened = gap.copy()
+            np.fill_diagonal(shortened, np.where(is_dear, gap.diagonal(), np.minimum(gap.diagonal(), longest)))
+            yield Gaps(1, shortened, demand)
+            longest = int(longest * tuning.SEPARATION_KEPT)
 
     def _prove(self, core: ListCore) -> None:
         bounds, worth = self._bounds, core.price * core.gaps.demand

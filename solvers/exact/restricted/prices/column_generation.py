@@ -157,7 +157,7 @@ def _generate(
             return None
         if best is not None and (best[1] - solution[0]) * earnings.rows < tuning.TOLERANCE:
             break
-        trial = solution[1] * (_COST / max(solution[1] @ demand, 1e-9))
+        trial = solution[1] * (_COST / max(float(solution[1] @ demand), _ROUNDING))
         if best is not None and caution:
             trial += caution * (best[0] - trial)
             trial[trial < tuning.FAINT_PRICE * trial.max()] = 0
