@@ -21,7 +21,7 @@ def search_on_copies(network: Cells, span: int, stop: Bytes) -> driver.ColorSear
 
 def learning_share(bounds: PlanBounds) -> float:
     """Return the share of time that clause learning deserves. It cannot count, so it needs few copies and colors."""
-    return min(1.0, (tuning.FEW_LITERALS / (bounds.cells.total * int(bounds.colors.max()))) ** 2)
+    return min(tuning.MOST_LEARNING_SHARE, (tuning.FEW_LITERALS / (bounds.cells.total * int(bounds.colors.max()))) ** 2)
 
 
 def learn(bounds: PlanBounds) -> Steps:
