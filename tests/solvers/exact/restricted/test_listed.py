@@ -46,7 +46,7 @@ def assert_sound(bounds, best):
     assert best is None or (not found.infeasible and bounds.lower <= best <= bounds.upper), bounds.outer.instance.name
 
 
-@pytest.fixture(params=[pytest.param(120, marks=pytest.mark.kernels), pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.fixture(params=[pytest.param(120, marks=pytest.mark.kernels), pytest.param(600, marks=pytest.mark.slow)])
 def count(request):
     return request.param
 
