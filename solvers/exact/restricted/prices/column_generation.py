@@ -135,7 +135,8 @@ def _permitted_sets(bounds: ListedBounds, cells: IntArray, unit: int, span: int)
 
     It goes on past the span, as far as one set of prices is likely to refute.
     """
-    horizon = max(span, min(bounds.upper - 1, tuning.HORIZON * span))
+    # A unit is refuted as a whole, so the horizon must not cut the last one short.
+    horizon = -(-max(span, min(bounds.upper - 1, tuning.HORIZON * span)) // unit) * unit
     table = permitted_table(bounds.cells.holes, cells, horizon)
     by_unit = np.logical_or.reduceat(table, np.arange(0, horizon, unit), axis=1)
     return np.asarray((1 << np.arange(len(cells))) @ by_unit)

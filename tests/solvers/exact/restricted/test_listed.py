@@ -65,6 +65,12 @@ def test_no_list_prices_refute_a_span_that_fits(count):
     assert refuted > 0.7 * total > 0
 
 
+def test_a_unit_that_the_horizon_cuts_counts_with_all_its_colors():
+    bounds = view_of(cdgp.Instance.from_edges([], vertices=["a"], demands=2, separations=3, allowed=[1, 9]))
+    gaps = Gaps(3, *Relaxation(3).apply(bounds.cells, cells := np.arange(1)))
+    assert finished(priced_within(bounds, cells, gaps, 99, 9, None), bounds.run).refuted == 6
+
+
 def test_the_search_for_bottlenecks_is_sound_and_so_is_its_evidence(count):
     infeasible = 0
     for bounds, best in views(count):
