@@ -66,12 +66,10 @@ class _UpToReflection(ColorSearch):
     def __init__(self, problem: Reduced) -> None:
         super().__init__(problem.graph, problem.bounds.upper - 1, problem.run.stop_flag)
         self._problem, self._heaviest = problem, int(problem.weights.argmax())
-        self.narrow(self.span)
+        self.break_reflection(self._heaviest)
 
     def narrow(self, span: int) -> None:
         super().narrow(span)
-        # A smaller span only tightens this, so what was learned still holds.
-        self.restrict(np.array([self._heaviest]), 1, (span + 1) // 2)
         best = self._problem.best
         self.prefer(np.arange(len(best)), best if 2 * best[self._heaviest] <= span else span + 2 - best)
 

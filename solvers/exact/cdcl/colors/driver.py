@@ -43,7 +43,7 @@ class ColorSearch(Driver):
         self.span, self._top = span, span + 1
         self._shift = (span + 2).bit_length()
         literals, events = 2 * n << self._shift, n * span + 2
-        self._links = np.zeros((0, 3), np.int64)
+        self._links, self._in_lower_half = np.zeros((0, 3), np.int64), np.zeros(0, np.int64)
 
         def zeros(size: int) -> NDArray[np.int32]:
             return np.zeros(size, np.int32)
@@ -106,6 +106,13 @@ class ColorSearch(Driver):
         """Lower the span. All that was learned still holds."""
         self.span = span
         self.restrict(np.arange(self._n), 1, span)
+        # A smaller span only tightens this.
+        self.restrict(self._in_lower_half, 1, (span + 1) // 2)
+
+    def break_reflection(self, v: int) -> None:
+        """Keep this vertex in the lower half of every span. A reflected coloring must be as good as the original."""
+        self._in_lower_half = np.array([v])
+        self.narrow(self.span)
 
     def link(self, lower: IntArray, upper: IntArray, gap: IntArray) -> None:
         """Keep each upper vertex at least its gap above the lower one. Call this before any search."""

@@ -1,5 +1,7 @@
 """Clause learning on the copies of the cells, whose colors are made to ascend within each cell."""
 
+import numpy as np
+
 from cdgp.native.arrays import Bytes
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.demands import tuning
@@ -25,10 +27,20 @@ def learning_share(bounds: PlanBounds) -> float:
 
 
 def learn(bounds: PlanBounds) -> Steps:
-    """Descend from the best span to a proof."""
+    """Descend from the best span to a proof. The network must have no holes, so that its plans can be reflected."""
     network = bounds.cells
     if driver.can_encode(network.total, bounds.upper):
         search = search_on_copies(network, bounds.upper - 1, bounds.run.stop_flag)
+        search.break_reflection(_middle_copy(network))
         yield from descend_to_proof(
             search, bounds, bounds.offer, lambda bound: bounds.prove(bound, "core", range(network.total))
         )
+
+
+def _middle_copy(network: Cells) -> int:
+    """Return the middle copy of a heavy cell, or the lower of two. A plan or its reflection has it in the lower half.
+
+    With an odd demand, that rules out half of the plans.
+    """
+    v = int(np.lexsort((network.load, network.demand % 2))[-1])
+    return int(network.first[v] + (network.demand[v] - 1) // 2)
