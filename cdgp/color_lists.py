@@ -100,6 +100,12 @@ def complement(intervals: Iterable[tuple[int, int]], top: int) -> Intervals:
     return gaps
 
 
+def band_of(palettes: Iterable[Intervals]) -> tuple[int, int]:
+    """Return the lowest and the highest color in any of these palettes, or (1, 0) if all are empty."""
+    ends = [(own[0][0], own[-1][1]) for own in palettes if own]
+    return min((low for low, _ in ends), default=1), max((high for _, high in ends), default=0)
+
+
 def colors_text(colors: Sequence[int], between: str = " ") -> str:
     """Write colors as `color_list` reads them. By default there is no comma, which would need quotes in a table."""
     parts = (f"{low}-{high}" if low < high else str(low) for low, high in intervals_of(colors))

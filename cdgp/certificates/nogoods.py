@@ -5,7 +5,6 @@ that the slot's value is at least c. Past the views, each edge e of the subgraph
 has the slots 2 (n + e) and 2 (n + e) + 1, which reach 2 when its first or its second vertex is the lower.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import combinations
@@ -18,7 +17,7 @@ from cdgp.certificates.propagation import ARENA_END, FAILED, NOGOODS, PAUSED, PO
 from cdgp.certificates.subgraph import Subgraph
 from cdgp.errors import PluginError
 from cdgp.instance import IntArray
-from cdgp.native.jit import checked_kernel
+from cdgp.native.jit import checked_kernel, is_disabled
 
 Fact = tuple[int, int]
 _BYTES_PER_VERTEX, _BYTES_PER_NUMBER = 800, 30
@@ -44,7 +43,7 @@ def check_nogoods(graph: Subgraph, proof: Reader) -> None:
     givens = _pins(graph, edges, pinned)
     require(not (ordered and pinned), "twins are ordered only where nothing is pinned")
     givens += _twins_in_order(graph, edges, ordered)
-    tables = tables_for(graph, givens, proof.rest(_BYTES_PER_NUMBER))
+    tables = tables_for(graph, edges, givens, proof.rest(_BYTES_PER_NUMBER))
     for outcome in following(tables):
         graph.budget.tick()
         if outcome in _FLAWS:
@@ -86,9 +85,9 @@ def _twins_in_order(graph: Subgraph, edges: IntArray, ordered: list[int]) -> lis
     return [(2 * (graph.n + e), 2) for e in np.flatnonzero(is_ordered).tolist()]
 
 
-def tables_for(graph: Subgraph, givens: list[Fact], steps: IntArray) -> Tables:
-    """Return the tables for following these steps. Every view starts at 1, and then the givens hold."""
-    n, edges, top = graph.n, numbered_edges(graph), graph.span + 1
+def tables_for(graph: Subgraph, edges: IntArray, givens: list[Fact], steps: IntArray) -> Tables:
+    """Return the tables for these steps and numbered edges. Every view starts at 1, and then the givens hold."""
+    n, top = graph.n, graph.span + 1
     slots = 2 * (n + len(edges))
     buckets = max(1, min(top + 1, _MOST_BUCKETS, _MOST_HEADS // (2 * n)))
     heads = 2 * n * (buckets - 1) + slots
@@ -169,7 +168,7 @@ def following(tables: Tables) -> Iterator[int]:
     The first rounds run as plain Python. So do all, if NUMBA_DISABLE_JIT is set or the loop cannot be compiled.
     """
     plain = Tables(*(memoryview(member) if isinstance(member, np.ndarray) else member for member in tables))  # type: ignore[arg-type]
-    may_compile, rounds, outcome = os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0"), 0, PAUSED
+    may_compile, rounds, outcome = not is_disabled(), 0, PAUSED
     while outcome == PAUSED:
         rounds += 1
         if may_compile and rounds > _PLAIN_ROUNDS:

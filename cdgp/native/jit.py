@@ -20,12 +20,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _loading = threading.Lock()
 
 
+def is_disabled() -> bool:
+    """Return whether the user has told numba not to compile."""
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0")
+
+
 def _failure_to_compile(function: Callable[..., Any], error: Exception) -> PluginError:
     """Word the error.
 
     Plain `numba.njit` is no fallback, since kernels use operations that only our lowering provides.
     """
-    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+    if is_disabled():
         cause = "NUMBA_DISABLE_JIT is set, and kernels cannot run uncompiled; unset it"
     else:
         cause = f"{type(error).__name__}: {next(iter(str(error).splitlines()), '')}; try another version of numba"

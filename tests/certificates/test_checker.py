@@ -230,7 +230,7 @@ def test_the_compiled_loop_and_the_plain_one_agree(monkeypatch):
 
 def test_the_compiled_loop_checks_its_indices():
     graph = subgraph_of(2, np.array([[0, 1, 1]]), 5, Budget())
-    tables = checker_nogoods.tables_for(graph, [], np.array([-1]))
+    tables = checker_nogoods.tables_for(graph, checker_nogoods.numbered_edges(graph), [], np.array([-1]))
     with pytest.raises(IndexError):
         checker_nogoods._follow_compiled(tables._replace(pushes=tables.pushes[:-1] + 99), 10**6)
 

@@ -21,7 +21,7 @@ def proofs_of(instance, bound):
     with tempfile.TemporaryDirectory() as folder:
         run = Run(instance, Settings(options={"path": (file := Path(folder, "proof.cert"))}))
         task = Task(instance, np.zeros(0, int), bound, run)
-        for prover in lists.provers(task, np.arange(instance.n)):
+        for prover in lists.provers(task):
             certifier._write(first_to_finish({prover: 1}, run), task)
             yield unpack(file.read_bytes())
 

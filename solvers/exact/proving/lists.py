@@ -1,17 +1,18 @@
 """Provers for the rule `lists`, which log the nogoods of CDCL on an instance with exact edges and lists of colors."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from cdgp import expansion
+from cdgp.certificates.budget import TooLarge
 from cdgp.certificates.subgraph import Subgraph, subgraph_with_lists
 from cdgp.instance import Instance, IntArray
 from cdgp.solvers.exact.cdcl.colors.driver import can_encode
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.nogoods import logged_search
 from cdgp.solvers.exact.proving.orientation import steps_by_orientation
-from cdgp.solvers.exact.proving.task import Prover, Refutation, Task
+from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, racing
 from cdgp.solvers.exact.restricted.cdcl_strategy import search_for
 
 
@@ -22,11 +23,18 @@ class _Listing(NamedTuple):
     graph: Subgraph
 
 
-def provers(task: Task, cells: Sequence[int] | IntArray) -> dict[Prover, float]:
-    instance = task.instance
-    owners = np.repeat(cells, [1 if instance.demands is None else instance.demands[v] for v in cells]).astype(np.int64)
-    span = None if task.bound is None else task.bound - 1
-    listing = _Listing(owners, subgraph_with_lists(instance, owners.tolist(), span, task.budget()))
+def prove_with_lists(task: Task) -> Prover:
+    """Race the provers that suit the instance, unless it has too many copies."""
+    try:
+        shares = provers(task)
+    except TooLarge:
+        return None
+    return (yield from racing(shares, task.run))
+
+
+def provers(task: Task) -> dict[Prover, float]:
+    owners, span = expansion.owners(task.instance), None if task.bound is None else task.bound - 1
+    listing = _Listing(owners, subgraph_with_lists(task.instance, owners.tolist(), span, task.budget()))
     is_wide = not can_encode(len(owners), listing.graph.span)
     by_orientation = {_by_orientation(listing): tuning.LIKELY_SHARE if is_wide else tuning.UNLIKELY_SHARE}
     return by_orientation if is_wide else {_by_learning(task, listing): tuning.LIKELY_SHARE, **by_orientation}

@@ -22,7 +22,8 @@ _HOLDS = 2
 
 def steps_by_orientation(graph: Subgraph) -> Generator[None, None, list[ArrayLike] | None]:
     """Direct edges that the lowest colors break, until the decisions are a nogood. Then take the last one back."""
-    tables, edges = tables_for(graph, [], np.empty(tuning.MOST_ORIENTATION_NUMBERS, np.int64)), numbered_edges(graph)
+    edges = numbered_edges(graph)
+    tables = tables_for(graph, edges, [], np.empty(tuning.MOST_ORIENTATION_NUMBERS, np.int64))
     decisions, failures = list[int](), np.zeros(graph.n)
     end, failed, restart_at = 0, 0, tuning.FIRST_ORIENTATION_RESTART
     while True:

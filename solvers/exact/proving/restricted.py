@@ -7,14 +7,13 @@ from itertools import chain
 
 import numpy as np
 
-from cdgp.certificates.budget import TooLarge
 from cdgp.certificates.list_prices import MOST_CELLS
 from cdgp.certificates.raster import Raster, highest_color, in_channels
 from cdgp.instance import IntArray
 from cdgp.limits import MAX_DISTANCE
 from cdgp.run import RunStopped
 from cdgp.solvers.exact.proving import lists, tuning
-from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, first_to_finish, racing
+from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, first_to_finish
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.channels import channels_of, in_channel_numbers
 from cdgp.solvers.exact.restricted.listed import listed_bounds
@@ -49,7 +48,7 @@ def _race(task: Task, prove_plain: PlainProver) -> Refutation | None:
     share = tuning.RELAXED_SHARE_WITH_EXACT_EDGES if is_mixed else tuning.LIKELY_SHARE
     shares = {_by_list_prices(task): tuning.LIKELY_SHARE if instance.demands else tuning.UNLIKELY_SHARE}
     shares |= {_without_lists(task, prove_plain, tuning.FIRST_ATTEMPT_SECONDS * share): share}
-    return first_to_finish(shares | {_by_nogoods(task): tuning.LIKELY_SHARE}, task.run)
+    return first_to_finish(shares | {lists.prove_with_lists(task): tuning.LIKELY_SHARE}, task.run)
 
 
 def _without_lists(task: Task, prove_plain: PlainProver, seconds: float) -> Prover:
@@ -65,16 +64,6 @@ def _without_lists(task: Task, prove_plain: PlainProver, seconds: float) -> Prov
         seconds *= tuning.ATTEMPT_GROWTH
         yield
     return None
-
-
-def _by_nogoods(task: Task) -> Prover:
-    """Race the provers for the rule `lists`. They are set up only now, since the copies may be too many."""
-    yield
-    try:
-        shares = lists.provers(task, np.arange(task.instance.n))
-    except TooLarge:
-        return None
-    return (yield from racing(shares, task.run))
 
 
 def _by_list_prices(task: Task) -> Prover:

@@ -25,8 +25,8 @@ class RestrictedBounds(Bounds):
         super().__init__(len(self.owner), 1, run)
         self.instance, self.run, self.top = instance, run, highest_color_needed(instance)
         self.upper = self.top + 1
-        self.followers: list[Callable[[], None]] = []
-        """They are called whenever a bound has improved."""
+        self.on_improvement: Callable[[], None] = lambda: None
+        """It is called whenever a bound has improved."""
         count = np.bincount(self.owner, minlength=instance.n)
         self.expanded_edge_count = expanded_edge_count(instance.edges, count)
         self.prove(1, "vertex", self.owner[:1])
@@ -66,16 +66,12 @@ class RestrictedBounds(Bounds):
         self.prove(bound, kind, vertices)
 
     def _report_coloring(self, colors: IntArray) -> None:
-        self._tell_followers()
+        self.on_improvement()
         self.run.report_coloring(by_label(self.instance, colors.tolist()).values())
 
     def _report_bound(self, bound: int, kind: str, vertices: IntArray) -> None:
-        self._tell_followers()
+        self.on_improvement()
         if bound > self.top:
             self.run.report_infeasible((kind, vertices))
         else:
             self.run.report_bound(bound, (kind, vertices))
-
-    def _tell_followers(self) -> None:
-        for follow in self.followers:
-            follow()

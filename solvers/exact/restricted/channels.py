@@ -60,8 +60,12 @@ def _distinct(lists: list[_Lists | None]) -> list[_Lists]:
 
 def channels_of(instance: Instance) -> Channels:
     """Return the coarsest raster that holds all permitted and fixed colors. Its step divides each exact distance."""
+    return _raster_for(instance, _distinct(_lists_of(instance)))
+
+
+def _raster_for(instance: Instance, distinct: list[_Lists]) -> Channels:
     colors, has_no_end = {color for own in instance.fixed or () for color in own}, False
-    for allowed, blocked in _distinct(_lists_of(instance)):
+    for allowed, blocked in distinct:
         has_no_end |= allowed is None
         colors.update([next(c for c in count(1) if blocked[c - 1 : c] != (c,))] if allowed is None else allowed)
     first = min(colors, default=1)
@@ -73,12 +77,13 @@ def in_channel_numbers(instance: Instance) -> tuple[Instance, Channels]:
     """Return the same problem in channel numbers, without the lists that a largest color can stand for."""
     if not instance.restricts_colors:
         return instance, Channels(1, 1)
-    channels = channels_of(instance)
+    distinct = _distinct(lists := _lists_of(instance))
+    channels = _raster_for(instance, distinct)
     if channels.first > (instance.max_color or channels.first):
         return instance, Channels(1, 1)
-    lists, last = _lists_of(instance), instance.max_color and channels.channel(instance.max_color)
-    if all(own.allowed is not None for own in _distinct(lists)):
-        highest = max((own.allowed[-1] for own in _distinct(lists) if own.allowed), default=channels.first)
+    last = instance.max_color and channels.channel(instance.max_color)
+    if all(own.allowed is not None for own in distinct):
+        highest = max((own.allowed[-1] for own in distinct if own.allowed), default=channels.first)
         last = min(channels.channel(highest), last or highest)
 
     @cache
@@ -87,7 +92,7 @@ def in_channel_numbers(instance: Instance) -> tuple[Instance, Channels]:
         return tuple(number for number in own if number <= (last or number))
 
     renumbered = {id(None): _Lists()}
-    for own in _distinct(lists):
+    for own in distinct:
         is_bounded = own.allowed is not None and len(numbers(own.allowed)) != last
         renumbered[id(own)] = _Lists(numbers(own.allowed or ()) if is_bounded else None, numbers(own.blocked))
     converted = replace(

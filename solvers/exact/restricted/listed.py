@@ -27,7 +27,7 @@ class ListedBounds(PlanBounds):
         super().__init__(rest, outer.run, unit=1)
         self.cells.holes = holes_from(_holes(outer.instance, self.cells.vertices.tolist(), outer.top))
         self._number_the_copies()
-        outer.followers.append(self._follow)
+        outer.on_improvement = self._follow
         self._follow()
 
     def _number_the_copies(self) -> None:

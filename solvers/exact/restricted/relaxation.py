@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cdgp.color_lists import band_of
 from cdgp.instance import Instance
 from cdgp.limits import MAX_COLOR
 from cdgp.result import Progress
@@ -48,6 +49,5 @@ def _within_their_band(bounds: RestrictedBounds, vertices: Sequence[int], span: 
         tuple(id(lists and lists[v]) for lists in (instance.allowed, instance.blocked, instance.fixed)): v
         for v in vertices
     }
-    palettes = list(filter(None, (instance.palette(v, bounds.top) for v in by_lists.values())))
-    bound = min((own[0][0] for own in palettes), default=1) - 1 + span
-    return bound if bound <= max((own[-1][1] for own in palettes), default=0) else bounds.top + 1
+    lowest, highest = band_of(instance.palette(v, bounds.top) for v in by_lists.values())
+    return bound if (bound := lowest - 1 + span) <= highest else bounds.top + 1

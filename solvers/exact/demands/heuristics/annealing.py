@@ -83,7 +83,7 @@ class Annealing:
             rate=1.0,
             shortfall=shortfall,
             colors=aim + 1 if network.has_holes else 0,
-            jump=_jumps(network, cells, aim if network.has_holes else 0),
+            jump=_jumps(network, cells, aim) if network.has_holes else np.zeros(0, _LANE),
             head=head,
             tail=tail,
             trial=new_lanes(_LANE, 2 * width, 0),

@@ -60,6 +60,22 @@ def new_program() -> Any:
     return program
 
 
+def add_column(program: Any, rows: Iterable[Any], entries: Iterable[int]) -> Any:
+    """Add a variable of 0 or more with these entries in these rows, and return it."""
+    variable = program.NumVar(0, program.infinity(), "")
+    for row, entry in zip(rows, entries, strict=True):
+        if entry:
+            row.SetCoefficient(variable, float(entry))
+    return variable
+
+
+def carried_over(uses: Iterable[tuple[int, ...]], cells: IntArray, to: IntArray) -> list[tuple[int, ...]]:
+    """Rewrite counts for `cells` as counts for the cells `to`. A cell that is new counts 0."""
+    place_of = dict(zip(cells.tolist(), range(len(cells)), strict=True))
+    places = [place_of.get(v) for v in to.tolist()]
+    return [tuple(0 if i is None else own[i] for i in places) for own in uses]
+
+
 class _Master:
     """The restricted master problem: the linear program over the columns that were found so far."""
 
@@ -77,11 +93,9 @@ class _Master:
         count, objective = len(self.columns), self._program.Objective()
         for column in columns:
             if column not in self.columns:
-                self.columns[column], variable = None, self._program.NumVar(0, self._program.infinity(), "")
+                self.columns[column] = None
+                variable = add_column(self._program, [self._one_path, *self._covers], (column.is_path, *column.uses))
                 objective.SetCoefficient(variable, column.cost / self._longest)
-                for row, uses in zip([self._one_path, *self._covers], (column.is_path, *column.uses), strict=True):
-                    if uses:
-                        row.SetCoefficient(variable, float(uses))
         return len(self.columns) > count
 
     def solve(self) -> tuple[float, list[float]] | None:

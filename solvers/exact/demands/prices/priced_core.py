@@ -10,7 +10,7 @@ from cdgp.limits import MAX_DISTANCE
 from cdgp.native.arrays import Bytes
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
-from cdgp.solvers.exact.demands.prices.column_generation import Column, Prices, best_prices
+from cdgp.solvers.exact.demands.prices.column_generation import Column, Prices, best_prices, carried_over
 from cdgp.solvers.exact.demands.prices.state_graph import StateGraph, state_graph
 
 
@@ -77,12 +77,8 @@ class Core(NamedTuple):
 
     def columns_for(self, cells: IntArray) -> list[Column]:
         """Return this core's tight columns, rewritten for a core of these cells."""
-        place_of = dict(zip(self.cells.tolist(), range(len(self.cells)), strict=True))
-        places = [place_of.get(v) for v in cells.tolist()]
-        return [
-            column._replace(uses=tuple(0 if i is None else column.uses[i] for i in places))
-            for column in self.prices.tight
-        ]
+        uses = carried_over((column.uses for column in self.prices.tight), self.cells, cells)
+        return [column._replace(uses=own) for column, own in zip(self.prices.tight, uses, strict=True)]
 
 
 class TooManyStates(Exception):

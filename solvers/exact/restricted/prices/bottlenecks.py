@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cdgp.certificates.list_prices import MOST_CELLS
+from cdgp.color_lists import band_of
 from cdgp.instance import IntArray
 from cdgp.native.arrays import Floats
 from cdgp.solvers.exact.demands.cores import candidates
@@ -120,9 +121,11 @@ class ListBottlenecks:
 
     def _gaps(self, cells: IntArray, like: ListCore | None) -> Iterator[Gaps]:
         """Yield gaps with ever fewer states. The separations of the cells with a low price are the first to shrink."""
+        coarser = relaxations(self._network, cells)
         if like is not None and like.gaps.unit == 1:
+            next(coarser)  # Both begin with the true gaps.
             yield from self._shortened(cells, like.cells, like.price.astype(float))
-        for relaxation in relaxations(self._network, cells):
+        for relaxation in coarser:
             yield Gaps(relaxation.unit, *relaxation.apply(self._network, cells))
 
     def _shortened(self, cells: IntArray, priced: IntArray, price: Floats) -> Iterator[Gaps]:
@@ -139,14 +142,9 @@ class ListBottlenecks:
     def _prove(self, core: ListCore) -> None:
         bounds, worth = self._bounds, core.price * core.gaps.demand
         priced = np.argsort(-worth, kind="stable")[: np.count_nonzero(worth)]
-        palettes = list(
-            filter(None, (palette_within(self._network.holes, v, bounds.outer.top) for v in core.cells[priced]))
-        )
-        lowest, highest = (
-            min((own[0][0] for own in palettes), default=1),
-            max((own[-1][1] for own in palettes), default=0),
-        )
-        bound = core.refuted + 1 if core.refuted < highest else bounds.outer.top + 1
+        holes, top = self._network.holes, bounds.outer.top
+        lowest, highest = band_of(palette_within(holes, v, top) for v in core.cells[priced])
+        bound = core.refuted + 1 if core.refuted < highest else top + 1
         if bound > bounds.lower:
             self.witness = core
             vertices = bounds.with_fixed_neighbors(core.cells[priced])

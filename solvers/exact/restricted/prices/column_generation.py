@@ -13,7 +13,7 @@ from cdgp.instance import IntArray
 from cdgp.native.arrays import Floats
 from cdgp.native.jit import random_state
 from cdgp.solvers.exact.demands.holes import permitted_table
-from cdgp.solvers.exact.demands.prices.column_generation import new_program
+from cdgp.solvers.exact.demands.prices.column_generation import add_column, carried_over, new_program
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
 from cdgp.solvers.exact.demands.tuning import CORE_SECONDS, STATE_CELL_SECONDS
 from cdgp.solvers.exact.restricted import tuning
@@ -54,12 +54,6 @@ class ListCore(NamedTuple):
         is_no_shorter = self.gaps.gap[np.ix_(own, own)] >= gaps.gap[np.ix_(other, other)]
         return gaps.unit == self.gaps.unit and bool(is_no_shorter.all())
 
-    def columns_for(self, cells: IntArray) -> list[Column]:
-        """Return the walks of this core as walks of a core of these cells."""
-        place_of = dict(zip(self.cells.tolist(), range(len(self.cells)), strict=True))
-        places = [place_of.get(v) for v in cells.tolist()]
-        return [tuple(0 if i is None else column[i] for i in places) for column in self.columns]
-
 
 class _Master:
     def __init__(self, demand: IntArray) -> None:
@@ -78,10 +72,8 @@ class _Master:
         """Add columns, and return whether any was new."""
         count = len(self.columns)
         for column in (column for column in columns if column not in self.columns):
-            self.columns[column], share = None, self._program.NumVar(0, self._program.infinity(), "")
-            for row, uses in zip([self._one_walk, *self._covers], (1, *column), strict=True):
-                if uses:
-                    row.SetCoefficient(share, uses)
+            self.columns[column] = None
+            add_column(self._program, [self._one_walk, *self._covers], (1, *column))
         return len(self.columns) > count
 
     def solve(self) -> tuple[float, Floats] | None:
@@ -98,18 +90,17 @@ def priced_within(
 
     The walks of a core `like` it save rounds.
     """
-    demand, span = gaps.demand, bounds.lower
+    span = bounds.lower
     automaton, earnings = yield from tables_for(bounds, cells, gaps, span, most_states)
-    master = _Master(demand)
+    master = _Master(gaps.demand)
     if like is not None and like.has_walks_for(cells, gaps):
-        master.add(like.columns_for(cells))
-    found = yield from _generate(automaton, earnings, master, demand, beat, bounds)
+        master.add(carried_over(like.columns, like.cells, cells))
+    found = yield from _generate(automaton, earnings, master, beat, bounds)
     if found is None:
         return None
     price, fit, refuted = found
-    columns = sorted(master.columns, key=lambda column: -int(price @ column))[
-        : tuning.COLUMNS_KEPT_PER_CELL * len(cells)
-    ]
+    columns = sorted(master.columns, key=lambda column: -int(price @ column))
+    del columns[tuning.COLUMNS_KEPT_PER_CELL * len(cells) :]
     return ListCore(cells, gaps, span, price, fit, refuted * gaps.unit, columns)
 
 
@@ -143,13 +134,13 @@ def _permitted_sets(bounds: ListedBounds, cells: IntArray, unit: int, span: int)
 
 
 def _generate(
-    automaton: Automaton, earnings: Earnings, master: _Master, demand: IntArray, beat: float, bounds: ListedBounds
+    automaton: Automaton, earnings: Earnings, master: _Master, beat: float, bounds: ListedBounds
 ) -> Generator[float, None, tuple[IntArray, float, int] | None]:
     """Return the best prices, the fit that they allow, and the rows that they refute. It stops at a refutation.
 
     The duals swing wildly, so where rounds are costly, the prices that are tried lie nearer to the best so far.
     """
-    work = earnings.rows * len(automaton.target)
+    demand, work = earnings.demand, earnings.rows * len(automaton.target)
     usual_caution = caution = tuning.CAUTION if work > tuning.COSTLY_ROUND else 0.0
     best: tuple[IntArray, float, int] | None = None
     for _ in range(tuning.MOST_ROUNDS):

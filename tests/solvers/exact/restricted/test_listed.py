@@ -1,5 +1,6 @@
 """The strategies on cells under lists of colors, each alone against brute force."""
 
+import random
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, islice
@@ -63,6 +64,29 @@ def test_no_list_prices_refute_a_span_that_fits(count):
                 if span == best - 1 and relaxation == Relaxation():
                     refuted, total = refuted + bool(core and core.refuted), total + 1
     assert refuted > 0.7 * total > 0
+
+
+def test_no_list_prices_in_coarse_units_refute_a_span_that_fits():
+    """Few colors far apart, so that the units and the horizon end at many different places."""
+    refuted = 0
+    for seed in range(150):
+        rng, n = random.Random(seed), 1 + seed % 2
+        instance = cdgp.Instance.from_edges(
+            [(0, 1, rng.randint(3, 9))][: n - 1],
+            vertices=range(n),
+            demands=2,
+            separations=rng.randint(3, 9),
+            allowed={v: rng.sample(range(1, 40), 5) for v in range(n)},
+        )
+        if (best := by_colors(instance)) is None:
+            continue
+        for unit in (2, 3, 5):
+            bounds = view_of(instance)
+            gaps = Gaps(unit, *Relaxation(unit).apply(bounds.cells, cells := np.arange(n)))
+            core = finished(priced_within(bounds, cells, gaps, 10**5, 9, None), bounds.run)
+            assert core is None or core.refuted < best, seed
+            refuted += bool(core and core.refuted)
+    assert refuted > 100
 
 
 def test_a_unit_that_the_horizon_cuts_counts_with_all_its_colors():
