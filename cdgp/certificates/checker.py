@@ -7,7 +7,7 @@ from itertools import repeat
 
 import numpy as np
 
-from cdgp.certificates import direct, equality, list_prices, nogoods, orders, prices
+from cdgp.certificates import direct, dolls, equality, list_prices, nogoods, orders, prices
 from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.file import Flaw, Reader, opened, require
 from cdgp.certificates.raster import claimed_raster, highest_color, in_channels
@@ -27,6 +27,7 @@ from cdgp.system.stopwatch import Stopwatch, timed_by
 _Rules = dict[str, Callable[[Subgraph, Reader], None]]
 # An exact distance is also a least one, so these and `prices` hold under every problem.
 _FOR_ALL: _Rules = {"tree": direct.check_tree, "orders": orders.check_orders, "nogoods": nogoods.check_nogoods}
+_FOR_ALL |= {"dolls": dolls.check_dolls}
 _FOR_EQUALITY: _Rules = {"parity": direct.check_parity, "balance": direct.check_balance}
 _FOR_EQUALITY |= {"splits": equality.check_splits, "directions": equality.check_directions}
 _WITH_LISTS = ("lists", "list-prices")

@@ -16,7 +16,7 @@ from cdgp.formats.files import PathLike
 from cdgp.formats.versions import check_version
 
 VERSION = 2
-"""Version 2 adds the members `raster` and `within`, and the rule `list-prices`."""
+"""Version 2 adds the members `raster` and `within`, and the rules `list-prices` and `dolls`."""
 CUT_SHORT, GOES_ON = "the proof ends before it has refuted every case", "the proof goes on after its last case"
 _NAME = b"cdgp-certificate "
 _LONGEST_CLAIM, _MOST_BRACKETS = 2**26, 2**21

@@ -15,6 +15,7 @@ from certificate_files import check, pack
 import cdgp
 
 RULES = ["tree", "orders", "nogoods", "prices", "lists", "list-prices", "parity", "balance", "splits", "directions"]
+RULES += ["dolls"]
 SIZES = [0, 1, 2, 3, 24, 10**3, 10**6, 10**9, 10**12, 2**62]
 
 
@@ -49,7 +50,9 @@ def absurd(seed):
     claim = {"rule": rule, "lower_bound": rng.choice(SIZES[3:]), "vertices": vertices, "pinned": [], "mirror": 0}
     claim |= {"tabled": min(n, rng.choice([0, 10, 24])), "unit": 1, "scale": 1, "order": list(range(min(n, 99)))}
     claim |= rng.choice([{}, {}, {"infeasible": True}, {"ordered": list(range(n - 1))}, {"pieces": [[0, 1]] * 9999}])
-    claim |= {"priced": min(n, 62)} | rng.choice([{}, {}, {"raster": [1, rng.choice([1, 2])]}, {"within": 10**7}])
+    claim |= {"priced": min(n, 62), "depth": 2} | rng.choice(
+        [{}, {}, {"raster": [1, rng.choice([1, 2])]}, {"within": 10**7}]
+    )
     numbers = [rng.choice([-1, -2, *SIZES]) for _ in range(rng.choice([0, 3, 9]))]
     if "prices" in rule and n < 99:
         numbers = [rng.choice(SIZES[1:-1]) if u == v else 0 for u in range(n) for v in range(n)] + [0] * n
