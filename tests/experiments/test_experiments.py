@@ -47,6 +47,7 @@ def test_the_search_for_cliffs_under_restrictions(tmp_path):
     [
         ("bench_report.py", ["--runs", 1000], "page_mib"),
         ("bench_certificates.py", ["philadelphia/P6"], "times_solving"),
+        ("bench_labeling.py", ["--paths", 7, "--cycles", 7], "percent_below"),
         ("bench_release.py", ["philadelphia/P6", "--repeats", 1], "proven"),
     ],
 )

@@ -50,3 +50,9 @@ def assert_strategy_is_sound(strategy, instance, steps, closes):
 
 def dense(seed, longest=6):
     return generate.random_graph(n := 8 + seed % 4, edges=3 * n, max_distance=longest, seed=seed)
+
+
+def near_clique(seed, n, longest):
+    u, v = np.triu_indices(n, 1)
+    distances = np.random.default_rng(seed).integers(0, longest + 1, len(u))
+    return cdgp.Instance(tuple(range(n)), np.column_stack([u, v, np.append(longest, distances[1:])]))

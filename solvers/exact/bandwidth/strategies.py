@@ -4,10 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from cdgp.certificates.dolls import MOST_VERTICES
 from cdgp.graphs.adjacency import Graph
 from cdgp.instance import IntArray
 from cdgp.run import Run
 from cdgp.solvers.exact.bandwidth import cdcl_strategies, cliques, core_growth, first_fit, local_search, tuning
+from cdgp.solvers.exact.bandwidth.dolls.strategy import russian_dolls
 from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.cdcl.colors import driver
@@ -42,8 +44,9 @@ def prepare(
     if problem.n == 0:
         problem.offer(np.zeros(0, np.int64))
         return [], []
-    first, second = _strategies(problem, np.flatnonzero(np.isin(problem.vertices, clique)))
-    second += _on_the_whole(problem)
+    clique = np.flatnonzero(np.isin(problem.vertices, clique))
+    first, second = _strategies(problem, clique)
+    second += _on_the_whole(problem) + _on_a_near_clique(problem, clique)
     return first, second + [Strategy(strategy(problem), tuning.OUTSIDE_SHARE) for strategy in outside]
 
 
@@ -91,6 +94,20 @@ def _strategies(problem: Reduced, clique: IntArray) -> tuple[list[Strategy], lis
     ]
     blamed = sideline(core_growth.follow_blame(problem, tuning.BLAMED_CORE_MEMORY), tuning.BLAMED_CORE_SHARE)
     return downward, [*upward, blamed]
+
+
+def _on_a_near_clique(problem: Reduced, clique: IntArray) -> list[Strategy]:
+    """Return the Russian doll search on the whole graph, if that is nearly complete, or else on a large clique."""
+    density, core = 2 * len(problem.edges) / (problem.n * (problem.n - 1)), np.arange(problem.n)
+    share = next((share for least, share in tuning.DOLLS_SHARES if density >= least), None)
+    if share is None and len(clique) >= tuning.LARGE_CLIQUE:
+        core, share = clique, tuning.CLIQUE_DOLLS_SHARE
+    if share is None or not tuning.SMALL_GRAPH < len(core) <= MOST_VERTICES or problem.edges[:, 2].max() == 1:
+        return []
+    steps = fading(
+        russian_dolls(problem, core), lambda: problem.bounds.lower, tuning.DOLLS_GRACE, tuning.SIDELINE_SURCHARGE
+    )
+    return [Strategy(steps, share).after(tuning.DOLLS_HEAD_START)]
 
 
 def _table_seconds(problem: Reduced) -> float:

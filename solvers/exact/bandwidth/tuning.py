@@ -27,6 +27,12 @@ BLAMED_CORE_SHARE = 0.1
 """It raises the bound of runs that stay open, which the guided search does not."""
 SIDELINE_GRACE, SIDELINE_SURCHARGE = 0.2, 8
 """How long the bounds may stand still before the small strategies cost much more, and the most that they cost."""
+DOLLS_SHARES, DOLLS_HEAD_START = ((0.92, 6.0), (0.8, 1.0)), 0.01
+"""By the least density. The Russian doll search tries equal colors in every order, so missing edges slow it down."""
+DOLLS_GRACE = 0.5
+"""Its share fades once the lower bound has stood still for this long, and for as long as it took to reach."""
+LARGE_CLIQUE, CLIQUE_DOLLS_SHARE = 28, 0.5
+"""Vertices. The search over orders settles a smaller clique."""
 OUTSIDE_SHARE = 0.1
 """Other people's solvers win only on sparse graphs with large distances."""
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cdgp.certificates.direct import check_tree
+from cdgp.certificates.dolls import MOST_VERTICES
 from cdgp.certificates.file import Flaw
 from cdgp.expansion import by_label
 from cdgp.instance import Instance, Problem
@@ -129,8 +130,9 @@ def _refute(task: Task) -> Refutation | None:
         from cdgp.solvers.exact.proving.equality import prove_equality
 
         return first_to_finish({prove_equality(task): 1.0}, task.run)
-    from cdgp.solvers.exact.bandwidth.tuning import LONG_DISTANCE
+    from cdgp.solvers.exact.bandwidth.tuning import LONG_DISTANCE, SMALL_GRAPH
     from cdgp.solvers.exact.demands.tuning import LARGEST_CORE
+    from cdgp.solvers.exact.proving.dolls import prove_by_dolls
     from cdgp.solvers.exact.proving.nogoods import prove_by_directions, prove_by_learning
     from cdgp.solvers.exact.proving.orders import prove_by_layers
     from cdgp.solvers.exact.proving.prices import prove_by_prices
@@ -143,6 +145,10 @@ def _refute(task: Task) -> Refutation | None:
         prove_by_learning(task): tuning.UNLIKELY_SHARE if is_core else tuning.LIKELY_SHARE,
         prove_by_directions(task): tuning.LIKELY_SHARE if is_wide else tuning.UNLIKELY_SHARE,
     }
+    if SMALL_GRAPH < graph.n <= MOST_VERTICES and 2 * len(graph.edges) >= tuning.DOLLS_DENSITY * graph.n * (
+        graph.n - 1
+    ):
+        shares[prove_by_dolls(task)] = tuning.DOLLS_SHARE if task.owners is None else tuning.UNLIKELY_SHARE
     if tuning.SMALLEST_PRICED_CORE <= graph.n <= LARGEST_CORE and task.owners is None and not is_sparse:
         shares[prove_by_prices(task)] = tuning.LIKELY_SHARE
     return first_to_finish(shares, task.run)

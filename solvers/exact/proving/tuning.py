@@ -19,6 +19,8 @@ MOST_NUMBERS = 30_000_000
 """In all nogoods together, within what the checker allows."""
 LIKELY_SHARE, UNLIKELY_SHARE = 1.0, 0.1
 """Of the time, for a prover that suits the subgraph, and for one that is tried in case."""
+DOLLS_DENSITY, DOLLS_SHARE = 0.8, 4.0
+"""From this density on, no other prover is likely to finish on a graph that is not small."""
 HEAD_START = 0.003
 """Seconds, divided by its share, that a prover waits. So one that is tried in case does not delay a quick proof."""
 FIRST_ORIENTATION_RESTART = 30

@@ -1,1 +1,1 @@
-"""What all parts of the exact solver use: bounds, the scheduler, span descent, graph arrays and outcome codes."""
+"""What all parts of the exact solver use: bounds, the scheduler, span descent, linear programs and more."""

@@ -9,8 +9,7 @@ it earns, a plan's last color is at least
 """
 
 from collections.abc import Generator, Iterable
-from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from cdgp.native.arrays import Bytes
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.prices.bellman_ford import UNSETTLED, Walks, cheapest_walks
 from cdgp.solvers.exact.demands.prices.state_graph import StateGraph
-from cdgp.system.stopwatch import setting_up
+from cdgp.solvers.exact.shared.linear_programs import add_column, new_program
 
 # Prices are mostly simple fractions, which these denominators keep exact.
 _SCALES = (720720 * 16, 720720, 27720, 2520, 60, 12, 2, 1)
@@ -43,30 +42,6 @@ class Prices(NamedTuple):
     total: int
     tight: list[Column]
     """Columns that nearly pay for themselves: a good start for a similar core."""
-
-
-@cache
-def _linear_solver() -> Any:
-    with setting_up():
-        from ortools.linear_solver.pywraplp import Solver
-    return Solver
-
-
-def new_program() -> Any:
-    """Return an empty linear program, to which columns can be added from round to round."""
-    program = _linear_solver().CreateSolver("GLOP")
-    # Presolve would keep the next round from starting at this round's basis.
-    program.SetSolverSpecificParametersAsString("use_preprocessing: false")
-    return program
-
-
-def add_column(program: Any, rows: Iterable[Any], entries: Iterable[int]) -> Any:
-    """Add a variable of 0 or more with these entries in these rows, and return it."""
-    variable = program.NumVar(0, program.infinity(), "")
-    for row, entry in zip(rows, entries, strict=True):
-        if entry:
-            row.SetCoefficient(variable, float(entry))
-    return variable
 
 
 def carried_over(uses: Iterable[tuple[int, ...]], cells: IntArray, to: IntArray) -> list[tuple[int, ...]]:

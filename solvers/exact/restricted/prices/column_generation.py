@@ -13,12 +13,13 @@ from cdgp.instance import IntArray
 from cdgp.native.arrays import Floats
 from cdgp.native.jit import random_state
 from cdgp.solvers.exact.demands.holes import permitted_table
-from cdgp.solvers.exact.demands.prices.column_generation import add_column, carried_over, new_program
+from cdgp.solvers.exact.demands.prices.column_generation import carried_over
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
 from cdgp.solvers.exact.demands.tuning import CORE_SECONDS, STATE_CELL_SECONDS
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.listed import ListedBounds
 from cdgp.solvers.exact.restricted.prices.walks import STOPPED, Automaton, Earnings, automaton_of, richest_walk
+from cdgp.solvers.exact.shared.linear_programs import add_column, new_program
 
 Column = tuple[int, ...]
 """How often a walk places each cell."""
