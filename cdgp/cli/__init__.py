@@ -1,5 +1,7 @@
 """The `cdgp` command."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -9,6 +11,7 @@ from importlib import import_module
 
 from cdgp.cli.parser import build_parser
 from cdgp.errors import CdgpError, Notice, PluginError, printable
+from cdgp.system.collector import collector_paused
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -17,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(sys.argv[1:] if argv is None else argv)
     # We multiply no matrices, and each idle BLAS thread reserves memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The system frees all at once what the collector's last pass would take a twentieth of a short command to visit.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -25,8 +30,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         warnings.simplefilter("default", Notice)
         warnings.showwarning = lambda message, *_, **__: say(f"notice: {message}")
         try:
-            with _early_worker() if module == "solve" else nullcontext():
-                code: int = getattr(import_module(f"cdgp.cli.{module}"), function)(arguments)
+            with _early_worker(arguments.solver) if module == "solve" else nullcontext():
+                with collector_paused():
+                    command = getattr(import_module(f"cdgp.cli.{module}"), function)
+                code: int = command(arguments)
             sys.stdout.flush()
             return code
         except CdgpError as error:
@@ -44,11 +51,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             return BAD_INPUT
 
 
-def _early_worker() -> AbstractContextManager[None]:
+def _early_worker(solver: str) -> AbstractContextManager[None]:
     """Start a worker at once, so that its imports run beside ours. They are most of the wait for a small instance."""
     from cdgp.workers.launch import launched_early
 
-    return launched_early()
+    return launched_early(for_default=solver == "auto")
 
 
 def say(message: str) -> None:

@@ -19,7 +19,7 @@ from cdgp.limits import CERTIFYING_FACTOR
 from cdgp.report.wording import certification_text, coloring_text, constraint_text
 from cdgp.result import Evidence, Progress, Result, Status, Stop
 from cdgp.run import Settings
-from cdgp.suites.catalog import entry_of
+from cdgp.suites.catalog import Entry, entry_of
 from cdgp.workers.entrant import Entrant, memory_bytes
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
@@ -59,7 +59,10 @@ def solve(arguments: Namespace) -> int:
             f"{instance.name}: {instance.problem}, {counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}; "
             f"{entrant.title}, time limit {settings.time_limit:g} s{default}"
         )
+        # The catalog is read while the worker solves.
+        (lookup := threading.Thread(target=_catalog_entry, args=[instance])).start()
         result = run_one(supervisor, entrant.job(instance, settings, memory_limit), ticker.note).result
+        lookup.join()
     # The files are written even if standard output has closed, and a failed write cannot hide the result.
     try:
         if arguments.json:
@@ -84,8 +87,16 @@ def solve(arguments: Namespace) -> int:
     )
 
 
-def _say_what_is_known(instance: Instance, result: Result, settings: Settings) -> None:
+def _catalog_entry(instance: Instance) -> Entry | None:
     if instance.max_color is not None or (entry := entry_of(instance)) is None:
+        return None
+    import cdgp.studies.known  # noqa: F401
+
+    return entry
+
+
+def _say_what_is_known(instance: Instance, result: Result, settings: Settings) -> None:
+    if (entry := _catalog_entry(instance)) is None:
         return
     from cdgp.checks.crosscheck import RunRecord, cross_check
     from cdgp.studies.known import match_known

@@ -11,12 +11,10 @@ from cdgp.building.column_roles import ColumnRoles, GivenRoles
 from cdgp.building.columns import Choice
 from cdgp.color_lists import color_list
 from cdgp.errors import InputError, notify
-from cdgp.formats import calma, dimacs, files, json_instance, sheets, tables, workbooks
-from cdgp.formats.amendments import Amendments
+from cdgp.formats import calma, dimacs, files, json_instance, sheets, workbooks
 from cdgp.formats.detection import DIMACS_SUFFIXES, HEAD_CHARACTERS, Format, detect
 from cdgp.formats.files import PathLike
 from cdgp.formats.reading import Read, Reading
-from cdgp.formats.tables.writing import rows_of
 from cdgp.instance import Instance, Problem
 
 _GRAPH_SUFFIXES = {".graphml", ".gml", ".g6", ".s6", ".mtx", ".edgelist", ".edges", ".adjlist"}
@@ -127,6 +125,8 @@ def read_with_account(path: PathLike, problem: Problem | str | None = None, **op
     cells, blocked = options.pop("cells", None), options.pop("blocked", None)
     reading, amend = Reading(None if problem is None else Problem(problem), columns=columns, **options), None
     if cells is not None or blocked is not None:
+        from cdgp.formats.amendments import Amendments
+
         amend = Amendments(cells, None if blocked is None else color_list(blocked, "blocked"), reading)
         reading = replace(reading, amend=amend, columns=columns if cells is None else replace(columns, demand=None))
     try:
@@ -153,6 +153,8 @@ def _read(file: str, reading: Reading) -> Read:
     if not data or data.isspace():
         raise InputError("the file is empty")
     if workbooks.is_workbook(data):
+        from cdgp.formats import tables
+
         return tables.read_workbook(workbooks.Workbook(data, file), file, name, reading)
     if dimacs.is_binary(data) and suffix not in sheets.SUFFIXES:
         found = Read(dimacs.read_binary(data, file, name, reading))
@@ -173,8 +175,12 @@ def _read_text(data: bytes, encoding: str, file: str, name: str, reading: Readin
         case Format.DIMACS:
             return Read(dimacs.read_text(lines, file, name, reading))
         case Format.TABLE:
+            from cdgp.formats import tables
+
             return tables.read(sheets.text_grid(data, encoding, file, reading.delimiter), file, name, reading)
         case Format.ADJACENCY:
+            from cdgp.formats import tables
+
             return tables.read_colon_lists(lines, file, name, reading)
         case Format.MATRIX_MARKET:
             from cdgp.formats import matrix_market
@@ -231,6 +237,8 @@ def write(instance: Instance, path: PathLike, *, layout: str = "edges") -> None:
         elif suffix == ".json":
             content = json_instance.write(instance)
         elif suffix in sheets.SUFFIXES:
+            from cdgp.formats.tables.writing import rows_of
+
             content = sheets.write(rows_of(instance, layout), suffix)
         else:
             raise InputError("unknown format; end the name in .col, .col.b, .json, .csv, .tsv, .txt or .xlsx")

@@ -7,6 +7,7 @@ import inspect
 import struct
 from collections.abc import Callable
 from ctypes import CFUNCTYPE, addressof, c_char, c_char_p, c_int32, c_int64, c_void_p
+from functools import cache
 from typing import Annotated, Any, NamedTuple, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -69,6 +70,7 @@ def signature_of(function: Callable[..., Any], lane_type: str | None) -> Signatu
     return Signature(parameters, () if result is type(None) else get_args(result) or (result,))
 
 
+@cache
 def _kind_of(annotation: Any, lane_type: str | None) -> Kind:
     if annotation == Lanes and lane_type is not None:
         return Contiguous(lane_type)

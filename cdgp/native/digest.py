@@ -7,8 +7,10 @@ a running process.
 
 import hashlib
 import inspect
+import os
 import types
 from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +24,13 @@ def kernel_digest(function: Callable[..., Any]) -> bytes:
     parts = list(_describe_function(function, seen))
     # The files cover what no name leads to, such as the registered model of a numba type.
     files = {value.__code__.co_filename for value in seen.values()}
-    files.update(map(str, Path(__file__).parent.rglob("*.py")))
-    sources = [Path(file).read_bytes() for file in sorted(files) if Path(file).is_file()]
-    return hashlib.sha256(b"\0".join([*(part.encode() for part in parts), *sources])).digest()
+    sources = [Path(file).read_bytes() for file in sorted(files) if os.path.isfile(file)]
+    return hashlib.sha256(b"\0".join([*(part.encode() for part in parts), *sources, _lowering_digest()])).digest()
+
+
+@cache
+def _lowering_digest() -> bytes:
+    return hashlib.sha256(b"\0".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py"))))).digest()
 
 
 def _describe(value: Any, seen: dict[int, Any]) -> Iterator[str]:

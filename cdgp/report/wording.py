@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cdgp.checks.certify import Certification
 from cdgp.color_lists import colors_text
 from cdgp.errors import counted
 from cdgp.result import Constraint
-from cdgp.studies.significance import Difference
+
+if TYPE_CHECKING:
+    from cdgp.checks.certify import Certification
+    from cdgp.studies.significance import Difference
 
 RANKING_RULE = "Backends rank by their share of proofs, then by the gap to the best known span, then by time."
 MEASURES = {"gap": "gap", "par2": "PAR-2"}
@@ -53,7 +55,7 @@ def constraint_text(constraint: Constraint) -> str:
     return f"{vertices[0]} {verb} {colors_text(values, ', ')}"
 
 
-def difference_text(difference: Difference) -> str:
+def difference_text(difference: "Difference") -> str:
     first, second = difference.pair
     if difference.significant:
         verdict = f"{first} is significantly better than {second}"
@@ -66,7 +68,7 @@ def difference_text(difference: Difference) -> str:
     )
 
 
-def certification_text(outcome: Certification, path: str) -> str:
+def certification_text(outcome: "Certification", path: str) -> str:
     if outcome.certified:
         return f"{path}: {outcome.message}, in {seconds_text(outcome.seconds)}"
     return f"{'error' if outcome.failed else 'notice'}: {path} was not written: {outcome.message}"

@@ -9,11 +9,11 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import psutil
-
-from cdgp.system import resource_usage
+# psutil is imported only where a process ends, since it would delay the start of a command's first worker.
+if TYPE_CHECKING:
+    import psutil
 
 # The guard's input closes when we die, however that happens. It needs no GIL, unlike a watchdog thread.
 _GUARD = """
@@ -64,8 +64,12 @@ class GuardedProcess:
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.kill(self._target, number)
 
-    def _offspring(self, process: subprocess.Popen[bytes]) -> list[psutil.Process]:
+    def _offspring(self, process: subprocess.Popen[bytes]) -> list["psutil.Process"]:
         """Return all that the process started, including what has left its group or has lost its parent."""
+        import psutil
+
+        from cdgp.system import resource_usage
+
         found: set[psutil.Process] = set()
         with contextlib.suppress(psutil.Error):
             found.update(psutil.Process(process.pid).children(recursive=True) if process.returncode is None else ())
@@ -76,6 +80,10 @@ class GuardedProcess:
         return [other for other in found if other.pid != process.pid]
 
     def close(self) -> None:
+        import psutil
+
+        from cdgp.system import resource_usage
+
         if self._process is not None:
             offspring = self._offspring(self._process) if self._target < 0 else []
             seconds = {other.pid: resource_usage.seconds_of([other]) for other in offspring}

@@ -17,10 +17,13 @@ class Launched(NamedTuple):
     channel: socket.socket
 
 
+# Imports make many objects and no garbage, so the collector waits until the worker is ready.
+_PROGRAM = "import gc; gc.disable(); import cdgp.workers.worker as worker; worker.main()"
 _spare: list[Launched] = []
 
 
-def launch() -> Launched:
+def launch(*, for_default: bool = False) -> Launched:
+    """Start a worker. One `for_default` imports what the default backend needs without waiting to be asked."""
     try:
         return _spare.pop()
     except IndexError:
@@ -28,7 +31,7 @@ def launch() -> Launched:
     guarded, (ours, theirs) = GuardedProcess(), socket.socketpair()
     with theirs:
         process = guarded.start(
-            [sys.executable, "-P", "-m", "cdgp.workers.worker", str(theirs.fileno())],
+            [sys.executable, "-P", "-c", _PROGRAM, str(theirs.fileno()), *["default"] * for_default],
             own_group=True,
             pass_fds=[theirs.fileno()],
             # Whatever a backend prints must stay out of our standard output.
@@ -39,9 +42,9 @@ def launch() -> Launched:
 
 
 @contextmanager
-def launched_early() -> Iterator[None]:
+def launched_early(*, for_default: bool) -> Iterator[None]:
     """Start the next worker now, before it is asked for."""
-    _spare.append(launch())
+    _spare.append(launch(for_default=for_default))
     try:
         yield
     finally:

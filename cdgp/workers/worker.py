@@ -1,6 +1,7 @@
 """The program of a worker process: load one backend, then serve its runs until the pipe closes."""
 
 import contextlib
+import gc
 import inspect
 import os
 import signal
@@ -11,6 +12,9 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from cdgp import registry
 from cdgp.errors import InputError, PluginError
 from cdgp.instance import Instance
 from cdgp.result import Progress, Stop
@@ -117,7 +121,17 @@ class _Server:
             self._connection.send(message)
 
 
-if __name__ == "__main__":
+def _import_default() -> None:
+    # A failure comes again when the backend is asked for, and is reported then.
+    with contextlib.suppress(Exception):
+        registry.load("auto").warm_up(Instance((0,), np.zeros((0, 3), np.int64)))
+
+
+def main() -> None:
+    if sys.argv[2:]:
+        _import_default()
+    gc.freeze()
+    gc.enable()
     with contextlib.suppress(EOFError, ConnectionError):
         _Server(Connection(int(sys.argv[1]))).serve()
     os._exit(0)

@@ -23,6 +23,7 @@ class BpbExact(Solver):
         if instance.features or instance.problem.is_equality:
             import cdgp.solvers.exact.equality.solve
         if instance.features or not instance.problem.is_equality:
+            import cdgp.native.machine
             import cdgp.solvers.exact.mingeq
         if instance.features:
             import cdgp.solvers.exact.restricted.solve  # noqa: F401
