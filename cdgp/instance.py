@@ -595,13 +595,13 @@ def _canonical_edges(rows: ArrayLike, n: int) -> IntArray:
     edges = given.astype(np.int64).reshape(-1, 3)
     check_limit("the number of edges", len(edges), MAX_EDGES)
     check_limit("a distance", int(edges[:, 2].max(initial=0)), MAX_DISTANCE)
-    edges[:, :2].sort(axis=1)
+    edges[:, 0], edges[:, 1] = np.minimum(edges[:, 0], edges[:, 1]), np.maximum(edges[:, 0], edges[:, 1])
     if (edges < 0).any() or (edges[:, 1] >= n).any():
         raise InputError("an edge has a negative distance or a vertex out of range")
     pairs = edges[:, 0] * n + edges[:, 1]
     order = np.argsort(pairs, kind="stable")
     if (edges[:, 0] == edges[:, 1]).any() or (np.diff(pairs[order]) == 0).any():
         raise InputError("edges must hold no loop and no pair twice; Instance.from_edges takes those")
-    edges = edges[order]
+    edges = edges.take(order, axis=0)
     edges.flags.writeable = False
     return edges

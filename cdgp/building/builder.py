@@ -73,8 +73,22 @@ class Builder:
             return
         self._rows.extend((u, v, d, line) if u < v else (v, u, d, line))
         self._relations.append(code)
-        if len(self._rows) > 8 * MAX_EDGES:
+        if self.room_for_edges < 0:
             raise InputError(f"more edges than the limit of {MAX_EDGES:,}, even if each is listed twice")
+
+    @property
+    def room_for_edges(self) -> int:
+        return 2 * MAX_EDGES - len(self._relations)
+
+    def edges(self, u: IntArray, v: IntArray, distance: IntArray, first_line: int) -> None:
+        """Add edges from lines in a row. There must be room for them, and their distances must be within the limit."""
+        rows = np.column_stack([np.minimum(u, v), np.maximum(u, v), distance, first_line + np.arange(len(u))])
+        if (is_loop := u == v).any():
+            for own, _, d, line in rows[is_loop].tolist():
+                self.edge(own, own, d, line)
+            rows = rows[~is_loop]
+        self._rows.frombytes(rows.tobytes())
+        self._relations += bytes([_AS_POSED]) * len(rows)
 
     def demand(self, v: int, count: object) -> None:
         wanted = self.posing.demands is not False
@@ -138,11 +152,14 @@ class Builder:
         if len(rows) == 0:
             return np.zeros((0, 3), np.int64), None
         pair = rows[:, 0] * len(labels) + rows[:, 1]
-        order = np.argsort(pair, kind="stable")
-        is_first, distances = np.diff(pair[order], prepend=-1) != 0, rows[order, 2]
+        order = np.argsort(pair)
+        is_first, distances = np.diff(pair[order], prepend=-1) != 0, rows[:, 2].take(order)
+        if np.diff(distances)[~is_first[1:]].any():
+            # A message names the first listings of a pair, which takes the slower sort.
+            distances = rows[:, 2].take(order := np.argsort(pair, kind="stable"))
         starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
         check_limit("the number of edges", len(starts), MAX_EDGES)
-        longest = np.maximum.reduceat(distances, starts)
+        longest = np.maximum.reduceat(distances, starts) if len(starts) < len(rows) else distances
         is_exact = (codes != _AT_LEAST if problem.is_equality else codes == _EXACTLY)[order]
 
         def clash(shorter: int) -> tuple[str, int | None]:
@@ -158,7 +175,8 @@ class Builder:
             raise InputError(f"{text}; {rule} a pair has one distance", line=line)
         if len(shorter):
             self.notify(f"{clash(shorter[0])[0]}; kept the larger ({len(shorter)} in all)")
-        edges = np.column_stack([rows[order[starts], :2], longest])
+        edges = rows.take(order[starts], axis=0)[:, :3]
+        edges[:, 2] = longest
         return edges, edges[np.logical_or.reduceat(is_exact, starts), :2] if codes.any() else None
 
     def _demands(self, n: int, problem: Problem) -> tuple[tuple[int, ...] | None, tuple[int, ...] | None]:

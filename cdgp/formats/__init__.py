@@ -173,7 +173,7 @@ def _read_text(data: bytes, encoding: str, file: str, name: str, reading: Readin
     lines = files.text_lines(data, encoding, file)
     match kind:
         case Format.DIMACS:
-            return Read(dimacs.read_text(lines, file, name, reading))
+            return Read(dimacs.read_text(data, encoding, file, name, reading))
         case Format.TABLE:
             from cdgp.formats import tables
 

@@ -13,6 +13,7 @@ import numpy as np
 from cdgp.building.builder import Builder, Posing
 from cdgp.building.edges_and_matrices import refuse_features
 from cdgp.errors import InputError, OtherProblem, agreeing, counted, quoted
+from cdgp.formats import files
 from cdgp.formats.labels import label_from_json, label_to_json
 from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
@@ -26,6 +27,8 @@ _OTHER_PROBLEMS = {
     "a": "`a` lines pose a problem on a directed network",
 }
 _BINARY_START = re.compile(rb"([0-9]{1,9})\r?\n(?=[cp]\s)", re.IGNORECASE)
+# By their numbers in a line. Twelve digits keep a distance within its limit.
+_PLAIN_EDGES = {count: re.compile("(?:e" + r"[ \t]++[0-9]{1,12}+" * count + r"[ \t]*+\r?\n)++") for count in (2, 3)}
 
 
 class _Parser:
@@ -41,9 +44,9 @@ class _Parser:
     def parse(self, lines: Iterable[str]) -> None:
         line, fields = "\n", []
         try:
-            for self.last_line, line in enumerate(lines, 1):
-                fields = line.split()
-                if fields:
+            for line in lines:
+                self.last_line += 1
+                if fields := line.split():
                     self._line(fields, line)
         except InputError as error:
             raise error.locate(self.file, self.last_line) from None
@@ -53,6 +56,27 @@ class _Parser:
             if fields[0].lower() == "e" and len(fields) == 3 and 0 < self.weighted_lines == self.edge_lines - 1:
                 raise InputError("the file is cut short: its last edge has no distance", self.file, self.last_line)
             self.builder.notify(f"line {self.last_line} has no line end; check that the file was not cut short")
+
+    def other_lines(self, blocks: Iterable[str]) -> Iterator[str]:
+        """Take the blocks of plain edges as they come, and yield the lines of all others."""
+        for block in blocks:
+            if not self._take_plain_edges(block):
+                yield from files.lines_in(block, self.file, self.last_line + 1)
+
+    def _take_plain_edges(self, block: str) -> bool:
+        """Take a block at once if it has only edges, all alike and none at fault. Return whether it was such a one."""
+        columns = next((count for count, pattern in _PLAIN_EDGES.items() if pattern.fullmatch(block)), None)
+        if columns is None:
+            return False
+        rows = np.fromstring(block.replace("e", " "), np.int64, sep=" ").reshape(-1, columns)
+        u, v, distance = rows[:, 0] - 1, rows[:, 1] - 1, rows[:, 2] if columns == 3 else np.ones(len(rows), np.int64)
+        if min(u.min(), v.min()) < 0 or max(u.max(), v.max()) >= self.n or len(rows) > self.builder.room_for_edges:
+            return False
+        self.builder.edges(u, v, distance, self.last_line + 1)
+        self.last_line, self.edge_lines = self.last_line + len(rows), self.edge_lines + len(rows)
+        self.loop_lines += int(np.count_nonzero(u == v))
+        self.weighted_lines += len(rows) * (columns == 3)
+        return True
 
     def _line(self, fields: list[str], line: str) -> None:
         kind = fields[0].lower()
@@ -130,9 +154,9 @@ class _Parser:
         return instance
 
 
-def read_text(lines: Iterable[str], file: str, name: str, posing: Posing) -> Instance:
+def read_text(data: bytes, encoding: str, file: str, name: str, posing: Posing) -> Instance:
     parser = _Parser(file, posing)
-    parser.parse(lines)
+    parser.parse(parser.other_lines(files.text_blocks(data, encoding)))
     return parser.finish(name)
 
 

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from cdgp.errors import InputError, notify, quoted
 from cdgp.limits import MAX_FILE_BYTES
@@ -24,6 +25,8 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _LONGEST_LINE = 2**22
+_BLOCK_CHARACTERS = 2**15
+"""Some two thousand edges: enough to pay for a call of numpy, and quickly read line by line if one is unusual."""
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -75,8 +78,22 @@ def detect_encoding(data: bytes, file: str, chosen: str | None) -> str:
 
 def text_lines(data: bytes, encoding: str, file: str) -> Iterator[str]:
     """Yield the lines with their endings, whichever those are, and decode them only as they are needed."""
+    return _checked_lines(io.TextIOWrapper(io.BytesIO(data), encoding, newline=""), file, 1)
+
+
+def text_blocks(data: bytes, encoding: str) -> Iterator[str]:
+    """Yield the text in blocks of whole lines. Only a line that is over the limit can be cut."""
     stream = io.TextIOWrapper(io.BytesIO(data), encoding, newline="")
-    for number, line in enumerate(iter(lambda: stream.readline(_LONGEST_LINE), ""), 1):
+    while block := stream.read(_BLOCK_CHARACTERS):
+        yield block + stream.readline(_LONGEST_LINE)
+
+
+def lines_in(block: str, file: str, first_number: int) -> Iterator[str]:
+    return _checked_lines(io.StringIO(block, newline=""), file, first_number)
+
+
+def _checked_lines(stream: TextIO, file: str, first_number: int) -> Iterator[str]:
+    for number, line in enumerate(iter(lambda: stream.readline(_LONGEST_LINE), ""), first_number):
         if len(line) == _LONGEST_LINE:
             raise InputError(f"the line is over the limit of {_LONGEST_LINE:,} characters", file, number)
         if "\0" in line:
