@@ -42,7 +42,7 @@ LONGEST_TABU_GAP = 1000
 """A move of the tabu search visits each color within a gap."""
 MOST_STATES, ARCS_PER_STATE = 200_000, 12
 """A state graph of up to 60 MiB, whose pricing takes seconds."""
-MOST_SLOTS, MOST_NODES = 2**22, 16_000_000
+MOST_SLOT_BITS, MOST_NODES = 23, 16_000_000
 """The counting search's memory of 64 MiB; and as many nodes as the checker can follow within its own limit."""
 
 # Measured costs that all strategies share.
@@ -99,7 +99,8 @@ FIRST_NODES, NODES_PER_STEP, NODES_PER_STATE = 20_000, 20_000, 10
 """A few milliseconds. The state graph may cost about as much as the search."""
 ANNEALING_BEFORE_COUNTING = 0.5
 """Of the search's budget. Most cores have a plan, which annealing finds far sooner."""
-NODE_SECONDS = 3e-7
+NODE_SECONDS, COUNTING_CALL_SECONDS = 1e-7, 5e-5
+"""Measured costs."""
 
 # Tightening.
 FIRST_TIGHTENING_NODES, TIGHTENING_GROWTH, NODES_PER_TIGHTENED_STATE = 1_000_000, 4, 100

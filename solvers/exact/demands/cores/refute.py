@@ -31,32 +31,35 @@ def can_count(core: Core) -> bool:
 class CountingSearch:
     def __init__(self, core: Core, span: int, most_nodes: int, stop: Bytes) -> None:
         n, total, self._core, self._stop = len(core.cells), int(core.demand.sum()), core, stop
-        self._most_nodes, slots = most_nodes, min(tuning.MOST_SLOTS, 1 << most_nodes.bit_length())
-        cursor, choice_end, order = np.zeros((3, total), np.int32)
+        self._most_nodes, slot_bits = most_nodes, min(tuning.MOST_SLOT_BITS, most_nodes.bit_length() + 1)
+        (cursor, choice_end, order), prices = np.zeros((3, total), np.int32), core.prices
+        # Every order fits within the second limit, and the scale of the prices allows no more.
+        last = min((span - 1) // core.relaxation.unit, total * int(core.gap.max()))
         self._state = kernel.Counting(
             n=n,
             total=total,
-            # Every order fits within the second limit, and the scale of the prices allows no more.
-            last=min((span - 1) // core.relaxation.unit, total * int(core.gap.max())),
-            scale=core.prices.scale,
-            price=core.prices.price,
-            potential=core.prices.potential,
+            scale=prices.scale,
+            price=prices.price,
+            potential=prices.potential,
             remaining=core.demand.copy(),
             radix=core.graph.states * np.cumprod([1, *(core.demand[:-1] + 1)]),
-            slots=slots,
-            seen=np.zeros(2 * slots, np.int64),
-            choices=np.empty(total * n * kernel.CHOICE_FIELDS, np.int64),
+            slot_bits=slot_bits,
+            seen=np.zeros(1 << slot_bits, np.uint64),
+            first_move=np.zeros(core.graph.states, np.int32),
+            moves=np.empty(kernel.FIRST_MOVE + core.graph.states * (n + 1) * kernel.MOVE_FIELDS, np.int64),
+            room=np.full(total, last * prices.scale - prices.price @ core.demand - prices.potential[0]),
+            choices=np.empty(total * n, np.int32),
             cursor=cursor,
             choice_end=choice_end,
             order=order,
-            counters=np.array([0, 0, core.prices.price @ core.demand]),
+            counters=np.array([0, 0, kernel.FIRST_MOVE]),
         )
 
     def search(self) -> Generator[float, None, int]:
         outcome, counters = UNDECIDED, self._state.counters
         while outcome == UNDECIDED and (before := int(counters[kernel.NODES])) < self._most_nodes:
             outcome = kernel.advance(self._core.graph, self._state, tuning.NODES_PER_STEP, self._stop)
-            yield tuning.CORE_SECONDS + tuning.NODE_SECONDS * (int(counters[kernel.NODES]) - before)
+            yield tuning.COUNTING_CALL_SECONDS + tuning.NODE_SECONDS * (int(counters[kernel.NODES]) - before)
         return outcome
 
     @property
