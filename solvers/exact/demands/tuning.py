@@ -157,9 +157,9 @@ class Schedule(NamedTuple):
 
 SCHEDULES = (Schedule(0.9, 0.15, 0.04), Schedule(0.5, 0.35, 0.08), Schedule(0.7, 0.08, 0.02))
 """On all cells, in turn. The last stays near the best plan."""
-CORE_SCHEDULE = Schedule(0.75, 0.22, 0.06)
+CORE_SCHEDULE = Schedule(0.68, 0.22, 0.07)
 """The middle of a broad optimum on GEOM cores."""
-WANDERING, WANDERING_SWEEPS = Schedule(0.75, 0.22, 0.22), 16
+WANDERING, WANDERING_SWEEPS = Schedule(0.68, 0.22, 0.22), 16
 """Takes a core's plan out of the box that has just failed."""
 GAP_PER_SOFTNESS = 5
 """Where the mean gap is longer, the softness grows with it."""
@@ -167,11 +167,13 @@ FIRST_SWEEPS, SWEEP_GROWTH = 30, 1.5
 """Of the coolings on all cells, so that the last takes a third of the time."""
 SHORTEST_REACH, CELLS_PER_REACH, LONGEST_REACH = 32, 3, 80
 """Placements that a move may pass: more with more cells, since more of them lie between two that interfere."""
-LONG_SCAN_ODDS, SWAPS_TRIED = 16, 10
-"""One scan in so many goes so many times as far. Without swaps, annealing ends several colors higher."""
+LONG_SCAN_ODDS, SHIFT_ODDS = 16, 3
+"""One scan in so many goes so many times as far. Shifts cost most and gain least, so one scan in so many tries them."""
+SWAPS_TRIED, REVERSALS_TRIED = 12, 12
+"""In one scan. On a dense core, annealing ends a color higher without swaps, and three without reversals."""
 FEWEST_TEMPERATURES, ANNEALING_STEP = 8, 3e-3
 """Calls of one cooling, and the longest of them in seconds."""
-ANNEALING_CALL_SECONDS, SCAN_SECONDS, VECTOR_SECONDS = 2e-5, 8e-9, 8e-9
+ANNEALING_CALL_SECONDS, SCAN_SECONDS, VECTOR_SECONDS = 2e-5, 1.5e-8, 8e-9
 """Measured costs. The last two are for each placement that a scan passes."""
 
 # Anchoring.

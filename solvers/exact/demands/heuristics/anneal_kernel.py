@@ -2,8 +2,9 @@
 
 For each cut of the order, `head` has each cell's earliest color after the placements before the cut, and `tail` the
 longest chain from its next placement after it. The span is the largest sum of the two at any cut. A move rearranges a
-stretch of the order, and is judged at the cut behind it by the *strain*: a sum over the cells that falls off
-exponentially with their slack, so that easing a nearly critical chain counts.
+stretch of the order: it shifts the first placement to the end, swaps the two ends, or reverses the stretch as 2-opt
+does in a tour. It is judged at the cut behind it by the *strain*: a sum over the cells that falls off exponentially
+with their slack, so that easing a nearly critical chain counts.
 
 A further lane stands for a sink, at distance 0 above every cell. Tails are lifted by `lift`, so that the 0 of a cell
 with no later placement is far from critical.
@@ -31,11 +32,12 @@ from cdgp.native.vectors import (
     store,
     subtract,
 )
-from cdgp.solvers.exact.demands.tuning import LONG_SCAN_ODDS, SWAPS_TRIED
+from cdgp.solvers.exact.demands.tuning import LONG_SCAN_ODDS, REVERSALS_TRIED, SHIFT_ODDS, SWAPS_TRIED
 
 # MIRRORED is 1 while an order with holes runs from the goal downward.
 SPAN, BEST_SPAN, SWEEPS, MIRRORED, COUNTERS = range(5)
 DRAWS = 256
+_SHIFT, _SWAP, _REVERSAL, _KINDS = range(4)
 _SLACK_PARTS = 8
 
 
@@ -100,11 +102,23 @@ def _advance_head(c: Chain, cut: int) -> None:
 
 
 @helper
-def _extend_tail(c: Chain, cut: int) -> None:
-    v, row, longest = c.order[cut], cut * c.width, splat(c.tail, 0)
+def _earliest(c: Chain, cut: int, v: int) -> int:
+    return as_int(c.head[cut * c.width + v])
+
+
+@helper
+def _chain_from(c: Chain, v: int, cut: int) -> int:
+    """Return the longest chain from a placement of v through the placements after the cut."""
+    longest = splat(c.tail, 0)
     for base in range(0, c.width, LANES):
-        longest = maximum(longest, subtract(load(c.tail, row + c.width + base), load(c.shortfall, v * c.width + base)))
-    length = largest(longest) + c.longest
+        longest = maximum(longest, subtract(load(c.tail, cut * c.width + base), load(c.shortfall, v * c.width + base)))
+    return largest(longest) + c.longest
+
+
+@helper
+def _extend_tail(c: Chain, cut: int) -> None:
+    v, row = c.order[cut], cut * c.width
+    length = _chain_from(c, v, cut + 1)
     chain = splat(c.tail, length + _jump(c, 1 - c.counters[MIRRORED], v, length - c.lift + 1) if c.colors else length)
     for base in range(0, c.width, LANES):
         store(c.tail, row + base, maximum(load(c.tail, row + c.width + base), keep(chain, lane_of(v, base))))
@@ -156,13 +170,11 @@ def _interferes(c: Chain, u: int, v: int) -> bool:
 
 @helper
 def _best_shift(c: Chain, i: int, end: int, limit: int) -> int:
-    """Return the placement behind which the i-th should go, or -1. One scan tries all, and updates the heads."""
+    """Return the placement behind which the i-th should go, or -1. One scan tries all."""
     u, chosen, lowest = c.order[i], -1, 1.0
     for base in range(0, c.width, LANES):
         store(c.trial, base, load(c.head, i * c.width + base))
-    _advance_head(c, i)
     for j in range(i + 1, end):
-        _advance_head(c, j)
         _place(c, c.trial, 0, c.order[j], c.trial, 0)
         odds = _odds(c, u, j + 1, limit) if _interferes(c, u, c.order[j]) else 1.0
         if odds < lowest:
@@ -174,7 +186,7 @@ def _best_shift(c: Chain, i: int, end: int, limit: int) -> int:
 def _swap_pays(c: Chain, i: int, j: int, limit: int) -> bool:
     u, v = c.order[i], c.order[j]
     # Far apart, each end can be tried alone, which rules out most swaps without going through the stretch.
-    if as_int(c.head[j * c.width + v]) > as_int(c.head[i * c.width + u]) + c.longest:
+    if _earliest(c, j, v) > _earliest(c, i, u) + c.longest:
         loose = limit + c.allowance
         if not (_fits(c, c.head, i, v, i + 1, loose) and _fits(c, c.head, j, u, j + 1, loose)):
             return False
@@ -194,25 +206,68 @@ def _first_swap(c: Chain, i: int, end: int, limit: int) -> int:
 
 
 @helper
+def _reversal_pays(c: Chain, i: int, j: int, limit: int) -> bool:
+    u, v = c.order[i], c.order[j]
+    # Turned around, a stretch is about as long as before. So most reversals are ruled out by their two ends.
+    length = _earliest(c, j, v) - _earliest(c, i, u)
+    if _earliest(c, i, v) + length + _chain_from(c, u, j + 1) > limit:
+        return False
+    _place(c, c.head, i, v, c.trial, 0)
+    for k in range(j - 1, i, -1):
+        _place(c, c.trial, 0, c.order[k], c.trial, 0)
+    return _odds(c, u, j + 1, limit) < 1
+
+
+@helper
+def _first_reversal(c: Chain, i: int, end: int, limit: int) -> int:
+    for _ in range(REVERSALS_TRIED):
+        j = i + 1 + random_below(c.random, end - i - 1)
+        if _reversal_pays(c, i, j, limit):
+            return j
+    return -1
+
+
+@helper
+def _move(c: Chain, kind: int, i: int, end: int, limit: int) -> int:
+    """Look for a move of this kind that begins at the i-th placement, and make it. Returns its last place, or -1."""
+    u, j = c.order[i], -1
+    if kind == _SHIFT and random_below(c.random, SHIFT_ODDS) == 0:
+        j = _best_shift(c, i, end, limit)
+        for k in range(i, j):
+            c.order[k], c.order[k + 1] = c.order[k + 1], u
+    elif kind == _SWAP:
+        j = _first_swap(c, i, end, limit)
+        if j >= 0:
+            c.order[i], c.order[j] = c.order[j], u
+    elif kind == _REVERSAL:
+        j = _first_reversal(c, i, end, limit)
+        _reverse(c, i, j)
+    return j
+
+
+@helper
+def _reverse(c: Chain, first: int, last: int) -> None:
+    for k in range((last - first + 1) // 2):
+        c.order[first + k], c.order[last - k] = c.order[last - k], c.order[first + k]
+
+
+@helper
 def _sweep(c: Chain, span: int) -> None:
     """Try to move each placement up. Mirroring the order between two sweeps lets them move down."""
-    limit = span + c.lift + c.allowance
+    limit, valid_heads = span + c.lift + c.allowance, 0
     for i in range(c.total - 1):
         end = min(c.total, i + 1 + (c.reach if random_below(c.random, LONG_SCAN_ODDS) else LONG_SCAN_ODDS * c.reach))
-        shifted, u = _best_shift(c, i, end, limit), c.order[i]
-        swapped = _first_swap(c, i, end, limit) if shifted < 0 or random_below(c.random, 2) else -1
-        j = swapped if swapped >= 0 else shifted
-        if j < 0:
-            continue
-        for k in range(i, j if swapped < 0 else i):
-            c.order[k] = c.order[k + 1]
-        if swapped >= 0:
-            c.order[i] = c.order[j]
-        c.order[j] = u
-        for k in range(j, i, -1):
-            _extend_tail(c, k)
-        _advance_head(c, i)
-        limit = _longest_chain(c, i + 1) + c.allowance
+        for cut in range(valid_heads, end):
+            _advance_head(c, cut)
+        valid_heads, first_kind = max(valid_heads, end), random_below(c.random, _KINDS)
+        for turn in range(_KINDS):
+            j = _move(c, (first_kind + turn) % _KINDS, i, end, limit)
+            if j >= 0:
+                for cut in range(j, i, -1):
+                    _extend_tail(c, cut)
+                _advance_head(c, i)
+                limit, valid_heads = _longest_chain(c, i + 1) + c.allowance, i + 1
+                break
 
 
 @helper
@@ -224,13 +279,12 @@ def _sort_and_mirror(c: Chain) -> None:
     part = 1 + random_below(c.random, _SLACK_PARTS - 1)
     for i in range(c.total):
         v, j = c.order[i], i
-        key = part * as_int(c.head[i * c.width + v]) - (_SLACK_PARTS - part) * as_int(c.tail[i * c.width + v])
+        key = part * _earliest(c, i, v) - (_SLACK_PARTS - part) * as_int(c.tail[i * c.width + v])
         while j > 0 and c.key[j - 1] > key:
             c.key[j], c.order[j] = c.key[j - 1], c.order[j - 1]
             j -= 1
         c.key[j], c.order[j] = key, v
-    for i in range(c.total // 2):
-        c.order[i], c.order[c.total - 1 - i] = c.order[c.total - 1 - i], c.order[i]
+    _reverse(c, 0, c.total - 1)
     if c.colors:
         c.counters[MIRRORED] ^= 1
 

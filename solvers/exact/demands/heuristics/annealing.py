@@ -94,7 +94,8 @@ class Annealing:
             counters=np.array([_NO_GAP, _NO_GAP, 0, 0]),
             random=random_state(int(rng.integers(2**31))),
         )
-        self.sweep_seconds = total * self._chain.reach * (tuning.SCAN_SECONDS + tuning.VECTOR_SECONDS * width / LANES)
+        scanned = total * min(self._chain.reach, total / 2)
+        self.sweep_seconds = scanned * (tuning.SCAN_SECONDS + tuning.VECTOR_SECONDS * width / LANES)
 
     def _in_colors(self, counter: int) -> int:
         return (int(self._chain.counters[counter]) - 1) * self._unit + 1

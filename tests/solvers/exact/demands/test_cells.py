@@ -1,7 +1,7 @@
 """The solver for demands against brute force: as a whole, and each engine alone, which a faster one could hide."""
 
 from dataclasses import replace
-from itertools import combinations, islice
+from itertools import combinations, cycle, islice
 
 import numpy as np
 import pytest
@@ -65,9 +65,10 @@ class EachEngine:
             tight, total = tight + (core_of(bounds).bound == best), total + 1
         assert tight > total / 2
 
-    def test_counting_decides_every_span(self, count):
-        """Also with no prices at all, which leaves all the work to the search."""
-        for bounds, best in cases(count):
+    def test_counting_decides_every_span(self, count, monkeypatch):
+        """Also with no prices at all, which leaves all the work to the search, and with a table that overflows."""
+        for (bounds, best), slot_bits in zip(cases(count), cycle((2, 20, 6))):
+            monkeypatch.setattr(tuning, "MOST_SLOT_BITS", slot_bits)
             core = core_of(bounds)
             free = core.prices._replace(price=0 * core.prices.price, potential=0 * core.prices.potential)
             for prices in (core.prices, free):
@@ -194,3 +195,15 @@ def test_public_instances_are_proven_and_certified(public, tmp_path, name, span)
     result = cdgp.solve(instance)
     assert (result.status, result.span) == ("optimal", span)
     assert cdgp.certify(instance, result, tmp_path / "proof.cert").certified
+
+
+def test_annealing_untangles_a_tour_by_reversals():
+    """Round a circle the shortest path has no crossing, and only a reversal removes one in a single move."""
+    points = 40 * np.exp(2j * np.pi * np.arange(60) / 60)
+    matrix = np.ceil(np.abs(points[:, None] - points)).astype(int)
+    bounds = started(cdgp.Instance.from_edges([(u, v, int(matrix[u, v])) for u, v in combinations(range(60), 2)]))
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        chain = annealing.Annealing(bounds, np.arange(60), rng.permutation(60), rng, bounds.upper)
+        list(chain.cool(60, tuning.CORE_SCHEDULE, goal=0))
+        assert chain.best_span <= 1.1 * (1 + 59 * matrix[0, 1])
