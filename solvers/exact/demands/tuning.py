@@ -61,12 +61,19 @@ PRICING_TOLERANCE = 2e-3
 """In colors: too little to change a bound that is a simple fraction."""
 MANY_ARCS, LARGE_TOLERANCE = 50_000, 0.02
 """From here on a round's passes cost more than its linear program, and the last hundredths take many rounds."""
-CAUTION, CAUTION_STEP = 0.7, 0.35
+CAUTION, CAUTION_STEP = 0.6, 0.35
 """The weight of the best prices beside the duals, which halves the passes. It falls while no new column turns up."""
+CHEAP_WALK, SIFTED_ROUNDS, MOST_SIFTINGS = 0.08, 40, 30
+"""Of the longest gap: walks up to this reduced cost hold a hundredth of the arcs. They are chosen anew after so many
+rounds, and at most so often."""
+SIFTING_STEPS = (0.999, 0.6, 0.3, 0.1)
+"""Parts of the way to the prices of the cheap arcs, tried in turn. The whole way could fail by rounding alone."""
 DUAL_MARGIN = 1e-9
 """Relative: the error of the program's duals, by which they are lowered when plain rounding fails."""
 GAP_LEVELS, SEPARATION_KEPT = (100, 24, 10), 0.7
 """With too many states, gaps are first coarsened to these many levels. Then separations shrink by this factor."""
+SIFTED_ARC_SECONDS = 2e-8
+"""Measured, to find the cheap arcs."""
 CORE_SECONDS, STATE_CELL_SECONDS, PRICING_CELL_SECONDS, ARC_SECONDS = 5e-4, 1e-7, 3e-5, 2.5e-9
 """Measured costs: of setting up, of each move of a state, of each row of the program, and of an arc in a pass."""
 
@@ -103,10 +110,12 @@ NODE_SECONDS, COUNTING_CALL_SECONDS = 1e-7, 5e-5
 """Measured costs."""
 
 # Tightening.
-FIRST_TIGHTENING_NODES, TIGHTENING_GROWTH, NODES_PER_TIGHTENED_STATE = 1_000_000, 4, 100
-"""Of the first attempt, a third of a second; the factor for each next one; and a graph that costs as much to price."""
+FIRST_TIGHTENING_NODES, TIGHTENING_GROWTH, NODES_PER_TIGHTENED_STATE = 2_000_000, 2, 100
+"""Of the first attempt, a fifth of a second; the factor for each next one; and a graph that costs as much to price."""
 ADDED_AT_ONCE, TIGHTENING_LUCK = 2, 0.9
-"""Vertices that join a core, by their load times a factor from the second up to 1, so that attempts differ."""
+"""Vertices that join a core, by their pull times a factor from the second up to 1, so that attempts differ."""
+GAIN_WORTH_A_SEARCH = 0.2
+"""In colors. A core that the search could not decide goes on growing if its prices gain this much."""
 TIGHTENING_IDLE_SECONDS = 0.02
 """Between two attempts, and while no core is near the bound."""
 

@@ -1,7 +1,7 @@
 """Lower bounds for dense graphs by subgraph relaxation: grow a priced core while the counting search can refute it.
 
 The prices of a core level off at some 30 vertices, about two colors below its optimum. The counting search closes that
-gap. Once it finds a plan, the core takes in its nearest vertices.
+gap. Once it finds a plan, the core takes in the vertices that are most strongly tied to its dearest.
 """
 
 from collections.abc import Generator
@@ -42,10 +42,11 @@ def _grow(bounds: PlanBounds, core: Core, most_nodes: int, rng: np.random.Genera
         if outcome == EXHAUSTED:
             bounds.prove_by(core, span + 1)
             continue
-        if outcome == UNDECIDED or len(core.cells) == bounds.cells.n:
+        if len(core.cells) == bounds.cells.n:
             return
-        cells = np.append(core.cells, _joining(bounds.cells, core.cells, rng))
-        if (larger := (yield from _priced(bounds, cells, most_states, core))) is None:
+        cells = np.append(core.cells, _joining(bounds.cells, core, rng))
+        larger = yield from _priced(bounds, cells, most_states, core)
+        if larger is None or (outcome == UNDECIDED and larger.value < core.value + tuning.GAIN_WORTH_A_SEARCH):
             return
         core = larger
 
@@ -62,7 +63,8 @@ def _priced(bounds: PlanBounds, cells: IntArray, most_states: int, like: Core) -
     return core
 
 
-def _joining(network: Cells, cells: IntArray, rng: np.random.Generator) -> IntArray:
-    score = network.load_from(cells) * rng.uniform(tuning.TIGHTENING_LUCK, 1, network.n)
-    score[cells] = -1
-    return np.argsort(-score)[: min(tuning.ADDED_AT_ONCE, network.n - len(cells))]
+def _joining(network: Cells, core: Core, rng: np.random.Generator) -> IntArray:
+    pull = network.pull(np.bincount(core.cells, core.prices.price.astype(float), network.n))
+    score = pull * rng.uniform(tuning.TIGHTENING_LUCK, 1, network.n)
+    score[core.cells] = -1
+    return np.argsort(-score)[: min(tuning.ADDED_AT_ONCE, network.n - len(core.cells))]

@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.instance import IntArray
-from cdgp.native.arrays import Bytes
+from cdgp.native.arrays import Bytes, Floats
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.prices.bellman_ford import UNSETTLED, Walks, cheapest_walks
+from cdgp.solvers.exact.demands.prices.sifting import cheap_part
 from cdgp.solvers.exact.demands.prices.state_graph import StateGraph
 from cdgp.solvers.exact.shared.linear_programs import add_column, new_program
 
@@ -44,6 +45,10 @@ class Prices(NamedTuple):
     """Columns that nearly pay for themselves: a good start for a similar core."""
 
 
+Pricing = Generator[float, None, Prices | None]
+Trial = Generator[float, None, tuple[Prices | None, int]]
+
+
 def carried_over(uses: Iterable[tuple[int, ...]], cells: IntArray, to: IntArray) -> list[tuple[int, ...]]:
     """Rewrite counts for `cells` as counts for the cells `to`. A cell that is new counts 0."""
     place_of = dict(zip(cells.tolist(), range(len(cells)), strict=True))
@@ -61,17 +66,14 @@ class _Master:
         self._covers = [self._program.Constraint(count, self._program.infinity()) for count in demand.tolist()]
         self.columns: dict[Column, None] = {}
 
-    def add(self, columns: Iterable[Column]) -> bool:
-        """Add columns, and return whether any was new. A wrong column could only lead to poor prices, not to a wrong
-        bound.
-        """
-        count, objective = len(self.columns), self._program.Objective()
+    def add(self, columns: Iterable[Column]) -> None:
+        """Add those columns that are new. A wrong column could only lead to poor prices, not to a wrong bound."""
+        objective = self._program.Objective()
         for column in columns:
             if column not in self.columns:
                 self.columns[column] = None
                 variable = add_column(self._program, [self._one_path, *self._covers], (column.is_path, *column.uses))
                 objective.SetCoefficient(variable, column.cost / self._longest)
-        return len(self.columns) > count
 
     def solve(self) -> tuple[float, list[float]] | None:
         """Return the optimal cost, which no prices can prove more than, and the duals."""
@@ -81,59 +83,108 @@ class _Master:
         return self._program.Objective().Value() * self._longest, duals
 
 
-def best_prices(
-    graph: StateGraph, gap: IntArray, demand: IntArray, known: Iterable[Column], beat: float, stop: Bytes
-) -> Generator[float, None, Prices | None]:
-    """Find the best prices by column generation. Returns None once their total cannot exceed `beat` colors.
+class _Generation:
+    """The rounds of column generation on a state graph and on parts of it, which all feed one master problem."""
 
-    The duals swing wildly from round to round. On a large graph, where rounds are costly, they are smoothed: the prices
-    that are tried lie between the duals and the best prices so far.
-    """
-    is_large = len(graph.cell) > tuning.MANY_ARCS
-    usual_caution, tolerance = (tuning.CAUTION, tuning.LARGE_TOLERANCE) if is_large else (0.0, tuning.PRICING_TOLERANCE)
-    n, longest = len(gap), gap.max(axis=1)
-    # No price exceeds a gap, and no potential falls by more than two prices for each state.
-    largest_sum = int(longest.max()) * (int(demand.sum()) + 2 * graph.states + 2)
-    scale = next((scale for scale in _SCALES if scale * largest_sum < _SAFE_SUM), 1)
-    walks = _room_for_walks(graph, n)
-    master = _Master(demand, int(longest.max()))
-    alone = zip(longest.tolist(), np.eye(n, dtype=np.int64).tolist(), strict=True)
-    master.add([Column(True, 0, (0,) * n), *(Column(False, cost, tuple(uses)) for cost, uses in alone), *known])
-    best: Prices | None = None
-    caution, rounds_down = usual_caution, False
-    for _ in range(tuning.MOST_PRICING_ROUNDS):
-        if (solution := master.solve()) is None or solution[0] <= beat:
-            break
-        if best is not None and best.total / scale > solution[0] - tolerance:
-            break
-        scaled = (1 - caution) * scale * np.array(solution[1]) + (0 if best is None else caution * best.price)
-        rounded = np.floor(scaled * (1 - tuning.DUAL_MARGIN)) if rounds_down else np.rint(scaled)
-        price = np.clip(rounded, 0, longest * scale).astype(np.int64)
-        cycles, passes = cheapest_walks(graph, walks, price, scale, tuning.MOST_PASSES, stop)
-        yield tuning.PRICING_CELL_SECONDS * n + tuning.ARC_SECONDS * (passes + 1) * len(graph.cell)
-        if cycles == UNSETTLED:
-            break
+    def __init__(self, states: int, gap: IntArray, demand: IntArray, beat: float, stop: Bytes) -> None:
+        self._demand, self._beat, self._stop, self._longest = demand, beat, stop, gap.max(axis=1)
+        # No price exceeds a gap, and no potential falls by more than two prices for each state.
+        largest_sum = int(gap.max()) * (int(demand.sum()) + 2 * states + 2)
+        self.scale = next((scale for scale in _SCALES if scale * largest_sum < _SAFE_SUM), 1)
+        self._walks, self.master = _room_for_walks(states, len(gap)), _Master(demand, int(gap.max()))
+        alone = zip(self._longest.tolist(), np.eye(len(gap), dtype=np.int64).tolist(), strict=True)
+        self.master.add([Column(True, 0, (0,) * len(gap)), *(Column(False, cost, tuple(uses)) for cost, uses in alone)])
+
+    def duals(self, best: Prices | None, tolerance: float) -> Floats | None:
+        """Return the master's duals, or None if no prices can prove enough to be worth another round."""
+        if (solution := self.master.solve()) is None or solution[0] <= self._beat:
+            return None
+        is_near = best is not None and best.total / self.scale > solution[0] - tolerance
+        return None if is_near else self.scale * np.array(solution[1])
+
+    def try_prices(self, graph: StateGraph, rounded: Floats, best: Prices | None) -> Trial:
+        """Run Bellman-Ford under these prices, and add its columns. Returns the better prices and the outcome."""
+        price, walks = np.clip(rounded, 0, self._longest * self.scale).astype(np.int64), self._walks
+        cycles, passes = cheapest_walks(graph, walks, price, self.scale, tuning.MOST_PASSES, self._stop)
+        yield tuning.PRICING_CELL_SECONDS * len(price) + tuning.ARC_SECONDS * (passes + 1) * len(graph.cell)
         if cycles == 0:
-            total = int(price @ demand) + int(walks.potential[0])
+            total = int(price @ self._demand) + int(walks.potential[0])
             if best is None or total > best.total:
-                best = Prices(price, walks.potential.copy(), scale, total, [])
-        found = walks.columns.reshape(-1, n + 1)[: max(1, cycles)].tolist()
-        if master.add(Column(cycles == 0, cost, tuple(uses)) for cost, *uses in found):
-            caution = usual_caution
-        elif caution:
-            caution = max(0.0, caution - tuning.CAUTION_STEP)
-        elif rounds_down:
-            break
-        else:
-            # Only rounding can make a known column look new.
-            rounds_down = True
-    return best and best._replace(tight=_tightest(list(master.columns), best))
+                best = Prices(price, walks.potential[: graph.states].copy(), self.scale, total, [])
+        if cycles != UNSETTLED:
+            found = walks.columns.reshape(-1, len(price) + 1)[: max(1, cycles)].tolist()
+            self.master.add(Column(cycles == 0, cost, tuple(uses)) for cost, *uses in found)
+        return best, cycles
+
+    def converge(
+        self, graph: StateGraph, best: Prices | None, usual_caution: float, tolerance: float, most_rounds: int
+    ) -> Pricing:
+        """Generate columns until the prices are within the tolerance of the best on this graph.
+
+        The duals swing wildly from round to round. Caution smooths them: it is the weight of the best prices so far in
+        those that are tried.
+        """
+        caution, rounds_down = usual_caution, False
+        for _ in range(most_rounds):
+            if (duals := self.duals(best, tolerance)) is None:
+                break
+            scaled, known = (1 - caution) * duals + (caution * best.price if best else 0), len(self.master.columns)
+            rounded = np.floor(scaled * (1 - tuning.DUAL_MARGIN)) if rounds_down else np.rint(scaled)
+            best, cycles = yield from self.try_prices(graph, rounded, best)
+            if cycles == UNSETTLED:
+                break
+            if len(self.master.columns) > known:
+                caution = usual_caution
+            elif caution:
+                caution = max(0.0, caution - tuning.CAUTION_STEP)
+            elif rounds_down:
+                break
+            else:
+                # Only rounding can make a known column look new.
+                rounds_down = True
+        return best
+
+    def sift(self, graph: StateGraph, start: Floats) -> Pricing:
+        """Converge on the arcs that are cheap under the best prices, and step toward the result on the whole graph.
+
+        This is sifting. Only prices that have held on the whole graph are returned.
+        """
+        best, _ = yield from self.try_prices(graph, np.floor(start * self.scale), None)
+        best = best or (yield from self.try_prices(graph, 0 * start, None))[0]
+        for _ in range(tuning.MOST_SIFTINGS):
+            if best is None or self.duals(best, tuning.LARGE_TOLERANCE) is None:
+                break
+            dearest = int(tuning.CHEAP_WALK * self._longest.max() * self.scale)
+            part = cheap_part(graph, best.price, best.potential, self.scale, dearest)
+            yield tuning.SIFTED_ARC_SECONDS * len(graph.cell)
+            aim = yield from self.converge(part, best, tuning.CAUTION, tuning.LARGE_TOLERANCE / 2, tuning.SIFTED_ROUNDS)
+            for step in tuning.SIFTING_STEPS if aim is not best and self.duals(None, 0) is not None else ():
+                best, cycles = yield from self.try_prices(graph, best.price + step * (aim.price - best.price), best)
+                if cycles == 0 or best is None:
+                    break
+        return best
 
 
-def _room_for_walks(graph: StateGraph, n: int) -> Walks:
-    arc, onward, visit = np.empty((3, graph.states), np.int32)
+def best_prices(
+    graph: StateGraph, gap: IntArray, demand: IntArray, known: Iterable[Column], start: Floats, beat: float, stop: Bytes
+) -> Pricing:
+    """Find the best prices by column generation. It gives up once their total cannot exceed `beat` colors.
+
+    The `known` columns and the prices `start`, in colors, come from a similar core.
+    """
+    generation = _Generation(graph.states, gap, demand, beat, stop)
+    generation.master.add(known)
+    if len(graph.cell) > tuning.MANY_ARCS:
+        best = yield from generation.sift(graph, start)
+    else:
+        best = yield from generation.converge(graph, None, 0.0, tuning.PRICING_TOLERANCE, tuning.MOST_PRICING_ROUNDS)
+    return best and best._replace(tight=_tightest(list(generation.master.columns), best))
+
+
+def _room_for_walks(states: int, n: int) -> Walks:
+    arc, onward, visit = np.empty((3, states), np.int32)
     columns = np.empty(tuning.COLUMNS_PER_ROUND * (n + 1), np.int64)
-    return Walks(n, tuning.COLUMNS_PER_ROUND, np.empty(graph.states, np.int64), arc, onward, visit, columns)
+    return Walks(n, tuning.COLUMNS_PER_ROUND, np.empty(states, np.int64), arc, onward, visit, columns)
 
 
 def _tightest(columns: list[Column], prices: Prices) -> list[Column]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from cdgp.instance import IntArray
 from cdgp.limits import MAX_DISTANCE
-from cdgp.native.arrays import Bytes
+from cdgp.native.arrays import Bytes, Floats
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.prices.column_generation import Column, Prices, best_prices, carried_over
@@ -75,10 +75,12 @@ class Core(NamedTuple):
     def priced_cells(self) -> IntArray:
         return np.asarray(self.cells[self.prices.price > 0])
 
-    def columns_for(self, cells: IntArray) -> list[Column]:
-        """Return this core's tight columns, rewritten for a core of these cells."""
-        uses = carried_over((column.uses for column in self.prices.tight), self.cells, cells)
-        return [column._replace(uses=own) for column, own in zip(self.prices.tight, uses, strict=True)]
+    def start_for(self, cells: IntArray) -> tuple[list[Column], Floats]:
+        """Return this core's tight columns and its prices in colors, rewritten for a core of these cells."""
+        tight = self.prices.tight
+        price, *uses = carried_over([tuple(self.prices.price), *(column.uses for column in tight)], self.cells, cells)
+        columns = [column._replace(uses=own) for column, own in zip(tight, uses, strict=True)]
+        return columns, np.array(price) / self.prices.scale
 
 
 class TooManyStates(Exception):
@@ -97,14 +99,14 @@ def priced(
 ) -> Generator[float, None, Core | None]:
     """Price these cells, and return the core if its value exceeds `beat`.
 
-    The columns of a core `like` it save rounds.
+    The columns and prices of a core `like` it save rounds.
     """
     gap, demand = relaxation.apply(network, cells)
     graph = state_graph(gap, most_states, tuning.ARCS_PER_STATE * most_states + len(cells), stop)
     yield tuning.CORE_SECONDS + tuning.STATE_CELL_SECONDS * len(cells) * (graph.states if graph else most_states // 3)
     if graph is None:
         raise TooManyStates
-    known = like.columns_for(cells) if like and like.relaxation == relaxation else []
-    prices = yield from best_prices(graph, gap, demand, known, (beat - 1) / relaxation.unit, stop)
+    known, start = like.start_for(cells) if like and like.relaxation == relaxation else ([], np.zeros(len(cells)))
+    prices = yield from best_prices(graph, gap, demand, known, start, (beat - 1) / relaxation.unit, stop)
     core = prices and Core(cells, relaxation, gap, demand, graph, prices)
     return core if core and core.value > beat else None
