@@ -188,12 +188,18 @@ ANNEALING_CALL_SECONDS, SCAN_SECONDS, VECTOR_SECONDS = 2e-5, 1.5e-8, 8e-9
 # Anchoring.
 ATTEMPT_PLACEMENT_SECONDS = 8e-3
 """The shortest attempt, for each placement: time for a core to grow by a dozen cells."""
-FIRST_ADDED_ANCHORS, MOST_ANCHORS = 5, 63
-"""Cells beside the priced ones at the start; and as many as two vectors hold."""
+FIRST_ADDED_ANCHORS, MOST_ANCHORS = 5, 127
+"""Cells beside the priced ones at the start; and as many as four vectors hold, enough for several tight regions."""
+BOX_COST_PER_ADDED, MOST_ADDED_ANCHORS = 8, 4
+"""A cell joins for each time that a round's boxes cost so many times its annealing, up to that many at once."""
 FIRST_CORE_SWEEPS, CORE_SWEEP_GROWTH, MISSES = 200, 1.3, 6
 """A cooling that misses the target makes the next longer. After so many, the core loses its newest cell."""
 PLANS_PER_ROUND, BOX_CONFLICTS, BOX_SECONDS = 4, 3000, 0.15
 """Before the core grows. A box that holds a plan usually shows it within a few thousand conflicts."""
+WIDENING_EFFORT, LEAST_WIDENING_SECONDS, WIDENING_SECONDS = 0.3, 2e-3, 5e-5
+"""Most boxes fail at once, so a plan earns that part of its cost for wider ones. The last is the cost of a widening."""
+WIDENED_PART, WIDENING_DIVISOR = 0.3, 3
+"""That part of the bounds in a failure moves, by the longest gap over the second. Moving all soon makes a box hard."""
 BLAME_DECAY = 0.95
 """For each round. It is slow, or a second tight region would be forgotten as soon as it is planned."""
 LOAD_AS_BLAME, FAINTEST_PULL = 0.01, 0.3

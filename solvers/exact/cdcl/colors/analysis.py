@@ -235,6 +235,7 @@ def blame_assumptions(s: State, assumption: int) -> None:
     for event in range(s.counters[TRAIL] - 1, -1, -1):
         bound, s.needed[event] = s.needed[event], 0
         if bound and s.event_level[event]:
+            s.involvement[s.event_view[event] >> 1] += 1
             if s.event_reason[event] == DECISION:
                 s.learned[size] = (s.event_view[event] << s.shift) + s.event_new[event]
                 size += 1

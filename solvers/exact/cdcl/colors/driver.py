@@ -180,7 +180,7 @@ class ColorSearch(Driver):
         return low[2 * vertices], self._top - low[2 * vertices + 1]
 
     def take_involvement(self) -> IntArray:
-        """Return, for each vertex, the number of nogoods that it was in since the last call."""
+        """Return, for each vertex, the number of nogoods and failed boxes that it had a part in since the last call."""
         counts = self._state.involvement.copy()
         self._state.involvement[:] = 0
         return counts

@@ -72,7 +72,7 @@ class State(NamedTuple):
     counters: Ints
     bump: Floats
     involvement: Ints
-    """For each vertex, the number of learned nogoods it was in."""
+    """For each vertex, the number of learned nogoods and of refutations of assumptions that it was in."""
     log_size: int
     log: Ints
 

@@ -1,11 +1,12 @@
 """Decomposition by anchoring: plan the tight cells first, and fit the rest around them.
 
 Simulated annealing is quick on a core of a few dozen cells and slow on the whole network. CDCL is quick on the loose
-cells, once the core's colors are kept within a small box of colors. A cell that causes many conflicts joins the core. A
-box that fails refutes nothing.
+cells, once the core's colors are kept within a small box of colors. A box that fails refutes nothing. It is widened
+where it failed, and a cell that causes many conflicts joins the core.
 """
 
 from collections.abc import Generator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.cores import refute
 from cdgp.solvers.exact.demands.cores.copies import search_on_copies
 from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, can_aim
-from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED
+from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import Steps, within
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
 
@@ -38,6 +39,14 @@ def anchor(bounds: PlanBounds, stream: int = 0) -> Steps:
     )
 
 
+@dataclass
+class _Spent:
+    """The nominal seconds of one round."""
+
+    on_annealing: float = 0.0
+    on_boxes: float = 0.0
+
+
 class Attempt:
     """Anchoring at one span, until a plan is found or that span is no longer worth finding."""
 
@@ -48,71 +57,81 @@ class Attempt:
         self._colors = bounds.colors[np.lexsort((bounds.colors, network.owner))]
         self._search.prefer(np.arange(network.total), self._colors)
         self._sweeps = float(tuning.FIRST_CORE_SWEEPS)
+        self._widening = max(1, network.longest // tuning.WIDENING_DIVISOR)
 
     def steps(self) -> Steps:
         bounds, network = self._bounds, self._network
         cells = _grown(network, bounds.bottleneck(), bounds.blame, tuning.FIRST_ADDED_ANCHORS)
         yield tuning.LITERAL_SECONDS * network.total * self._span
         while bounds.is_open(self._span):
-            boxes = yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng, self._span))
-            if boxes == 0 and bounds.is_open(self._span) and not network.has_holes:
-                boxes = yield from self._try_counting(cells)
+            spent = yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng, self._span))
+            if not spent.on_boxes and bounds.is_open(self._span) and not network.has_holes:
+                spent = yield from self._try_counting(cells)
             involved = np.bincount(network.owner, self._search.take_involvement()).astype(float)
             if involved.any():
                 bounds.blame = tuning.BLAME_DECAY * bounds.blame + involved / involved.max()
-            if boxes == 0:
+            if not spent.on_boxes:
                 cells = cells[: max(1, len(cells) - 1)]
             elif len(cells) < tuning.MOST_ANCHORS:
-                cells = _grown(network, cells, involved, 1)
+                # Where CDCL has nearly all the work, annealing can take several more cells off it.
+                count = int(spent.on_boxes / (tuning.BOX_COST_PER_ADDED * spent.on_annealing))
+                cells = _grown(network, cells, involved, min(max(count, 1), tuning.MOST_ADDED_ANCHORS))
             yield tuning.CORE_SECONDS + network.pass_seconds
 
-    def _try_plans(self, core: Annealing) -> Generator[float, None, int]:
-        """Anneal the core and search a box around each of its plans. Returns the number of boxes.
+    def _try_plans(self, core: Annealing) -> Generator[float, None, _Spent]:
+        """Anneal the core and search a box around each of its plans.
 
         It ends when the boxes have cost as much as the annealing, or when annealing finds no plan of the core.
         """
-        boxes, misses, balance = 0, 0, 0.0
-        while self._bounds.is_open(self._span) and balance >= 0:
+        boxes, misses, spent = 0, 0, _Spent()
+        while self._bounds.is_open(self._span) and (lead := spent.on_annealing - spent.on_boxes) >= 0:
             for seconds in self._next_plan(core):
-                balance += seconds
+                spent.on_annealing, lead = spent.on_annealing + seconds, lead + seconds
                 yield seconds
             if core.span > self._span:
                 misses, self._sweeps = misses + 1, self._sweeps * tuning.CORE_SWEEP_GROWTH
             else:
-                seconds = self._try_box(core)
-                boxes, balance = boxes + 1, balance - seconds
+                seconds = self._try_box(core, tuning.LEAST_WIDENING_SECONDS + tuning.WIDENING_EFFORT * lead)
+                boxes, spent.on_boxes = boxes + 1, spent.on_boxes + seconds
                 yield seconds
             if boxes == tuning.PLANS_PER_ROUND or misses == tuning.MISSES:
                 break
         self._colors[core.placements] = core.windows(self._span)[0]
-        return boxes
+        return spent
 
-    def _try_counting(self, cells: IntArray) -> Generator[float, None, int]:
+    def _try_counting(self, cells: IntArray) -> Generator[float, None, _Spent]:
         """Plan a core that resists annealing by the counting search. Shuffling the cells varies the plan."""
         bounds, network = self._bounds, self._network
         most_nodes = int(tuning.NODES_PER_SWEPT_PLACEMENT * self._sweeps * network.demand[cells].sum())
         order = yield from refute.decide(bounds, self._rng.permutation(cells), self._span, most_nodes)
         if order is None or not bounds.is_open(self._span):
-            return 0
+            return _Spent()
         self._colors[network.placements(np.sort(cells))] = np.argsort(order, kind="stable")
         return (yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng, self._span)))
 
     def _next_plan(self, core: Annealing) -> Steps:
-        if core.span <= self._span:
-            yield from core.cool(tuning.WANDERING_SWEEPS, tuning.WANDERING, goal=0)
+        yield from core.cool(tuning.WANDERING_SWEEPS, tuning.WANDERING, goal=0)
         yield from core.cool(int(self._sweeps), tuning.CORE_SCHEDULE, self._span)
 
-    def _try_box(self, core: Annealing) -> float:
-        (low, high), search = core.windows(self._span), self._search
-        reach = 1 + int(self._rng.integers(max(1, self._network.longest // 2)))
+    def _try_box(self, core: Annealing, effort: float) -> float:
+        """Search a box around the core's plan. While the effort lasts, widen some of the bounds that make it fail."""
+        (low, high), search, span = core.windows(self._span), self._search, self._span
+        reach, seconds = 1 + int(self._rng.integers(max(1, self._network.longest // 2))), 0.0
         search.prefer(core.placements, (low + high) // 2)
-        low, high = np.maximum(low - reach, 1), np.minimum(high + reach, self._span)
-        outcome = search.search_box(core.placements, low, high, tuning.BOX_CONFLICTS, tuning.BOX_SECONDS)
+        low, high = np.maximum(low - reach, 1), np.minimum(high + reach, span)
+        while True:
+            outcome = search.search_box(core.placements, low, high, tuning.BOX_CONFLICTS, tuning.BOX_SECONDS)
+            seconds += search.spent() + tuning.WIDENING_SECONDS
+            if outcome != ASSUMPTIONS_FAILED or seconds > effort:
+                break
+            needed_low, needed_high = search.failed_box(core.placements)
+            down, up = self._widening * (self._rng.random((2, len(low))) < tuning.WIDENED_PART)
+            low, high = np.maximum(low - down * (needed_low > 1), 1), np.minimum(high + up * (needed_high < span), span)
         if outcome == COLORED:
             self._bounds.offer_order(self._network.owner[np.argsort(search.colors(), kind="stable")])
         elif outcome == EXHAUSTED:
-            self._bounds.prove(self._span + 1, "core", range(self._network.total))
-        return search.spent()
+            self._bounds.prove(span + 1, "core", range(self._network.total))
+        return seconds
 
 
 def _grown(network: Cells, cells: IntArray, blame: NDArray[np.float64], count: int) -> IntArray:

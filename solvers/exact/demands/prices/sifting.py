@@ -1,4 +1,4 @@
-"""The cheap part of a state graph. Good prices hardly differ, and most arcs are far too dear to matter to any of them."""
+"""The cheap part of a state graph. Good prices hardly differ, and most arcs are too dear to matter to any of them."""
 
 import numpy as np
 
