@@ -4,6 +4,9 @@ The strategies of `demands` work on the cells. Those of `bandwidth` work on a gr
 is demanded. The scheduler lets them take turns until the bounds meet.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 from cdgp.instance import Instance
 from cdgp.run import Run
 from cdgp.solvers.exact.bandwidth.strategies import Outside, prepare
@@ -24,72 +27,65 @@ def solve_mingeq(instance: Instance, run: Run, outside: Outside = ()) -> None:
 
 def mingeq_steps(instance: Instance, run: Run) -> Steps:
     """Return the whole portfolio as one strategy, which another portfolio can schedule."""
-    first, second = _strategies(bounds := PlanBounds(instance, run), (), threads=1)
-    return turns(first + second, bounds, tuning.PRIZE)
+    bounds = PlanBounds(instance, run)
+    return turns(_strategies(bounds, ()), bounds, tuning.PRIZE)
 
 
 def search(bounds: PlanBounds, outside: Outside = ()) -> None:
-    take_turns(*_strategies(bounds, outside, bounds.run.threads), bounds, bounds.run, tuning.PRIZE)
+    take_turns(_strategies(bounds, outside), bounds, bounds.run, tuning.PRIZE)
 
 
-def _strategies(bounds: PlanBounds, outside: Outside, threads: int) -> tuple[list[Strategy], list[Strategy]]:
+def _strategies(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
     cells = bounds.cells
     if cells.total == cells.n:
-        return _without_demands(bounds, outside, threads)
+        return _without_demands(bounds, outside)
     greedy.first_plan(bounds)
     pricing = Bottlenecks(bounds).steps()
     for _ in within(tuning.OPENING_PRICING_SECONDS, pricing):
         if bounds.closed or bounds.run.should_stop():
             break
-    downward = [
-        Strategy(greedy.dispatch_repeatedly(bounds), tuning.DISPATCH_SHARE),
-        Strategy(tabu.tabu_downward(bounds), tuning.TABU_SHARE),
-        Strategy(annealing.anneal_all(bounds), tuning.ANNEALING_SHARE),
-        Strategy(anchor(bounds), tuning.ANCHORING_SHARE),
-    ]
-    upward = [
-        Strategy(pricing, tuning.PRICING_SHARE),
-        Strategy(tabu.tabu_at_lower_bound(bounds), tuning.TABU_SHARE),
-        Strategy(cyclic_patterns.repeat_patterns(bounds), tuning.PATTERN_SHARE),
-        Strategy(refute.close_last_colors(bounds), tuning.COUNTING_SHARE),
-        Strategy(on_copies(bounds, outside), tuning.COPIES_SHARE),
-    ]
+    randomized = {
+        greedy.dispatch_repeatedly: tuning.DISPATCH_SHARE,
+        tabu.tabu_downward: tuning.TABU_SHARE,
+        annealing.anneal_all: tuning.ANNEALING_SHARE,
+        anchor: tuning.ANCHORING_SHARE,
+        tabu.tabu_at_lower_bound: tuning.TABU_SHARE,
+        cyclic_patterns.repeat_patterns: tuning.PATTERN_SHARE,
+        refute.close_last_colors: tuning.COUNTING_SHARE,
+    }
+    strategies = [Strategy.replicated(partial(start, bounds), share) for start, share in randomized.items()]
+    strategies += [Strategy(pricing, tuning.PRICING_SHARE), Strategy(on_copies(bounds, outside), tuning.COPIES_SHARE)]
     if (share := copies.learning_share(bounds)) > tuning.LEAST_LEARNING_SHARE:
-        upward.append(Strategy(copies.learn(bounds), share).after(tuning.OPENING_PRICING_SECONDS))
-    if threads > 1:
-        upward.append(Strategy(anchor(bounds, stream=1), tuning.ANCHORING_SHARE))
-    return downward, upward
+        strategies.append(Strategy(copies.learn(bounds), share).after(tuning.OPENING_PRICING_SECONDS))
+    return strategies
 
 
 def on_copies(bounds: PlanBounds, outside: Outside = ()) -> Steps:
     cells = bounds.cells
     if cells.expanded_edge_count <= tuning.MOST_EXPANDED_EDGES:
         yield tuning.EXPANDED_EDGE_SECONDS * cells.expanded_edge_count
-        first, second = prepare(*cells.expansion, bounds, bounds.run, outside)
-        yield from turns(first + second, bounds)
+        yield from turns(prepare(*cells.expansion, bounds, bounds.run, outside), bounds)
 
 
-def _without_demands(bounds: PlanBounds, outside: Outside, threads: int) -> tuple[list[Strategy], list[Strategy]]:
+def _without_demands(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
     cells = bounds.cells
-    first, second = prepare(cells.graph, cells.edges, bounds, bounds.run, outside)
-    if not first or cells.longest == 1:
-        return first, second
+    strategies = prepare(cells.graph, cells.edges, bounds, bounds.run, outside)
+    if not strategies or cells.longest == 1:
+        return strategies
 
-    def joining(steps: Steps, share: float) -> Strategy:
-        return Strategy(_once_needed(bounds, steps, share), share).after(tuning.SINGLE_HEAD_START)
+    def joining(start: Callable[[PlanBounds], Steps], share: float) -> Strategy:
+        steps = _once_needed(bounds, start(bounds), share)
+        return Strategy(steps, share, tuning.SINGLE_HEAD_START, replica=partial(start, bounds))
 
-    first.append(joining(anchor(bounds), tuning.SINGLE_ANCHORING_SHARE))
     if cells.longest >= LONG_DISTANCE:
-        first.append(
-            Strategy(annealing.anneal_all(bounds), tuning.WIDE_ANNEALING_SHARE).after(tuning.WIDE_ANNEALING_HEAD_START)
-        )
-    else:
-        first.append(joining(annealing.anneal_all(bounds), tuning.SINGLE_ANNEALING_SHARE))
-    second.append(joining(Bottlenecks(bounds).steps(), tuning.SINGLE_PRICING_SHARE))
-    second.append(joining(tighten(bounds), tuning.TIGHTENING_SHARE))
-    if threads > 1:
-        second.append(joining(anchor(bounds, stream=1), tuning.SINGLE_ANCHORING_SHARE))
-    return first, second
+        wide = Strategy.replicated(partial(annealing.anneal_all, bounds), tuning.WIDE_ANNEALING_SHARE)
+        strategies.append(wide.after(tuning.WIDE_ANNEALING_HEAD_START))
+    return [
+        *strategies,
+        joining(anchor, tuning.SINGLE_ANCHORING_SHARE),
+        joining(lambda bounds: Bottlenecks(bounds).steps(), tuning.SINGLE_PRICING_SHARE),
+        joining(tighten, tuning.TIGHTENING_SHARE),
+    ]
 
 
 def _once_needed(bounds: PlanBounds, steps: Steps, share: float) -> Steps:

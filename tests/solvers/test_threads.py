@@ -1,10 +1,11 @@
-"""Two threads on every kind of instance: no lock is taken under another, and no run hangs."""
+"""Several threads on every kind of instance: no lock is taken under another, and no run hangs."""
 
 import random
 import sys
 import threading
 import time
 from dataclasses import replace
+from itertools import cycle
 from types import SimpleNamespace
 
 import pytest
@@ -13,6 +14,7 @@ from support import PROBLEMS, ROOT, network, optimum, restricted
 import cdgp
 from cdgp.checks.contract_cases import drawn
 from cdgp.run import Run, Settings
+from cdgp.solvers.exact.shared import tuning
 from cdgp.system.outbox import Outbox
 
 # Its relaxation and its clause learner improve the bounds at nearly the same instant.
@@ -60,6 +62,7 @@ def locks(monkeypatch):
 
     watched = SimpleNamespace(**vars(threading) | {"Lock": WatchedLock, "RLock": WatchedLock})
     cdgp.solve(CONTENDED)
+    monkeypatch.setattr(tuning, "SOLO_SECONDS", 0)
     for name, module in list(sys.modules.items()):
         if name.startswith("cdgp.") and getattr(module, "threading", None) is threading:
             monkeypatch.setattr(module, "threading", watched)
@@ -69,14 +72,14 @@ def locks(monkeypatch):
     sys.setswitchinterval(interval)
 
 
-def solved_with_two_threads(instance, locks):
+def solved_with_threads(instance, locks, threads=2):
     heard = []
 
     def listen(point):
         assert not getattr(locks.held, "lock", None)
         heard.append(point)
 
-    result = cdgp.solve(instance, threads=2, time_limit=600, on_progress=listen)
+    result = cdgp.solve(instance, threads=threads, time_limit=600, on_progress=listen)
     assert not locks.nested and result.stop == "proven", (locks.nested, result.message)
     assert tuple(heard) == result.history
     return result
@@ -84,8 +87,8 @@ def solved_with_two_threads(instance, locks):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_forced_thread_switches(locks, kind):
-    for instance in map(KINDS[kind], range(40)):
-        result, best = solved_with_two_threads(instance, locks), optimum(instance)
+    for instance, threads in zip(map(KINDS[kind], range(40)), cycle((2, 3, 2, 8))):
+        result, best = solved_with_threads(instance, locks, threads), optimum(instance)
         assert (result.status == "infeasible") == (best is None)
         assert result.span == best or instance.problem == "eq"
     assert locks.taken
@@ -93,7 +96,7 @@ def test_forced_thread_switches(locks, kind):
 
 def test_forced_thread_switches_while_a_conflict_is_explained(locks):
     district = cdgp.read(ROOT / "experiments" / "plans" / "district.xlsx", demands=True, blocked="13,20-22")
-    assert solved_with_two_threads(replace(district, max_color=32), locks).status == "infeasible"
+    assert solved_with_threads(replace(district, max_color=32), locks).status == "infeasible"
 
 
 def test_a_late_bound_leaves_the_evidence_of_infeasibility():

@@ -40,12 +40,13 @@ class Guided:
     def __init__(self, problem: Reduced, clique: IntArray) -> None:
         self._problem, self._bounds, self._clique = problem, problem.bounds, clique
         self._longest = int(problem.edges[:, 2].max())
-        self._rng = np.random.default_rng([problem.run.seed, 2])
+        self._rng = problem.bounds.new_random()
         self._span = self._built_for = 2**63
-        self._size = tuning.FIRST_CORE
+        self._size, self._blame = tuning.FIRST_CORE, np.zeros(problem.n)
         self._regions: list[_Region] = []
 
-    def steps(self) -> Iterator[float]:
+    def steps(self, afresh: bool = False) -> Iterator[float]:
+        """Search. A replica starts `afresh`, from random colors and not from the best, so that it goes its own way."""
         while not driver.can_encode(self._problem.n, self._bounds.upper):
             if not driver.can_encode(self._problem.n, self._bounds.lower):
                 return
@@ -53,7 +54,8 @@ class Guided:
         while not self._bounds.closed:
             # The time to a coloring has a heavy tail, so a target that resists gets fresh starts.
             for attempt, length in enumerate(luby()):
-                self._aim(afresh=attempt > 0)
+                self._aim(afresh=afresh or attempt > 0)
+                afresh = False
                 yield from self._rounds(length * tuning.SHORTEST_ATTEMPT if self._longest > 1 else math.inf)
                 if not self._on_target:
                     break
@@ -73,7 +75,7 @@ class Guided:
     def _aim(self, afresh: bool) -> None:
         problem, self._span, self._regions = self._problem, self._bounds.upper - 1, []
         if afresh:
-            problem.blame, self._size = np.zeros(problem.n), tuning.CORE_AFTER_RESTART
+            self._blame, self._size = np.zeros(problem.n), tuning.CORE_AFTER_RESTART
         if afresh or self._span < tuning.REBUILD_BELOW * self._built_for:
             self._search = ColorSearch(problem.graph, self._span, problem.run.stop_flag)
             self._built_for = self._span
@@ -97,12 +99,12 @@ class Guided:
             effort -= (seconds := self._take(self._search.search(tuning.FREE_CONFLICTS)))
             yield seconds
         if (conflicts := self._search.take_involvement()).any():
-            self._problem.blame = tuning.BLAME_DECAY * self._problem.blame + conflicts / conflicts.max()
+            self._problem.blame = self._blame = tuning.BLAME_DECAY * self._blame + conflicts / conflicts.max()
 
     def _blamed_region(self) -> _Region:
         """Return a region of the vertices with the most conflicts. One that is under way is reused if it is similar."""
         problem = self._problem
-        core = problem.pick_core(problem.blame, self._size)
+        core = problem.pick_core(self._blame, self._size)
         for region in self._regions:
             if np.isin(core, region.core).mean() >= tuning.SAME_REGION:
                 return region

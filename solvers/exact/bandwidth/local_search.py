@@ -16,7 +16,7 @@ def reorder(problem: Reduced) -> Iterator[float]:
 
     Every so often the order is that of a good coloring read backward (iterated greedy), which cannot do worse than it.
     """
-    rng = np.random.default_rng([problem.run.seed, 1])
+    rng = problem.bounds.new_random()
     order, n, m = np.argsort(-problem.weights, kind="stable"), problem.n, len(problem.edges)
     current = problem.best
 
@@ -49,7 +49,7 @@ def walk(problem: Reduced) -> Iterator[float]:
         listed=np.zeros(n, np.uint8),
         suspects=np.zeros(n + 1, np.int64),
         cost=np.zeros(bounds.upper + 2, np.int64),
-        random=random_state(problem.run.seed),
+        random=random_state(int(bounds.new_random().integers(2**31))),
     )
     budget, span, stride = tuning.WALK_BUDGET + tuning.WALK_EDGE_BUDGET * m, 0, 1
     while True:

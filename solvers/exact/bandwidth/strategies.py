@@ -1,6 +1,7 @@
 """The algorithm portfolio for bandwidth coloring: which strategies run on a graph, and with what share of the time."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -22,10 +23,8 @@ Outside = Sequence[Callable[[Reduced], Steps]]
 """Strategies that call other people's solvers."""
 
 
-def prepare(
-    graph: Graph, edges: IntArray, bounds: Bounds, run: Run, outside: Outside
-) -> tuple[list[Strategy], list[Strategy]]:
-    """Find the cheap bounds, and return a list of strategies for each of two threads.
+def prepare(graph: Graph, edges: IntArray, bounds: Bounds, run: Run, outside: Outside) -> list[Strategy]:
+    """Find the cheap bounds, and return the strategies.
 
     `bounds` must already hold the bound from the longest edge.
     """
@@ -33,21 +32,20 @@ def prepare(
     if (side[edges[:, 0]] != side[edges[:, 1]]).all():
         # The two ends of the span serve a bipartite graph, and its longest edge needs no less.
         bounds.offer(1 + side * (bounds.lower - 1))
-        return [], []
+        return []
     by_weight, colors = np.argsort(-weights_of(graph), kind="stable"), np.zeros(graph.n, np.int64)
     first_fit.first_fit(graph, by_weight, colors)
     bounds.offer(colors)
     clique = _clique_bounds(graph, by_weight, bounds, run)
     if bounds.closed or run.should_stop():
-        return [], []
+        return []
     problem = Reduced(graph, edges, bounds, run)
     if problem.n == 0:
         problem.offer(np.zeros(0, np.int64))
-        return [], []
+        return []
     clique = np.flatnonzero(np.isin(problem.vertices, clique))
-    first, second = _strategies(problem, clique)
-    second += _on_the_whole(problem) + _on_a_near_clique(problem, clique)
-    return first, second + [Strategy(strategy(problem), tuning.OUTSIDE_SHARE) for strategy in outside]
+    strategies = _strategies(problem, clique) + _on_the_whole(problem) + _on_a_near_clique(problem, clique)
+    return strategies + [Strategy(strategy(problem), tuning.OUTSIDE_SHARE) for strategy in outside]
 
 
 def _clique_bounds(graph: Graph, seeds: IntArray, bounds: Bounds, run: Run) -> IntArray:
@@ -64,8 +62,8 @@ def _clique_bounds(graph: Graph, seeds: IntArray, bounds: Bounds, run: Run) -> I
     return found[0][1]
 
 
-def _strategies(problem: Reduced, clique: IntArray) -> tuple[list[Strategy], list[Strategy]]:
-    """Return the strategies that work down from the best span, and those that work up from the lower bound."""
+def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
+    """Return the strategies that work down from the best span, and then those that work up from the lower bound."""
     longest = int(problem.edges[:, 2].max())
     uniform, guided_share = longest == 1, tuning.GUIDED_SHARE / (1 + longest // tuning.DISTANCE_PER_SLOWDOWN)
 
@@ -75,25 +73,28 @@ def _strategies(problem: Reduced, clique: IntArray) -> tuple[list[Strategy], lis
             fading(steps, problem.bounds.gap, tuning.SIDELINE_GRACE * share, tuning.SIDELINE_SURCHARGE), share
         )
 
-    walk = local_search.walk(problem)
+    def guided(afresh: bool) -> Steps:
+        return Guided(problem, clique).steps(afresh)
+
+    walk = partial(local_search.walk, problem)
     downward = [
         sideline(local_search.reorder(problem), tuning.REORDER_SHARE),
-        Strategy(walk, tuning.WALK_SHARE_UNIFORM) if uniform else sideline(walk, tuning.WALK_SHARE),
-        Strategy(Guided(problem, clique).steps(), guided_share).after(_table_seconds(problem)),
+        Strategy.replicated(walk, tuning.WALK_SHARE_UNIFORM) if uniform else sideline(walk(), tuning.WALK_SHARE),
+        Strategy(guided(afresh=False), guided_share, _table_seconds(problem), replica=partial(guided, afresh=True)),
     ]
     if problem.n <= tuning.SMALL_GRAPH:
         whole = core_growth.grow_core(problem, np.arange(problem.n), tuning.LONE_CORE_MEMORY)
         downward = [strategy.after(tuning.WHOLE_GRAPH_HEAD_START) for strategy in downward]
-        return downward, [Strategy(whole, tuning.WHOLE_GRAPH_SHARE)]
+        return [*downward, Strategy(whole, tuning.WHOLE_GRAPH_SHARE)]
     if uniform or not driver.can_encode(problem.n, problem.bounds.lower):
         lone = core_growth.grow_core(problem, core_growth.starting_cores(problem, 1)[0], tuning.LONE_CORE_MEMORY)
-        return downward, [Strategy(lone, tuning.LONE_CORE_SHARE_UNIFORM if uniform else tuning.LONE_CORE_SHARE)]
+        return [*downward, Strategy(lone, tuning.LONE_CORE_SHARE_UNIFORM if uniform else tuning.LONE_CORE_SHARE)]
     upward = [
         sideline(core_growth.grow_core(problem, core, tuning.SIDE_CORE_MEMORY), tuning.SIDE_CORE_SHARE)
         for core in core_growth.starting_cores(problem, tuning.SIDE_CORES)
     ]
     blamed = sideline(core_growth.follow_blame(problem, tuning.BLAMED_CORE_MEMORY), tuning.BLAMED_CORE_SHARE)
-    return downward, [*upward, blamed]
+    return [*downward, *upward, blamed]
 
 
 def _on_a_near_clique(problem: Reduced, clique: IntArray) -> list[Strategy]:

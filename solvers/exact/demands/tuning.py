@@ -26,10 +26,10 @@ SINGLE_HEAD_START = 0.8
 """That search settles all but the densest graphs within this time, so these strategies need not even be compiled."""
 WIDE_GAP, NARROW_GAP_DELAY = 0.6, 8.0
 """In longest distances. Where the bounds are closer by then, it usually ends within the delay, and is left to it."""
-SINGLE_PRICING_SHARE, TIGHTENING_SHARE = 0.15, 0.6
+SINGLE_PRICING_SHARE, TIGHTENING_SHARE = 0.5, 2.0
 """The first finds where the best cores lie, within its first second. The second then grows them."""
-SINGLE_ANCHORING_SHARE, SINGLE_ANNEALING_SHARE = 1.0, 0.03
-"""Anchoring wins the prize on the densest graphs, and the guided search where a small core is tight."""
+SINGLE_ANCHORING_SHARE = 2.5
+"""On the densest graphs it finds nearly every last coloring."""
 WIDE_ANNEALING_SHARE, WIDE_ANNEALING_HEAD_START = 0.1, 0.1
 """With long distances, annealing is the one local search that keeps its speed."""
 

@@ -35,11 +35,7 @@ def solve_equality(instance: Instance, run: Run) -> None:
     np.minimum.at(lowest, component, colors)
     scaled.offer(colors - lowest[component] + 1)
     if instance.problem is Problem.MINEQ and not scaled.closed:
-        for step in SpanSearch(n, edges, run).steps(scaled.upper):
-            if step.colors is not None:
-                scaled.offer(step.colors)
-            elif step.vertices is not None:
-                scaled.prove(step.bound, "core", step.vertices)
+        SpanSearch(n, edges, run).close(scaled)
 
 
 def _color_by_blocks(n: int, edges: IntArray, run: Run) -> IntArray | None:

@@ -1,79 +1,111 @@
 """The search for the smallest span under equality, which probes spans under budgets that double."""
 
-from collections.abc import Iterator
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from cdgp.errors import Refusal
-from cdgp.instance import IntArray
+from cdgp.instance import Instance, IntArray
+from cdgp.native.arrays import Words
 from cdgp.native.jit import random_state
-from cdgp.run import Run
+from cdgp.run import Run, RunStopped
 from cdgp.solvers.exact.equality import bitsets, intervals, tuning
 from cdgp.solvers.exact.equality.pieces import Plan, plan_of
 from cdgp.solvers.exact.equality.shape import Shape, shape_of, with_hanging_trees
+from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
+from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns
 
 
-class Step(NamedTuple):
-    """News from the search: either a better coloring, or a higher bound with the vertices that force it."""
+class _Memory(NamedTuple):
+    """What one thread's searches on bitsets pass on to its next."""
 
-    colors: IntArray | None
-    bound: int = 0
-    vertices: IntArray | None = None
+    failures: IntArray
+    random: Words
+
+
+class _Decision(Bounds):
+    """The bounds of a block that only needs some coloring. They are reported to nobody."""
+
+    def __init__(self, n: int, lower: int, widest: int, run: Run) -> None:
+        super().__init__(n, 1, run)
+        self.lower, self.upper, self._widest = lower, widest + 1, widest
+
+    @property
+    def has_coloring(self) -> bool:
+        return self.upper <= self._widest
+
+    @property
+    def closed(self) -> bool:
+        return self.has_coloring or self.lower > self._widest
+
+    def _report_coloring(self, colors: IntArray) -> None:
+        pass
+
+    def _report_bound(self, bound: int, kind: str, vertices: IntArray) -> None:
+        pass
 
 
 class SpanSearch:
+    """The search on one graph. Each thread takes the next round, with twice the budget of the last that was taken."""
+
     def __init__(self, n: int, edges: IntArray, run: Run) -> None:
-        self._n, self._run = n, run
+        self._n, self._outer = n, run
+        # The thread that finishes stops the others, which must not end the run while more blocks are to come.
+        self._run = run if run.threads == 1 else run.nested(Instance(tuple(range(n)), edges))
         self._shape = shape_of(n, edges)
-        self._failures = np.diff(self._shape.start) + 1
-        self._random = random_state(run.seed)
-        self._lower = int(edges[:, 2].max()) + 1
+        self._first_budget = tuning.FIRST_BUDGET + tuning.FIRST_VERTEX_BUDGET * n
+        self._rounds, self._longest = count(), int(edges[:, 2].max())
         # No path has more than n - 1 edges, so every coloring of a connected graph fits in this span.
         self._widest = 1 + int(np.sort(edges[:, 2])[::-1][: n - 1].sum())
 
     @cached_property
     def _plan(self) -> Plan:
-        return plan_of(self._shape, self._run.check)
+        return plan_of(self._shape, self._outer.check)
 
     def any_coloring(self) -> IntArray | None:
         """Return a coloring of any span, or None if there is none.
 
         Only the widest span can refute, but a narrow one propagates better, so narrow ones are tried beside it.
         """
-        for step in self.steps(self._widest + 1, widest_first=True):
-            if step.colors is not None:
-                return step.colors
-        return None
+        self.close(bounds := _Decision(self._n, self._longest + 1, self._widest, self._run), widest_first=True)
+        return bounds.colors if bounds.has_coloring else None
 
-    def steps(self, upper: int, *, widest_first: bool = False) -> Iterator[Step]:
-        """Yield improvements until the lower bound meets `upper`, the span to beat. Each round doubles the budget."""
-        budget = first_budget = tuning.FIRST_BUDGET + tuning.FIRST_VERTEX_BUDGET * self._n
-        while self._lower < upper:
-            ceiling, stride, try_top = upper, 1, widest_first or budget > first_budget
-            while self._lower < ceiling:
-                self._run.check()
-                span = upper - 1 if try_top else min(self._lower + stride, (self._lower + ceiling + 1) // 2) - 1
-                outcome, culprit, colors = self._decide(span, budget)
+    def close(self, bounds: Bounds, *, widest_first: bool = False) -> None:
+        """Search until the bounds meet. Raises RunStopped if the run ends before they do."""
+        take_turns([Strategy.replicated(lambda: self._steps(bounds, widest_first), 1)], bounds, self._run)
+        if not bounds.closed:
+            self._outer.stop()
+            raise RunStopped
+
+    def _steps(self, bounds: Bounds, widest_first: bool) -> Steps:
+        """Bisect between the bounds in each round, and leave out the spans above one that stays undecided."""
+        memory = _Memory(np.diff(self._shape.start) + 1, random_state(int(bounds.new_random().integers(2**31))))
+        for doublings in self._rounds:
+            ceiling, stride, try_top = bounds.upper, 1, widest_first or doublings > 0
+            while (lower := bounds.lower) < (ceiling := min(ceiling, upper := bounds.upper)):
+                span = upper - 1 if try_top else min(lower + stride, (lower + ceiling + 1) // 2) - 1
+                outcome, culprit, colors = self._decide(span, self._first_budget << doublings, memory)
                 if outcome == COLORED:
-                    upper = int(colors.max())
-                    yield Step(colors)
+                    bounds.offer(colors)
                 elif outcome == EXHAUSTED:
-                    self._lower, stride = span + 1, max(2 * stride, span // tuning.STRIDE_DIVISOR)
-                    yield Step(None, span + 1, blamed_vertices(self._shape, culprit))
+                    stride = max(2 * stride, span // tuning.STRIDE_DIVISOR)
+                    bounds.prove(span + 1, "core", blamed_vertices(self._shape, culprit))
                 elif not try_top:
-                    ceiling = self._lower if span - self._lower < span // tuning.STRIDE_DIVISOR else span
-                ceiling, try_top = min(ceiling, upper), False
-            budget *= 2
+                    ceiling = lower if span - lower < span // tuning.STRIDE_DIVISOR else span
+                try_top = False
+                yield tuning.WORD_SECONDS * (self._first_budget << doublings)
+            if bounds.closed:
+                return
 
-    def _decide(self, span: int, budget: int) -> tuple[int, int, IntArray]:
+    def _decide(self, span: int, budget: int, memory: _Memory) -> tuple[int, int, IntArray]:
         shape, stop, colors = self._shape, self._run.stop_flag, np.zeros(self._n, np.int64)
         core, budget = len(shape.core), min(budget, tuning.LARGEST_BUDGET)
         outcome, culprit = UNDECIDED, 0
         if bitsets_fit(shape, span):
-            outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
+            outcome, culprit = bitsets.decide(shape, span, budget, *memory, colors, stop)
             if core > tuning.LARGE_CORE and span != self._widest:
                 budget //= tuning.INTERVAL_BUDGET_DIVISOR
         if outcome == UNDECIDED:
@@ -83,10 +115,10 @@ class SpanSearch:
                 is_colored = intervals.color_sparingly(self._plan, span, budget, pool, colors, stop)
                 outcome = COLORED if is_colored else UNDECIDED
         if outcome == UNDECIDED and not bitsets_fit(shape, span) and wide_bitsets_pay(shape, span, budget):
-            outcome, culprit = bitsets.decide(shape, span, budget, self._failures, self._random, colors, stop)
+            outcome, culprit = bitsets.decide(shape, span, budget, *memory, colors, stop)
         if outcome == UNDECIDED and budget >= tuning.HOPELESS_BUDGET:
             raise Refusal("the sets of colors outgrow the memory of this search; the best bounds are kept")
-        self._run.stats["spans_tried"] = self._run.stats.get("spans_tried", 0) + 1
+        self._outer.stats["spans_tried"] = self._outer.stats.get("spans_tried", 0) + 1
         return outcome, culprit, colors
 
 

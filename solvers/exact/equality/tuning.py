@@ -5,6 +5,8 @@ FIRST_BUDGET, FIRST_VERTEX_BUDGET = 2**15, 64
 """Of one probe: about what the call costs, and a few passes over the graph."""
 LARGEST_BUDGET, HOPELESS_BUDGET = 2**60, 2**58
 """The first keeps the counters within 64 bits. A probe that is undecided at the second lacks memory, not time."""
+WORD_SECONDS = 2e-9
+"""The measured cost of a unit of budget, by which the scheduler tells when to start more threads."""
 INTERVAL_BUDGET_DIVISOR = 8
 """On a large core within their reach, bitsets are the better search, and intervals get this part of the budget."""
 STRIDE_DIVISOR = 16

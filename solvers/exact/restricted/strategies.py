@@ -4,6 +4,7 @@ Their colorings cannot be shifted, reflected or scaled, so few of the reductions
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from cdgp.solvers.exact.demands.cores import copies
 from cdgp.solvers.exact.demands.cores.extend import anchor
@@ -24,35 +25,31 @@ Outside = Sequence[Callable[[RestrictedBounds], Steps]]
 def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
     listed = None if bounds.closed else listed_bounds(bounds)
     has_demands = listed is not None and listed.cells.total > listed.cells.n
-    first, second = ([], []) if listed is None else _on_cells(listed, 1 if has_demands else tuning.SINGLE_FACTOR)
+    strategies = [] if listed is None else _on_cells(listed, 1 if has_demands else tuning.SINGLE_FACTOR)
     learning_share, relaxation_share = tuning.LEARNING_SHARE, tuning.RELAXATION_SHARE
     if listed is not None and has_demands:
         learning_share = max(copies.learning_share(listed), tuning.LEARNING_SHARE_WITH_DEMANDS)
         relaxation_share = tuning.RELAXATION_SHARE_WITH_DEMANDS
     elif bounds.instance.is_exact.any():
         relaxation_share = tuning.RELAXATION_SHARE_WITH_EXACT_EDGES
-    second.insert(0, Strategy(relax(bounds, listed), relaxation_share))
-    first, second = ([own.after(tuning.HEAD_START / relaxation_share) for own in side] for side in (first, second))
-    first.append(Strategy(learn(bounds), learning_share))
-    second += [Strategy(strategy(bounds), tuning.OUTSIDE_SHARE) for strategy in outside]
-    take_turns(first, second, bounds, bounds.run.nested(bounds.instance), tuning.PRIZE)
+    strategies.append(Strategy(relax(bounds, listed), relaxation_share))
+    strategies = [own.after(tuning.HEAD_START / relaxation_share) for own in strategies]
+    strategies.append(Strategy(learn(bounds), learning_share))
+    strategies += [Strategy(strategy(bounds), tuning.OUTSIDE_SHARE) for strategy in outside]
+    take_turns(strategies, bounds, bounds.run.nested(bounds.instance), tuning.PRIZE)
 
 
-def _on_cells(bounds: ListedBounds, factor: float) -> tuple[list[Strategy], list[Strategy]]:
-    """Return the strategies that work down from the best span, and those that work up from the lower bound."""
+def _on_cells(bounds: ListedBounds, factor: float) -> list[Strategy]:
     greedy.first_plan(bounds)
     bottlenecks = ListBottlenecks(bounds)
-    downward = {
-        greedy.dispatch_repeatedly(bounds): tuning.DISPATCH_SHARE,
-        tabu.tabu_upward(bounds, lambda: bounds.outer.has_coloring): tuning.TABU_SHARE,
-        tabu.tabu_downward(bounds): tuning.TABU_SHARE,
-        annealing.anneal_all(bounds): tuning.ANNEALING_SHARE,
-        anchor(bounds): tuning.ANCHORING_SHARE,
+    randomized = {
+        partial(greedy.dispatch_repeatedly, bounds): tuning.DISPATCH_SHARE,
+        partial(tabu.tabu_upward, bounds, lambda: bounds.outer.has_coloring): tuning.TABU_SHARE,
+        partial(tabu.tabu_downward, bounds): tuning.TABU_SHARE,
+        partial(annealing.anneal_all, bounds): tuning.ANNEALING_SHARE,
+        partial(anchor, bounds): tuning.ANCHORING_SHARE,
+        partial(thrifty_tabu, bounds, bottlenecks): tuning.THRIFTY_TABU_SHARE,
+        partial(cyclic_patterns.repeat_patterns, bounds): tuning.PATTERN_SHARE,
     }
-    upward = {
-        bottlenecks.steps(): tuning.PRICING_SHARE,
-        thrifty_tabu(bounds, bottlenecks): tuning.THRIFTY_TABU_SHARE,
-        cyclic_patterns.repeat_patterns(bounds): tuning.PATTERN_SHARE,
-    }
-    first, second = ([Strategy(steps, factor * share) for steps, share in own.items()] for own in (downward, upward))
-    return first, second
+    strategies = [Strategy.replicated(start, factor * share) for start, share in randomized.items()]
+    return [*strategies, Strategy(bottlenecks.steps(), factor * tuning.PRICING_SHARE)]

@@ -5,6 +5,7 @@ divisor.
 import threading
 from collections import Counter
 from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ class Bounds:
         self._run = run
         self._lock = threading.Lock()
         self._improvements: Counter[int] = Counter()
+        self._streams = count()
 
     @property
     def closed(self) -> bool:
@@ -45,6 +47,10 @@ class Bounds:
     def improvements(self) -> int:
         """The number of times that this thread has improved a bound."""
         return self._improvements[threading.get_ident()]
+
+    def new_random(self) -> np.random.Generator:
+        """Return random numbers that follow from the run's seed, and differ from those of every other search."""
+        return np.random.default_rng([self._run.seed, next(self._streams)])
 
     def offer(self, colors: IntArray) -> None:
         with self._lock:

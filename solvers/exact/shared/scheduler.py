@@ -1,10 +1,11 @@
 """The scheduler of an algorithm portfolio, which lets strategies take turns until the bounds meet.
 
 A strategy is a Python generator. After each step it yields that step's cost in *nominal seconds*, an estimate that is
-counted from its work and not read from the clock, so that a seed repeats a run.
+counted from its work and not read from the clock, so that a seed repeats a run on one thread.
 """
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -12,27 +13,32 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from cdgp.run import Run
+from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Bounds
-from cdgp.solvers.exact.shared.tuning import KEPT_AFTER_SUCCESS, PRIZE_GRACE, PRIZE_MOVED
 from cdgp.system.stopwatch import wait_until_running
 
 Steps = Iterator[float]
 """A strategy. It yields the nominal seconds of each step: counted work, so that one seed gives one run."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Strategy:
     steps: Steps
     share: float
-    spent: float = 0.0
-    bonus: float = 0.0
-    """A further share, earned by recent successes."""
+    head_start: float = 0.0
+    replica: Callable[[], Steps] | None = None
+    """Starts one more search of this kind, with other random numbers, for a thread that finds the first one busy."""
+
+    @classmethod
+    def replicated(cls, start: Callable[[], Steps], share: float) -> "Strategy":
+        """Return a randomized strategy, of which several threads may each run their own."""
+        return cls(start(), share, replica=start)
 
     def after(self, head_start: float) -> "Strategy":
         """Return the strategy with a late start: it waits until the others have had this much time for each unit of
         share.
         """
-        return replace(self, spent=self.spent + head_start * self.share)
+        return replace(self, head_start=self.head_start + head_start)
 
 
 def luby() -> Iterator[int]:
@@ -57,50 +63,112 @@ def fading(steps: Steps, progress: Callable[[], int], grace: float, most_surchar
         yield seconds * min(1 + (spent - fruitful) / (fruitful + grace), most_surcharge)
 
 
-def turns(strategies: list[Strategy], bounds: Bounds, prize: float = 0.0) -> Steps:
-    """Run the strategies in turn, each for its share of nominal time.
+@dataclass(eq=False)
+class _Account:
+    """What a strategy has spent, and those of its searches that no thread is running."""
+
+    share: float
+    spent: float
+    idle: list[Steps]
+    replica: Callable[[], Steps] | None
+    bonus: float = 0.0
+    """A further share, earned by recent successes."""
+    running: int = 0
+    last_step: float = 0.0
+
+    def standing(self) -> float:
+        """Return the time that it has had for each unit of share, with an estimate for the steps under way."""
+        return (self.spent + self.running * self.last_step) / self.share
+
+
+def _started_later(start: Callable[[], Steps]) -> Steps:
+    """Put off the work of starting a search until its first step, which holds no lock."""
+    yield from start()
+
+
+class _Pool:
+    """The strategies of a portfolio. Any number of threads take steps from it, each of the one that is most overdue.
 
     One that improves a bound is forgiven part of what it spent. `prize` is a further share, which goes to those that
     have found a better coloring lately, and fades with the square root of the time.
     """
-    clock = PRIZE_GRACE
-    while strategies and not bounds.closed:
-        strategy = min(strategies, key=lambda s: s.spent / s.share)
-        before, upper = bounds.improvements(), bounds.upper
-        if (seconds := next(strategy.steps, None)) is None:
-            strategies.remove(strategy)
-        elif bounds.improvements() == before:
-            strategy.spent += seconds / (1 + strategy.bonus / strategy.share)
-            for other in strategies if prize else ():
-                other.bonus *= math.sqrt(clock / (clock + seconds))
-            clock += seconds
-        else:
-            strategy.spent *= KEPT_AFTER_SUCCESS
-            for other in strategies if bounds.upper < upper else ():
-                other.bonus += PRIZE_MOVED * ((prize if other is strategy else 0) - other.bonus)
-        yield seconds or 0.0
+
+    def __init__(self, strategies: list[Strategy], bounds: Bounds, prize: float) -> None:
+        self._accounts = [_Account(s.share, s.head_start * s.share, [s.steps], s.replica) for s in strategies]
+        self._bounds, self._prize, self._clock, self._lock = bounds, prize, tuning.PRIZE_GRACE, threading.Lock()
+
+    def turns(self) -> Steps:
+        """Take steps until the bounds meet, or the other threads suffice for the strategies that are left."""
+        bounds = self._bounds
+        while not bounds.closed and (taken := self._take()) is not None:
+            (account, steps), before, upper = taken, bounds.improvements(), bounds.upper
+            seconds = next(steps, None)
+            has_improved, has_colored = bounds.improvements() > before, bounds.upper < upper
+            with self._lock:
+                account.running -= 1
+                if seconds is None:
+                    account.replica = None
+                    continue
+                account.idle.append(steps)
+                if has_improved:
+                    self._reward(account, has_colored)
+                else:
+                    self._charge(account, seconds)
+            yield seconds
+
+    def _take(self) -> tuple[_Account, Steps] | None:
+        with self._lock:
+            ready = (account for account in self._accounts if account.idle or account.replica)
+            if (account := min(ready, key=_Account.standing, default=None)) is None:
+                return None
+            account.running += 1
+            if not account.idle and account.replica:
+                return account, _started_later(account.replica)
+            # The search that ran last goes on, so that replicas get only the time that one thread cannot use.
+            return account, account.idle.pop()
+
+    def _charge(self, account: _Account, seconds: float) -> None:
+        account.last_step = seconds / (1 + account.bonus / account.share)
+        account.spent += account.last_step
+        for other in self._accounts if self._prize else ():
+            other.bonus *= math.sqrt(self._clock / (self._clock + seconds))
+        self._clock += seconds
+
+    def _reward(self, account: _Account, has_colored: bool) -> None:
+        account.spent *= tuning.KEPT_AFTER_SUCCESS
+        for other in self._accounts if has_colored else ():
+            other.bonus += tuning.PRIZE_MOVED * ((self._prize if other is account else 0) - other.bonus)
 
 
-def take_turns(first: list[Strategy], second: list[Strategy], bounds: Bounds, run: Run, prize: float = 0.0) -> None:
-    """Run both lists of strategies until the bounds meet.
+def turns(strategies: list[Strategy], bounds: Bounds, prize: float = 0.0) -> Steps:
+    """Return a portfolio as one strategy, which runs these in turn, each for its share of nominal time."""
+    return _Pool(strategies, bounds, prize).turns()
 
-    With a second thread, each list gets one. The kernels release the GIL, so they run side by side.
+
+def take_turns(strategies: list[Strategy], bounds: Bounds, run: Run, prize: float = 0.0) -> None:
+    """Run a portfolio on all threads of the run, until the bounds meet. The kernels release the GIL.
+
+    Whichever thread closes the bounds, or fails, stops the run, so that the others leave their kernels.
     """
+    pool = _Pool(strategies, bounds, prize)
 
-    def to_the_end(strategies: list[Strategy]) -> None:
+    def follow(steps: Steps) -> None:
+        while not run.should_stop() and next(steps, None) is not None:
+            wait_until_running()
+
+    def work() -> None:
         try:
-            steps = turns(strategies, bounds, prize)
-            while not run.should_stop() and next(steps, None) is not None:
-                wait_until_running()
-        finally:
-            if strategies:
-                # Solved, stopped or failed: the other thread has nothing left to do either.
-                run.stop()
+            follow(pool.turns())
+        except BaseException:
+            run.stop()
+            raise
+        if bounds.closed:
+            run.stop()
 
-    if run.threads == 1:
-        to_the_end(first + second)
-        return
-    with ThreadPoolExecutor(1) as pool:
-        other = pool.submit(copy_context().run, to_the_end, second)
-        to_the_end(first)
-        other.result()
+    follow(pool.turns() if run.threads == 1 else within(tuning.SOLO_SECONDS, pool.turns()))
+    if run.threads > 1 and not (bounds.closed or run.should_stop()):
+        with ThreadPoolExecutor(run.threads - 1) as threads:
+            others = [threads.submit(copy_context().run, work) for _ in range(run.threads - 1)]
+            work()
+            for other in others:
+                other.result()

@@ -6,6 +6,8 @@ PRIZE_MOVED = 0.3
 """The part of the prize that each success wins, so that it follows the last three or so."""
 PRIZE_GRACE = 0.3
 """Nominal seconds in which it hardly fades. Every strategy succeeds that early, so those successes say little."""
+SOLO_SECONDS = 2e-3
+"""Before the other threads start. Many runs and blocks take less time than starting those."""
 
 # Span descent.
 IDLE_SECONDS = 0.1

@@ -15,7 +15,7 @@ def test_planted_instances_are_proven():
         assert cdgp.solve(generate.planted(300, max_distance=longest)).status == "optimal"
 
 
-@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.kernels
 def test_a_geometric_instance_is_proven_by_a_small_core(threads):
     instance = generate.geometric(60, seed=3)

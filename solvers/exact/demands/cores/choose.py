@@ -7,8 +7,6 @@ strongly tied to them, and prices the core again.
 from collections.abc import Generator
 from contextlib import suppress
 
-import numpy as np
-
 from cdgp.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
@@ -23,7 +21,7 @@ class Bottlenecks:
     def __init__(self, bounds: PlanBounds) -> None:
         self._bounds, self._network = bounds, bounds.cells
         self._gains = 0
-        self._rng = np.random.default_rng([bounds.run.seed, 7])
+        self._rng = bounds.new_random()
 
     def steps(self) -> Steps:
         """Run the search with a share of time that fades, since the best bound mostly comes early."""

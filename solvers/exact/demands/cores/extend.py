@@ -24,9 +24,9 @@ from cdgp.solvers.exact.shared.scheduler import Steps, within
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
 
 
-def anchor(bounds: PlanBounds, stream: int = 0) -> Steps:
-    """Search for better plans by anchoring. `stream` gives the searches of two threads different random numbers."""
-    network, rng = bounds.cells, np.random.default_rng([bounds.run.seed, 9, stream])
+def anchor(bounds: PlanBounds) -> Steps:
+    """Search for better plans by anchoring, at spans below the best."""
+    network, rng = bounds.cells, bounds.new_random()
     if network.expanded_edge_count > tuning.MOST_EXPANDED_EDGES:
         return
     yield tuning.EXPANDED_EDGE_SECONDS * network.expanded_edge_count

@@ -24,7 +24,7 @@ def tighten(bounds: PlanBounds) -> Steps:
 
 def _attempts(bounds: PlanBounds) -> Steps:
     """Grow cores with ever more nodes and states allowed. Every other attempt starts from the best core."""
-    rng, most_nodes, attempt = np.random.default_rng([bounds.run.seed, 10]), tuning.FIRST_TIGHTENING_NODES, 0
+    rng, most_nodes, attempt = bounds.new_random(), tuning.FIRST_TIGHTENING_NODES, 0
     while True:
         near = [core for core in bounds.cores if core.value > bounds.lower - tuning.COLORS_TO_CLOSE]
         if near := [core for core in near if core.relaxation == Relaxation()]:

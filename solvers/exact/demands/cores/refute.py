@@ -70,7 +70,7 @@ class CountingSearch:
 
 def close_last_colors(bounds: PlanBounds) -> Steps:
     """Grow each of the best cores until it has no plan within the lower bound, under a budget that doubles."""
-    rng, most_nodes = np.random.default_rng([bounds.run.seed, 8]), tuning.FIRST_NODES
+    rng, most_nodes = bounds.new_random(), tuning.FIRST_NODES
     reach = tuning.COLORS_TO_CLOSE * max(1, bounds.cells.longest // tuning.GAP_PER_COLOR_TO_CLOSE)
     while True:
         for core in bounds.cores:

@@ -143,7 +143,7 @@ def _rounds() -> Iterator[tuple[int, tuning.Schedule]]:
 
 def anneal_all(bounds: PlanBounds) -> Steps:
     """Anneal all cells with ever longer coolings, each of which starts from the best plan."""
-    cells, rng = bounds.cells, np.random.default_rng([bounds.run.seed, 6])
+    cells, rng = bounds.cells, bounds.new_random()
     for sweeps, schedule in _rounds() if can_anneal(cells.n, cells.total) else ():
         while not can_aim(cells, aim := bounds.upper - 1):
             yield IDLE_SECONDS

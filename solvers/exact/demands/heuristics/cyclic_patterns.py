@@ -29,7 +29,7 @@ def _repeated(cells: Cells, cycle: IntArray, repeats: int) -> IntArray:
 
 
 def repeat_patterns(bounds: PlanBounds) -> Steps:
-    cells, rng = bounds.cells, np.random.default_rng([bounds.run.seed, 10])
+    cells, rng = bounds.cells, bounds.new_random()
     heaviest_cell = int(cells.load.argmax())
     heaviest = int(cells.demand[heaviest_cell])
     counts = {-(-heaviest // per_cycle) for per_cycle in range(1, tuning.MOST_PER_CYCLE + 1)}

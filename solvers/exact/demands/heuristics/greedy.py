@@ -16,7 +16,7 @@ def first_plan(bounds: PlanBounds) -> None:
 
 
 def dispatch_repeatedly(bounds: PlanBounds) -> Steps:
-    cells, rng = bounds.cells, np.random.default_rng([bounds.run.seed, 3])
+    cells, rng = bounds.cells, bounds.new_random()
     weight, order = (1 + cells.load) / cells.demand, np.empty(cells.total, np.int64)
     while True:
         jittered = weight * rng.uniform(1, 1 + tuning.URGENCY_JITTER, cells.n)

@@ -102,7 +102,7 @@ def improve(bounds: PlanBounds, search: TabuSearch, length: float) -> Steps:
 
 def tabu_at_lower_bound(bounds: PlanBounds) -> Steps:
     """Aim straight at the lower bound. Where that is the optimum, this is often quicker than coming down to it."""
-    rng = np.random.default_rng([bounds.run.seed, 4])
+    rng = bounds.new_random()
     for length in luby():
         if not can_tabulate(bounds.cells, bounds.lower):
             return
@@ -111,7 +111,7 @@ def tabu_at_lower_bound(bounds: PlanBounds) -> Steps:
 
 def tabu_downward(bounds: PlanBounds) -> Steps:
     """Lower the span by cutting the top off the best plan or its reflection. The cells keep most of their weight."""
-    cells, rng = bounds.cells, np.random.default_rng([bounds.run.seed, 5])
+    cells, rng = bounds.cells, bounds.new_random()
     weight = even_weights(cells)
 
     def attempt(span: int, length: float) -> Steps:
@@ -125,7 +125,7 @@ def tabu_downward(bounds: PlanBounds) -> Steps:
 
 def tabu_upward(bounds: PlanBounds, has_plan: Callable[[], bool]) -> Steps:
     """Search ever wider spans for a first plan, where lists of colors make that hard, starting from the best draft."""
-    cells, rng, span = bounds.cells, np.random.default_rng([bounds.run.seed, 11]), 0
+    cells, rng, span = bounds.cells, bounds.new_random(), 0
     for length in luby():
         if has_plan() or not can_tabulate(cells, bounds.lower):
             return

@@ -35,7 +35,7 @@ class _Candidate:
 class ListBottlenecks:
     def __init__(self, bounds: ListedBounds) -> None:
         self._bounds, self._network = bounds, bounds.cells
-        self._rng = np.random.default_rng([bounds.run.seed, 12])
+        self._rng = bounds.new_random()
         self._pool: list[_Candidate] = []
         self._tried: set[tuple[bytes, int]] = set()
         self.witness: ListCore | None = None

@@ -21,7 +21,7 @@ from cdgp.solvers.exact.shared.scheduler import Steps, luby
 
 
 def thrifty_tabu(bounds: ListedBounds, bottlenecks: ListBottlenecks) -> Steps:
-    rng = np.random.default_rng([bounds.run.seed, 13])
+    rng = bounds.new_random()
     filtered: ListCore | None = None
     colors = None
     for length in luby():

@@ -101,5 +101,5 @@ def test_a_search_that_runs_out_refutes_nothing(monkeypatch):
         outcome, _ = intervals.decide(plan, best, budget, np.empty(room, np.int64), colors, GO)
         assert outcome != EXHAUSTED
     decide = spans.SpanSearch._decide
-    monkeypatch.setattr(spans.SpanSearch, "_decide", lambda self, span, budget: decide(self, span, budget >> 12))
+    monkeypatch.setattr(spans.SpanSearch, "_decide", lambda s, span, budget, last: decide(s, span, budget >> 12, last))
     assert cdgp.solve(instance, "bpb-exact").lower_bound == best

@@ -1,0 +1,83 @@
+"""The pool of strategies, with stand-ins that do no search."""
+
+import threading
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+import pytest
+
+import cdgp
+from cdgp import generate
+from cdgp.run import Run, Settings
+from cdgp.solvers.exact.shared import tuning
+from cdgp.solvers.exact.shared.bounds import Scaled
+from cdgp.solvers.exact.shared.scheduler import Strategy, take_turns, turns
+
+TRIANGLE = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (0, 2, 1)])
+
+
+def opened(threads=1):
+    run = Run(TRIANGLE, Settings(600, threads))
+    return Scaled(TRIANGLE, run), run
+
+
+def counting(counts, name):
+    while True:
+        counts[name] += 1
+        yield 1.0
+
+
+def test_one_thread_keeps_the_shares_and_starts_no_replica():
+    counts, starts = Counter(), []
+    replicated = Strategy.replicated(lambda: starts.append(1) or counting(counts, "large"), 3)
+    late = Strategy(counting(counts, "late"), 1).after(50)
+    list(islice(turns([replicated, Strategy(counting(counts, "small"), 1), late], opened()[0]), 450))
+    assert (counts, len(starts)) == ({"large": 300, "small": 100, "late": 50}, 1)
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_every_thread_runs_a_replica_of_its_own(threads):
+    bounds, run = opened(threads)
+    barrier, draws = threading.Barrier(threads, timeout=300), []
+
+    def search():
+        draws.append(bounds.new_random().random())
+        yield 1.0
+        barrier.wait()
+        bounds.offer(np.array([1, 2, 3]))
+        bounds.prove(3, "clique", range(3))
+
+    take_turns([Strategy.replicated(search, 1)], bounds, run)
+    assert bounds.closed and len(set(draws)) == threads
+
+
+def test_a_strategy_without_replicas_ends_with_threads_to_spare():
+    bounds, run = opened(4)
+    steps = (1.0 for _ in range(500))
+    take_turns([Strategy(steps, 1)], bounds, run)
+    assert next(steps, None) is None and not run.should_stop()
+
+
+def test_a_failure_in_any_thread_stops_the_others():
+    def failing():
+        yield from [1.0] * 20
+        raise MemoryError
+
+    bounds, run = opened(3)
+    with pytest.raises(MemoryError):
+        take_turns([Strategy.replicated(lambda: counting(Counter(), 0), 1), Strategy(failing(), 1)], bounds, run)
+    assert run.should_stop()
+
+
+@pytest.mark.parametrize("problem", ["eq", "mineq"])
+def test_threads_under_equality_agree_with_one_over_many_blocks(monkeypatch, problem):
+    """The thread that settles a block stops the others, and the next block must still be searched."""
+    monkeypatch.setattr(tuning, "SOLO_SECONDS", 0)
+    for seed in range(6):
+        blocks = [generate.planted(25, max_distance=9, seed=10 * seed + k).edges.tolist() for k in range(4)]
+        edges = [(u + 24 * k, v + 24 * k, d) for k, block in enumerate(blocks) for u, v, d in block]
+        instance = cdgp.Instance.from_edges(edges, problem)
+        alone, together = (cdgp.solve(instance, threads=threads) for threads in (1, 3))
+        assert together.proven and together.status == alone.status
+        assert problem == "eq" or together.span == alone.span
