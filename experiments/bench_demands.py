@@ -2,7 +2,6 @@
 
 public   The suites philadelphia and geom-demands, each bound certified. baselines/anneal.cpp gets the time that `auto`
          took on each instance, and is told its lower bound.
-threads  One thread beside two, on those that `public` proves in over a second.
 large    Networks of about 1,000 cells and a total demand of 50,000, beside the first plan and bound of the same run.
 """
 
@@ -24,7 +23,6 @@ from cdgp import generate
 
 Arguments = argparse.Namespace
 LARGE_SECONDS = 8
-THREAD_SEEDS = [1, 2, 3]
 
 
 def solved(name: str, instances: list[cdgp.Instance], a: Arguments, **settings: object) -> cdgp.Comparison:
@@ -63,19 +61,6 @@ def public(a: Arguments) -> None:
     save_table(table.groupby("family", as_index=False).agg(sums | {"gap": "max", "mib": "max"}), a.out, "public")
 
 
-def threads(a: Arguments) -> None:
-    first = solved_public(a)
-    slow = [first.instances[run.instance] for run in first.runs if run.result.proven and run.result.seconds > 1]
-    frames = [
-        solved(f"threads-{count}", slow, a, time_limit=a.cap, threads=count, seeds=THREAD_SEEDS).to_frame()
-        for count in (1, 2)
-    ]
-    one, two = (runs.groupby("instance").seconds.sum() for runs in frames)
-    table = pd.DataFrame({"one": one, "two": two})
-    table.loc["all"], table.loc["proven"] = table.sum(), [runs.proven.sum() for runs in frames]
-    save_table(table.eval("speed_up = one / two").reset_index(), a.out, "threads")
-
-
 def hexagonal(radius: int) -> cdgp.Instance:
     """Neighbors keep two channels apart, and a channel is reused as in clusters of seven cells."""
     cells = [(q, r) for q, r in product(range(-radius, radius + 1), repeat=2) if abs(q + r) <= radius]
@@ -103,7 +88,7 @@ def large(a: Arguments) -> None:
 
 
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (public, threads, large)}
+    suites = {suite.__name__: suite for suite in (public, large)}
     parser = parser_for("bench-demands", __doc__)
     parser.add_argument("suites", nargs="+", choices=suites)
     parser.add_argument("--cap", type=float, default=60, help="seconds a run; default: %(default)s")

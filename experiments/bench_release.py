@@ -1,7 +1,8 @@
 """This checkout, one run at a time and each in a process of its own, and beside it another commit if one is given.
 
 --baseline is a folder that holds the other commit: `pip install --no-deps --target FOLDER CHECKOUT`.
-Give the name of a suite to solve its instances, or `waiting` for the time from the start of Python.
+Give the name of a suite, `complete` or `planted` to solve its instances, or `waiting` for the time from the start of
+Python.
 """
 
 import argparse
@@ -16,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from common import parser_for, save_table
+from common import instances_named, parser_for, save_table
 
 import cdgp
 
@@ -53,7 +54,7 @@ def solved(version: str, files: list[Path], a: Arguments, **settings: int) -> li
 def solve_suite(name: str, a: Arguments) -> None:
     with tempfile.TemporaryDirectory() as folder:
         files = []
-        for instance in cdgp.suite(name):
+        for instance in instances_named(name):
             files.append(Path(folder, f"{instance.name}.json"))
             cdgp.write(instance, files[-1])
         turns = product(range(a.repeats), versions(a))

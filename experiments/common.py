@@ -5,8 +5,11 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import cdgp
@@ -22,6 +25,24 @@ def parser_for(name: str, description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--out", type=Path, default=Path("results", name), help="default: %(default)s")
     return parser
+
+
+def instances_named(name: str) -> list[cdgp.Instance]:
+    """Return a suite or a part of one, or one of two generated sets.
+
+    `complete` has five complete graphs of 30 vertices, and `planted` three large graphs under MinEQ.
+    """
+    if name == "complete":
+        return [_complete(30, seed) for seed in range(101, 106)]
+    if name == "planted":
+        return [cdgp.generate.planted(4000, edges=5500, max_distance=100, span=800, seed=seed) for seed in range(3)]
+    return list(cdgp.suite(name))
+
+
+def _complete(n: int, seed: int) -> cdgp.Instance:
+    rng = np.random.default_rng(seed)
+    edges = [(u, v, int(rng.integers(1, 31))) for u, v in combinations(range(n), 2)]
+    return replace(cdgp.Instance.from_edges(edges), name=f"complete{n}-{seed}")
 
 
 def progress(title: str) -> Callable[[int, int], None]:

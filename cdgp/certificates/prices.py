@@ -35,6 +35,12 @@ class _Moves(NamedTuple):
     target: IntArray
 
 
+class _Prices(NamedTuple):
+    price: IntArray
+    potential: IntArray
+    scale: int
+
+
 def check_prices(instance: Instance, cells: list[int], span: int, proof: Reader) -> None:
     n, unit, scale = len(cells), proof.integer("unit", 1, MAX_DISTANCE), proof.integer("scale", 1, _LARGEST)
     require(n == len(set(cells)), "`vertices` repeats a cell")
@@ -59,7 +65,7 @@ def check_prices(instance: Instance, cells: list[int], span: int, proof: Reader)
     require((potential[:, None] <= cheapest)[moves.first == np.arange(n)].all(), "a potential is above a walk's cost")
     if price @ demand + potential[0] <= last * scale:
         require(len(potential) * math.prod((demand + 1).tolist()) <= 2 * _LARGEST, "the prices leave room for a plan")
-        _search(moves, demand, last, lambda left, state: -(-(left @ price + potential[state]) // scale), budget)
+        _search(moves, demand, last, _Prices(price, potential, scale), budget)
 
 
 def _first_cells(rows: NDArray[Any], children: NDArray[Any], gap: NDArray[Any]) -> IntArray:
@@ -100,11 +106,11 @@ def _explore(gap: NDArray[Any], read: Callable[[int], IntArray], budget: Budget)
     return _Moves(*tables), potential
 
 
-def _search(moves: _Moves, demand: IntArray, last: int, ahead: Callable[[Any, Any], IntArray], budget: Budget) -> None:
+def _search(moves: _Moves, demand: IntArray, last: int, prices: _Prices, budget: Budget) -> None:
     """Search breadth first for a plan, with a layer for each placement, and raise Flaw if there may be one.
 
-    A node is a key, of a state and the demands left, with the lowest color of its zero. `ahead` gives how far above the
-    zero the last color must lie.
+    A node is a key, of a state and the demands left, with the lowest color of its zero. The last color must lie above
+    the zero by the price of those demands, plus the state's potential.
     """
     radix = len(moves.first) * np.cumprod([1, *(demand[:-1] + 1)])
     keys, zeros = np.array([radix @ demand]), np.zeros(1, np.int64)
@@ -112,16 +118,16 @@ def _search(moves: _Moves, demand: IntArray, last: int, ahead: Callable[[Any, An
         found, size = [np.zeros((2, 0), np.int64)], 0
         for part in np.array_split(np.arange(len(keys)), 1 + len(keys) * len(demand) ** 2 // _ENTRIES_AT_ONCE):
             left = keys[part, None] // radix % (demand + 1)
-            node, v = np.nonzero(left)
+            (node, v), worth, rest = np.nonzero(left), left @ prices.price, left @ radix
             state, zero = keys[part][node] % radix[0], zeros[part][node]
             while len(node):
                 u = moves.first[state, v]
                 is_placed = (u == v) & (zero + moves.color[state, u] <= last)
                 require(waiting or not is_placed.any(), "the cells have a plan within the span")
                 state, zero = moves.target[state, u], zero + moves.shift[state, u]
-                rest = left[node[is_placed]] - np.eye(len(demand), dtype=np.int64)[v[is_placed]]
-                has_room = ahead(rest, state[is_placed]) <= last - zero[is_placed]
-                found.append(np.array([rest @ radix + state[is_placed], zero[is_placed]])[:, has_room])
+                ahead = worth[node] - prices.price[v] + prices.potential[state]
+                is_kept = is_placed & (ahead <= (last - zero) * prices.scale)
+                found.append(np.array([rest[node[is_kept]] - radix[v[is_kept]] + state[is_kept], zero[is_kept]]))
                 # Sorting a layer takes two more copies of it.
                 budget.reserve("a layer of the search", size := size + 3 * found[-1].nbytes + _BYTES_PER_BATCH)
                 # A cell with demand left has its own branch. One without is placed again, and v is tried anew.

@@ -5,7 +5,7 @@ is demanded. The scheduler lets them take turns until the bounds meet.
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from cdgp.instance import Instance
 from cdgp.run import Run
@@ -73,9 +73,18 @@ def _without_demands(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
     if not strategies or cells.longest == 1:
         return strategies
 
+    @cache
+    def is_narrow() -> bool:
+        return bounds.gap() < tuning.WIDE_GAP * cells.longest
+
     def joining(start: Callable[[PlanBounds], Steps], share: float) -> Strategy:
-        steps = _once_needed(bounds, start(bounds), share)
-        return Strategy(steps, share, tuning.SINGLE_HEAD_START, replica=partial(start, bounds))
+        """Return a strategy on cells. If the gap is narrow when it is due, it starts later and gets less time."""
+
+        def steps(delay: float = 0.0) -> Steps:
+            yield delay * share * is_narrow()
+            yield from (seconds * (tuning.NARROW_GAP_SURCHARGE if is_narrow() else 1) for seconds in start(bounds))
+
+        return Strategy(steps(tuning.NARROW_GAP_DELAY), share, tuning.SINGLE_HEAD_START, replica=steps)
 
     if cells.longest >= LONG_DISTANCE:
         wide = Strategy.replicated(partial(annealing.anneal_all, bounds), tuning.WIDE_ANNEALING_SHARE)
@@ -86,9 +95,3 @@ def _without_demands(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
         joining(lambda bounds: Bottlenecks(bounds).steps(), tuning.SINGLE_PRICING_SHARE),
         joining(tighten, tuning.TIGHTENING_SHARE),
     ]
-
-
-def _once_needed(bounds: PlanBounds, steps: Steps, share: float) -> Steps:
-    if bounds.gap() < tuning.WIDE_GAP * bounds.cells.longest:
-        yield tuning.NARROW_GAP_DELAY * share
-    yield from steps

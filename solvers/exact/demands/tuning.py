@@ -24,8 +24,9 @@ OPENING_PRICING_SECONDS = 5e-3
 # With one color a cell, beside the search for single colors, whose guided search has a share of 1.
 SINGLE_HEAD_START = 0.8
 """That search settles all but the densest graphs within this time, so these strategies need not even be compiled."""
-WIDE_GAP, NARROW_GAP_DELAY = 0.6, 8.0
-"""In longest distances. Where the bounds are closer by then, it usually ends within the delay, and is left to it."""
+WIDE_GAP, NARROW_GAP_DELAY, NARROW_GAP_SURCHARGE = 0.6, 6.0, 4
+"""In longest distances. Where the bounds are closer by then, it usually ends within the delay, and is left to it.
+After that these strategies cost so many times as much, which leaves it half of the time."""
 SINGLE_PRICING_SHARE, TIGHTENING_SHARE = 0.5, 2.0
 """The first finds where the best cores lie, within its first second. The second then grows them."""
 SINGLE_ANCHORING_SHARE = 2.5
