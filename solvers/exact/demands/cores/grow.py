@@ -64,7 +64,7 @@ def _priced(bounds: PlanBounds, cells: IntArray, most_states: int, like: Core) -
 
 
 def _joining(network: Cells, core: Core, rng: np.random.Generator) -> IntArray:
-    pull = network.pull(np.bincount(core.cells, core.prices.price.astype(float), network.n))
+    pull = network.pull(np.bincount(core.cells, core.prices.price, network.n).astype(float))
     score = pull * rng.uniform(tuning.TIGHTENING_LUCK, 1, network.n)
     score[core.cells] = -1
     return np.argsort(-score)[: min(tuning.ADDED_AT_ONCE, network.n - len(core.cells))]

@@ -158,10 +158,15 @@ class _Generation:
             part = cheap_part(graph, best.price, best.potential, self.scale, dearest)
             yield tuning.SIFTED_ARC_SECONDS * len(graph.cell)
             aim = yield from self.converge(part, best, tuning.CAUTION, tuning.LARGE_TOLERANCE / 2, tuning.SIFTED_ROUNDS)
-            for step in tuning.SIFTING_STEPS if aim is not best and self.duals(None, 0) is not None else ():
-                best, cycles = yield from self.try_prices(graph, best.price + step * (aim.price - best.price), best)
-                if cycles == 0 or best is None:
-                    break
+            if aim is not None and aim is not best and self.duals(None, 0) is not None:
+                best = yield from self._step_toward(graph, best, aim)
+        return best
+
+    def _step_toward(self, graph: StateGraph, best: Prices, aim: Prices) -> Pricing:
+        for step in tuning.SIFTING_STEPS:
+            better, cycles = yield from self.try_prices(graph, best.price + step * (aim.price - best.price), best)
+            if cycles == 0:
+                return better
         return best
 
 
