@@ -14,7 +14,7 @@ ANNEALING_SHARE, TABU_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.1, 0.08, 0.05, 0.
 """Each is the best on some kind of network, where it shows that early and wins the prize."""
 COPIES_SHARE = 0.03
 """The search on copies wins on small demands, and then within moments."""
-FEW_LITERALS, LEAST_LEARNING_SHARE, MOST_LEARNING_SHARE = 6000, 0.05, 4.0
+FEW_LITERALS, LEAST_LEARNING_SHARE, MOST_LEARNING_SHARE = 5000, 0.05, 4.0
 """At so many placements times colors, clause learning has a share of 1. That falls with their square, within limits."""
 PRIZE = 1.2
 """About half of the time goes to the strategies that have found a better plan lately."""
