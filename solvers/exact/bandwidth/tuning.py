@@ -56,7 +56,7 @@ WITH_FEW_EDGES = Shares(0.3, 0.2, 1.5, 0.02, 0.2)
 WITH_MANY_EDGES = Shares(0.005, 0.005, 0.04, 4.0, 4.0)
 """Only as insurance: such graphs are mostly settled by their cores."""
 
-# Memory in bytes. Together the searches of one run stay under 1 GiB.
+# Memory in bytes. Together the searches of a run on one thread stay under 1 GiB.
 LONE_CORE_MEMORY, GUIDED_CORE_MEMORY, BLAMED_CORE_MEMORY, SIDE_CORE_MEMORY = 384 * MIB, 256 * MIB, 64 * MIB, 24 * MIB
 
 # Cliques.

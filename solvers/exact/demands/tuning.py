@@ -34,7 +34,7 @@ SINGLE_ANCHORING_SHARE = 2.5
 WIDE_ANNEALING_SHARE, WIDE_ANNEALING_HEAD_START = 0.1, 0.1
 """With long distances, annealing is the one local search that keeps its speed."""
 
-# Sizes. Together the searches of one run stay under 1 GiB.
+# Sizes. Together the searches of a run on one thread stay under 1 GiB.
 MOST_EXPANDED_EDGES = 2_000_000
 """At some 100 bytes each, in the searches on copies."""
 LARGEST_TABU_TABLE, LARGEST_ANNEALING = 12_000_000, 4_000_000
