@@ -136,7 +136,7 @@ class Attempt:
 
 def _grown(network: Cells, cells: IntArray, blame: NDArray[np.float64], count: int) -> IntArray:
     """Return the core with `count` more cells, which were in many conflicts and get much of their load from it."""
-    blame = blame / (blame.max() or 1) + tuning.LOAD_AS_BLAME * network.load / network.load.max()
+    blame = blame / (blame.max() or 1) + tuning.LOAD_AS_BLAME * network.load / (network.load.max() or 1)
     for _ in range(min(count, network.n - len(cells))):
         score = blame * (tuning.FAINTEST_PULL + network.load_from(cells) / np.maximum(network.load, 1))
         score[cells] = -1

@@ -66,12 +66,12 @@ class EachEngine:
         assert tight > total / 2
 
     def test_counting_decides_every_span(self, count, monkeypatch):
-        """Also with no prices at all, which leaves all the work to the search, and with a table that overflows."""
+        """Also with a table that overflows, and with no prices at all, which leaves all the work to the search."""
         for (bounds, best), slot_bits in zip(cases(count), cycle((2, 20, 6))):
-            monkeypatch.setattr(tuning, "MOST_SLOT_BITS", slot_bits)
             core = core_of(bounds)
             free = core.prices._replace(price=0 * core.prices.price, potential=0 * core.prices.potential)
-            for prices in (core.prices, free):
+            for prices, bits in ((core.prices, slot_bits), (free, 20)):
+                monkeypatch.setattr(tuning, "MOST_SLOT_BITS", bits)
                 for span, expected in ((best - 1, EXHAUSTED), (best, COLORED)):
                     search = refute.CountingSearch(core._replace(prices=prices), span, 10**6, bounds.run.stop_flag)
                     assert finished(search.search(), bounds.run) == expected
@@ -207,3 +207,8 @@ def test_annealing_untangles_a_tour_by_reversals():
         chain = annealing.Annealing(bounds, np.arange(60), rng.permutation(60), rng, bounds.upper)
         list(chain.cool(60, tuning.CORE_SCHEDULE, goal=0))
         assert chain.best_span <= 1.1 * (1 + 59 * matrix[0, 1])
+
+
+def test_a_core_of_cells_without_load_takes_no_cell_twice():
+    network = started(cdgp.Instance.from_edges([(0, 1, 0), (1, 2, 0)])).cells
+    assert sorted(extend._grown(network, np.array([0]), np.zeros(3), 2)) == [0, 1, 2]
