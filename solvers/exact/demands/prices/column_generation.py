@@ -164,7 +164,8 @@ class _Generation:
 
     def _step_toward(self, graph: StateGraph, best: Prices, aim: Prices) -> Pricing:
         for step in tuning.SIFTING_STEPS:
-            better, cycles = yield from self.try_prices(graph, best.price + step * (aim.price - best.price), best)
+            between = best.price + step * (aim.price - best.price).astype(float)
+            better, cycles = yield from self.try_prices(graph, between, best)
             if cycles == 0:
                 return better
         return best
