@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -24,6 +25,9 @@ PUBLIC = Path(os.environ.get("CDGP_DATA", ROOT.parent / "shared" / "instances"))
 # No test may download from outside: a download from a mirror that is no address is refused.
 os.environ["CDGP_MIRROR"] = "nowhere"
 os.environ.pop("CDGP_DATA", None)
+
+# A shell starts a background job with Ctrl-C ignored, and the tests that send it would then wait for their time limits.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
