@@ -108,6 +108,7 @@ def test_the_checked_mode_catches_every_kind_of_access(example):
     assert output(example(OUTSIDE, CDGP_CHECK_BOUNDS="1")).split() == ["True", *["caught"] * 5]
 
 
+@pytest.mark.slow
 def test_the_kernels_stay_inside_their_arrays():
     command = [sys.executable, "-P", "-m", "pytest", "-q", "-p", "no:cacheprovider", "-m", "kernels", TESTS]
     done = subprocess.run(command, env=os.environ | {"CDGP_CHECK_BOUNDS": "1"}, capture_output=True, text=True)
