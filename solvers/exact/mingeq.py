@@ -49,7 +49,6 @@ def _strategies(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
         tabu.tabu_downward: tuning.TABU_SHARE,
         annealing.anneal_all: tuning.ANNEALING_SHARE,
         anchor: tuning.ANCHORING_SHARE,
-        tabu.tabu_at_lower_bound: tuning.TABU_SHARE,
         cyclic_patterns.repeat_patterns: tuning.PATTERN_SHARE,
         refute.close_last_colors: tuning.COUNTING_SHARE,
     }

@@ -100,15 +100,6 @@ def improve(bounds: PlanBounds, search: TabuSearch, length: float) -> Steps:
     yield bounds.cells.packing_seconds
 
 
-def tabu_at_lower_bound(bounds: PlanBounds) -> Steps:
-    """Aim straight at the lower bound. Where that is the optimum, this is often quicker than coming down to it."""
-    rng = bounds.new_random()
-    for length in luby():
-        if not can_tabulate(bounds.cells, bounds.lower):
-            return
-        yield from improve(bounds, TabuSearch(bounds.cells, bounds.lower, bounds.run.stop_flag, rng), length)
-
-
 def tabu_downward(bounds: PlanBounds) -> Steps:
     """Lower the span by cutting the top off the best plan or its reflection. The cells keep most of their weight."""
     cells, rng = bounds.cells, bounds.new_random()
