@@ -9,7 +9,7 @@ from functools import cache, partial
 
 from cdgp.instance import Instance
 from cdgp.run import Run
-from cdgp.solvers.exact.bandwidth.strategies import Outside, prepare
+from cdgp.solvers.exact.bandwidth.strategies import prepare
 from cdgp.solvers.exact.bandwidth.tuning import LONG_DISTANCE
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
@@ -21,24 +21,24 @@ from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, gr
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns, turns, within
 
 
-def solve_mingeq(instance: Instance, run: Run, outside: Outside = ()) -> None:
-    search(PlanBounds(instance, run), outside)
+def solve_mingeq(instance: Instance, run: Run) -> None:
+    search(PlanBounds(instance, run))
 
 
 def mingeq_steps(instance: Instance, run: Run) -> Steps:
     """Return the whole portfolio as one strategy, which another portfolio can schedule."""
     bounds = PlanBounds(instance, run)
-    return turns(_strategies(bounds, ()), bounds, tuning.PRIZE)
+    return turns(_strategies(bounds), bounds, tuning.PRIZE)
 
 
-def search(bounds: PlanBounds, outside: Outside = ()) -> None:
-    take_turns(_strategies(bounds, outside), bounds, bounds.run, tuning.PRIZE)
+def search(bounds: PlanBounds) -> None:
+    take_turns(_strategies(bounds), bounds, bounds.run, tuning.PRIZE)
 
 
-def _strategies(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
+def _strategies(bounds: PlanBounds) -> list[Strategy]:
     cells = bounds.cells
     if cells.total == cells.n:
-        return _without_demands(bounds, outside)
+        return _without_demands(bounds)
     greedy.first_plan(bounds)
     pricing = Bottlenecks(bounds).steps()
     for _ in within(tuning.OPENING_PRICING_SECONDS, pricing):
@@ -53,22 +53,22 @@ def _strategies(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
         refute.close_last_colors: tuning.COUNTING_SHARE,
     }
     strategies = [Strategy.replicated(partial(start, bounds), share) for start, share in randomized.items()]
-    strategies += [Strategy(pricing, tuning.PRICING_SHARE), Strategy(on_copies(bounds, outside), tuning.COPIES_SHARE)]
+    strategies += [Strategy(pricing, tuning.PRICING_SHARE), Strategy(on_copies(bounds), tuning.COPIES_SHARE)]
     if (share := copies.learning_share(bounds)) > tuning.LEAST_LEARNING_SHARE:
         strategies.append(Strategy(copies.learn(bounds), share).after(tuning.OPENING_PRICING_SECONDS))
     return strategies
 
 
-def on_copies(bounds: PlanBounds, outside: Outside = ()) -> Steps:
+def on_copies(bounds: PlanBounds) -> Steps:
     cells = bounds.cells
     if cells.expanded_edge_count <= tuning.MOST_EXPANDED_EDGES:
         yield tuning.EXPANDED_EDGE_SECONDS * cells.expanded_edge_count
-        yield from turns(prepare(*cells.expansion, bounds, bounds.run, outside), bounds)
+        yield from turns(prepare(*cells.expansion, bounds, bounds.run), bounds)
 
 
-def _without_demands(bounds: PlanBounds, outside: Outside) -> list[Strategy]:
+def _without_demands(bounds: PlanBounds) -> list[Strategy]:
     cells = bounds.cells
-    strategies = prepare(cells.graph, cells.edges, bounds, bounds.run, outside)
+    strategies = prepare(cells.graph, cells.edges, bounds, bounds.run)
     if not strategies or cells.longest == 1:
         return strategies
 

@@ -49,6 +49,7 @@ def test_the_search_for_cliffs_under_restrictions(tmp_path):
         ("bench_certificates.py", ["philadelphia/P6"], "times_solving"),
         ("bench_labeling.py", ["--paths", 7, "--cycles", 7], "percent_below"),
         ("bench_release.py", ["philadelphia/P6", "--repeats", 1], "proven"),
+        ("bench_strategies.py", ["philadelphia/P6", "--without", "annealing"], "time_share"),
         ("bench_threads.py", ["philadelphia/P6", "--repeats", 1], "busiest_thread"),
     ],
 )

@@ -1,6 +1,5 @@
 """The algorithm portfolio for bandwidth coloring: which strategies run on a graph, and with what share of the time."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -19,11 +18,8 @@ from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.graph import weights_of
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, fading
 
-Outside = Sequence[Callable[[Reduced], Steps]]
-"""Strategies that call other people's solvers."""
 
-
-def prepare(graph: Graph, edges: IntArray, bounds: Bounds, run: Run, outside: Outside) -> list[Strategy]:
+def prepare(graph: Graph, edges: IntArray, bounds: Bounds, run: Run) -> list[Strategy]:
     """Find the cheap bounds, and return the strategies.
 
     `bounds` must already hold the bound from the longest edge.
@@ -44,8 +40,7 @@ def prepare(graph: Graph, edges: IntArray, bounds: Bounds, run: Run, outside: Ou
         problem.offer(np.zeros(0, np.int64))
         return []
     clique = np.flatnonzero(np.isin(problem.vertices, clique))
-    strategies = _strategies(problem, clique) + _on_the_whole(problem) + _on_a_near_clique(problem, clique)
-    return strategies + [Strategy(strategy(problem), tuning.OUTSIDE_SHARE) for strategy in outside]
+    return _strategies(problem, clique) + _on_the_whole(problem) + _on_a_near_clique(problem, clique)
 
 
 def _clique_bounds(graph: Graph, seeds: IntArray, bounds: Bounds, run: Run) -> IntArray:

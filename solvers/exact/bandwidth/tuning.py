@@ -33,8 +33,6 @@ DOLLS_GRACE = 0.5
 """Its share fades once the lower bound has stood still for this long, and for as long as it took to reach."""
 LARGE_CLIQUE, CLIQUE_DOLLS_SHARE = 28, 0.5
 """Vertices. The search over orders settles a smaller clique."""
-OUTSIDE_SHARE = 0.1
-"""Other people's solvers win only on sparse graphs with large distances."""
 
 
 class Shares(NamedTuple):

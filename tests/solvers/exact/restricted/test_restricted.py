@@ -13,7 +13,7 @@ import cdgp
 from cdgp.checks.contract_cases import optimum_by_brute_force
 from cdgp.color_bound import highest_color_needed
 from cdgp.run import Run, Settings, findings_of
-from cdgp.solvers.auto.wide import fit_greedily
+from cdgp.solvers.auto.fallbacks import fit_greedily
 from cdgp.solvers.engines.cpsat.backend import CpSat
 from cdgp.solvers.exact.cdcl import tuning as cdcl_tuning
 from cdgp.solvers.exact.restricted import cdcl_strategy, minimal_conflict, relaxation

@@ -1,4 +1,4 @@
-"""CP-SAT and greedy coloring as strategies of the portfolio, for long distances and large restricted instances."""
+"""CP-SAT and greedy coloring as strategies of the portfolio, for restricted instances that are wide or large."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -7,19 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cdgp.instance import Instance
 from cdgp.limits import MAX_EDGES
 from cdgp.solvers.auto import tuning
 from cdgp.solvers.engines.base import greedy_coloring
 from cdgp.solvers.engines.cpsat.backend import CpSat
-from cdgp.solvers.exact.bandwidth import first_fit
-from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.system.stopwatch import setting_up
 
 if TYPE_CHECKING:
-    from cdgp.solvers.engines.cpsat.probe import Answer, Probe
+    from cdgp.solvers.engines.cpsat.probe import Probe
 
 
 @cache
@@ -28,28 +25,6 @@ def _probe_type() -> type["Probe"]:
     with setting_up():
         from cdgp.solvers.engines.cpsat.probe import Probe
     return Probe
-
-
-def beat_with_cpsat(problem: Reduced) -> Iterator[float]:
-    """Ask CP-SAT for a smaller span, again and again, with a budget that doubles."""
-    bounds, m = problem.bounds, len(problem.edges)
-    if m > tuning.MOST_EDGES or bounds.upper > CpSat.largest_color:
-        return
-    yield tuning.HEAD_START
-    problem.run.stats["with_cpsat"] = True
-    probe = _probe_type()(Instance(tuple(range(problem.n)), problem.edges), problem.run)
-    for attempt in count():
-        lower, upper = bounds.lower, bounds.upper
-        if lower >= upper:
-            return
-        answer = probe.beat(lower, upper, tuning.FIRST_BUDGET * 2.0**attempt)
-        if answer.colors is not None:
-            packed = np.zeros(problem.n, np.int64)
-            first_fit.first_fit(problem.graph, np.argsort(answer.colors), packed)
-            problem.offer(packed)
-        if answer.bound is not None:
-            problem.prove(answer.bound)
-        yield _nominal_seconds(answer, m)
 
 
 def fit_greedily(bounds: RestrictedBounds) -> Iterator[float]:
@@ -64,9 +39,9 @@ def fit_greedily(bounds: RestrictedBounds) -> Iterator[float]:
 def fit_with_cpsat(bounds: RestrictedBounds) -> Iterator[float]:
     """Run CP-SAT on a restricted instance whose span is, or may turn out, too wide for our own CDCL."""
     widest = driver.widest_span(len(bounds.owner))
-    if bounds.expanded_edge_count > tuning.MOST_RESTRICTED_EDGES:
+    if bounds.expanded_edge_count > tuning.MOST_EDGES:
         return
-    yield tuning.HEAD_START if bounds.lower > widest else tuning.RESTRICTED_HEAD_START
+    yield tuning.HEAD_START
     probe, copies = _probe_type()(bounds.copies, bounds.run), bounds.copies
     for attempt in count():
         lower, upper = bounds.lower, min(bounds.upper, CpSat.largest_color + 1)
@@ -78,8 +53,5 @@ def fit_with_cpsat(bounds: RestrictedBounds) -> Iterator[float]:
             bounds.offer(np.array(answer.colors))
         if answer.bound is not None:
             bounds.prove(answer.bound, "core", np.unique(bounds.owner))
-        yield _nominal_seconds(answer, copies.m)
-
-
-def _nominal_seconds(answer: "Answer", edges: int) -> float:
-    return tuning.SECONDS_PER_DETERMINISTIC_SECOND * answer.deterministic_seconds + tuning.MODEL_EDGE_SECONDS * edges
+        searching = tuning.SECONDS_PER_DETERMINISTIC_SECOND * answer.deterministic_seconds
+        yield searching + tuning.MODEL_EDGE_SECONDS * copies.m
