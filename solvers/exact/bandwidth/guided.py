@@ -8,7 +8,7 @@ may need.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +32,9 @@ class _Region:
     base: int
     orders: OrderSearch
     seconds: float = 0.0
+    """Spent on it at this span."""
+    was_complete: bool = False
+    """Whether all colorings of its core, or of its first vertices, were once known."""
 
 
 class Guided:
@@ -61,6 +64,8 @@ class Guided:
                     break
 
     def _rounds(self, allowance: float) -> Iterator[float]:
+        for region in [region for region in self._regions if region.was_complete]:
+            yield from self._search_around(region, tuning.INHERITED_EFFORT)
         effort = tuning.FIRST_EFFORT
         while self._on_target and effort < allowance:
             yield from self._free_search(effort / tuning.FREE_SEARCH_DIVISOR)
@@ -73,9 +78,10 @@ class Guided:
         return self._bounds.lower <= self._span < self._bounds.upper
 
     def _aim(self, afresh: bool) -> None:
-        problem, self._span, self._regions = self._problem, self._bounds.upper - 1, []
+        problem, self._span = self._problem, self._bounds.upper - 1
         if afresh:
-            self._blame, self._size = np.zeros(problem.n), tuning.CORE_AFTER_RESTART
+            self._blame, self._size, self._regions = np.zeros(problem.n), tuning.CORE_AFTER_RESTART, []
+        self._inherit_regions()
         if afresh or self._span < tuning.REBUILD_BELOW * self._built_for:
             self._search = ColorSearch(problem.graph, self._span, problem.run.stop_flag)
             self._built_for = self._span
@@ -86,6 +92,14 @@ class Guided:
         self._search.narrow(self._span)
         colors = self._rng.integers(1, self._span + 1, problem.n) if afresh else problem.best
         self._search.prefer(np.arange(problem.n), colors)
+
+    def _inherit_regions(self) -> None:
+        """Take the costly enumerations down to the new span. What failed still fails, so they repeat little."""
+        self._regions = [own for own in self._regions if own.was_complete or own.seconds > tuning.WORTH_INHERITING]
+        for region in self._regions:
+            region.orders.narrow(self._span)
+            region.orders.shuffle(tuning.SHUFFLED_DEPTH, self._rng)
+            region.seconds = 0.0
 
     def _take(self, outcome: int) -> float:
         if outcome == COLORED:
@@ -116,46 +130,60 @@ class Guided:
         return self._regions[0]
 
     def _search_around(self, region: _Region, effort: float) -> Iterator[float]:
-        """Enumerate the core's colorings and try to extend some. Once all are known, add a vertex that blocks them."""
+        """Enumerate the core's colorings and try to extend some.
+
+        Once all are known, or if they come too easily to say much, add a vertex that blocks them.
+        """
         problem, orders, deadline = self._problem, region.orders, region.seconds + tuning.ENUMERATION_EFFORT * effort
         while True:
-            complete = False
-            while not complete and region.seconds < deadline and self._on_target:
-                complete = orders.advance(2**62) == EXHAUSTED
-                region.seconds += (seconds := orders.spent())
-                yield seconds
-            if complete and orders.colorings == 0:
-                problem.prove(self._span + 1, region.core)
-            grows = complete and len(region.core) < min(problem.n, LANES, region.base + tuning.MOST_ADDED)
+            began = region.seconds
+            complete = yield from self._enumerate(region, deadline)
+            is_easy = region.seconds > max(began, tuning.SECONDS_BEFORE_GROWING) and (
+                orders.colorings > tuning.EASY * (region.seconds - began)
+            )
+            grows = (complete or is_easy) and len(region.core) < min(problem.n, LANES, region.base + tuning.MOST_ADDED)
             samples = self._rng.permutation(orders.samples())
             yield from self._try_boxes(region, samples, tuning.BOX_EFFORT_WHILE_GROWING * effort if grows else effort)
             conflicts = self._search.take_involvement()
-            if not (grows and self._on_target):
+            if not self._on_target:
+                return
+            if not grows:
                 break
             obstacle = problem.obstacle(region.core, samples[: tuning.OBSTACLE_SAMPLES], self._span, conflicts)
             region.core = np.append(region.core, obstacle)
             orders.add_vertex(problem.distances(region.core))
             yield tuning.OBSTACLE_SECONDS
         loose = orders.colorings > region.seconds * tuning.LOOSE
-        if len(region.core) == region.base and not complete and self._on_target:
+        if len(region.core) == region.base and not complete:
             change = 1 if loose else -1 if orders.colorings < region.seconds * tuning.TIGHT else 0
             self._size = min(max(region.base + change, tuning.SMALLEST_CORE), LANES)
         if complete or loose or region.seconds > tuning.MOST_REGION_EFFORT * effort:
             self._regions.remove(region)
 
+    def _enumerate(self, region: _Region, deadline: float) -> Generator[float, None, bool]:
+        """Go on until the region has had that much time. Returns whether all its colorings are known."""
+        complete = False
+        while not complete and region.seconds < deadline and self._on_target:
+            complete = region.orders.advance(2**62) == EXHAUSTED
+            region.seconds += (seconds := region.orders.spent())
+            yield seconds
+        if complete and region.orders.colorings == 0:
+            self._problem.prove(self._span + 1, region.core)
+        region.was_complete |= complete
+        return complete
+
     def _try_boxes(self, region: _Region, samples: IntArray, effort: float) -> Iterator[float]:
         """Search a box around each sample that lies in no failed box. Undecided boxes return with a larger budget."""
         reach = 1 + int(self._rng.integers(max(1, self._longest // 2)))
         affordable = int(effort * tuning.CONFLICTS_PER_SECOND) + tuning.FEWEST_BOX_CONFLICTS
-        conflicts, boxed = min(tuning.BOX_CONFLICTS, affordable), region.core[: region.base]
+        conflicts, boxed = min(tuning.BOX_CONFLICTS, affordable), region.core
         while len(samples) and effort > 0 and self._on_target:
-            colors = samples[:, : region.base]
-            low, high = np.maximum(colors[0] - reach, 1), np.minimum(colors[0] + reach, self._span)
-            self._search.prefer(region.core, samples[0])
+            low, high = np.maximum(samples[0] - reach, 1), np.minimum(samples[0] + reach, self._span)
+            self._search.prefer(boxed, samples[0])
             outcome = self._search.search_box(boxed, low, high, conflicts)
             if outcome == ASSUMPTIONS_FAILED:
                 low, high = self._search.failed_box(boxed)
-                samples = samples[((colors < low) | (colors > high)).any(axis=1)]
+                samples = samples[((samples < low) | (samples > high)).any(axis=1)]
             else:
                 samples, conflicts = np.roll(samples, -1, axis=0), conflicts + conflicts // tuning.BOX_GROWTH_DIVISOR
             effort -= (seconds := self._take(outcome))

@@ -134,7 +134,7 @@ UNDECIDED_PROBES, PROBE_GROWTH = 5, 3
 # The guided search.
 SMALLEST_CORE, FIRST_CORE, CORE_AFTER_RESTART = 12, 16, 18
 """Vertices. A smaller core says too little, and each further vertex doubles the cost."""
-MOST_ADDED = 7
+MOST_ADDED = 12
 """Vertices that may join a core before a new one is chosen."""
 REGIONS, SAME_REGION = 2, 0.6
 """Enumerations kept under way, each with its memory; and the overlap at which a core counts as one of them."""
@@ -142,10 +142,10 @@ FIRST_EFFORT, EFFORT_GROWTH, UNIFORM_EFFORT = 0.015, 1.4, 0.3
 """Nominal seconds of a round. Most targets fall at once, so it starts small. Uniform graphs have no cores to try."""
 SHORTEST_ATTEMPT = 0.7
 """The effort of a round at which the shortest attempts end. The hardest GEOM targets fall near it."""
-FREE_SEARCH_DIVISOR, ENUMERATION_EFFORT, BOX_EFFORT_WHILE_GROWING, MOST_REGION_EFFORT = 6, 1.3, 0.3, 8
+FREE_SEARCH_DIVISOR, ENUMERATION_EFFORT, BOX_EFFORT_WHILE_GROWING, MOST_REGION_EFFORT = 6, 1.3, 0.6, 8
 """In efforts of the round. The free search only has to find the blame; a region is dropped at the last."""
-FREE_CONFLICTS, BOX_CONFLICTS, FEWEST_BOX_CONFLICTS, CONFLICTS_PER_SECOND = 500, 4000, 200, 50_000
-"""Budgets of one call. A box that holds a coloring usually shows it within a few thousand."""
+FREE_CONFLICTS, BOX_CONFLICTS, FEWEST_BOX_CONFLICTS, CONFLICTS_PER_SECOND = 500, 10_000, 1000, 50_000
+"""Budgets of one call. A box that holds a coloring usually shows it within ten thousand."""
 BOX_GROWTH_DIVISOR = 16
 """After an undecided box the budget grows by this part."""
 REBUILD_BELOW = 0.7
@@ -156,6 +156,10 @@ SHUFFLED_DEPTH = 3
 """Levels branched at random, so that an unfinished enumeration does not always see the same beginnings."""
 LOOSE, TIGHT = 100_000, 1000
 """Colorings for each nominal second of enumeration: above, a core says too little; below, it costs too much."""
+EASY, SECONDS_BEFORE_GROWING = 25_000, 0.04
+"""At so many colorings a second, a core grows before all are known. The first moments say little of that rate."""
+WORTH_INHERITING, INHERITED_EFFORT = 0.1, 0.1
+"""An enumeration that has cost so much goes on at the next span. One that was complete goes first, with this effort."""
 OBSTACLE_CANDIDATES, OBSTACLE_SAMPLES, OBSTACLE_SECONDS = 16, 64, 1e-3
 """Vertices and colorings looked at to choose the next vertex of a core, and what that costs."""
 BLOCKED_FLOOR, INVOLVED_FLOOR = 0.05, 0.3

@@ -60,6 +60,22 @@ def test_order_search_against_cpsat_while_it_grows_and_its_memo_overflows(memory
             assert finish(search) == (span == best)
 
 
+@pytest.mark.kernels
+def test_an_enumeration_may_grow_and_narrow_before_it_is_complete():
+    rng = random.Random(2)
+    for seed in range(60):
+        instance = generate.random_graph(7, edges=17, max_distance=[2, 9, 30][seed % 3], seed=seed)
+        best, matrix = by_orders(7, instance.edge_list()), instance.to_matrix()
+        for last in (best - 1, best):
+            search = orders.OrderSearch(matrix[:4, :4], last + 3, GO, 2**16)
+            for size in (5, 6, 7):
+                search.advance(rng.choice([1, 3, 2**62]))
+                search.add_vertex(matrix[:size, :size])
+                search.advance(rng.choice([1, 3, 2**62]))
+                search.narrow(last + 7 - size)
+            assert finish(search) == (last == best)
+
+
 def test_the_state_update_is_vectorized():
     advance = compiled(order_kernel.advance, "uint8")
     module = optimized_module(advance.function, advance.signature)

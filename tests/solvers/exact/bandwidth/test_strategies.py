@@ -55,6 +55,14 @@ def test_neither_an_unfinished_enumeration_nor_a_failed_box_refutes(monkeypatch,
         assert_strategy_is_sound(lambda p: Guided(p, np.arange(1)).steps(), dense(seed), 600, closes=False)
 
 
+def test_an_inherited_enumeration_refutes_only_the_new_span(monkeypatch):
+    """Without the free search, every coloring and every proof comes from a core that has grown at some span."""
+    monkeypatch.setattr(Guided, "_free_search", lambda self, effort: iter([0.01]))
+    monkeypatch.setattr(tuning, "FIRST_CORE", 4)
+    for seed in range(12):
+        assert_strategy_is_sound(lambda p: Guided(p, np.arange(1)).steps(), dense(seed), 10**4, closes=True)
+
+
 @pytest.mark.kernels
 @pytest.mark.parametrize("nodes", [3, 50_000])
 def test_a_growing_core_alone(monkeypatch, nodes):
