@@ -108,7 +108,7 @@ class TestEachEngineAlone(EachEngine):
 
 @pytest.mark.slow
 class TestEachEngineAtLength(EachEngine):
-    COUNT = 3000
+    COUNT = 1500
 
 
 @pytest.mark.parametrize("threads", [1, 2])

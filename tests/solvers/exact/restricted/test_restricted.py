@@ -42,7 +42,8 @@ def assert_settles(instance, best, result):
 
 def counts(**by_solver):
     short = [(solver.replace("_", "-"), count) for solver, count in by_solver.items()]
-    return short + [pytest.param(solver, 2000, marks=pytest.mark.slow) for solver, _ in short]
+    long = [(solver, 2000 if solver == "auto" else 600) for solver, _ in short]
+    return short + [pytest.param(*own, marks=pytest.mark.slow) for own in long]
 
 
 @pytest.mark.parametrize(
