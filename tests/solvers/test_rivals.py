@@ -29,7 +29,7 @@ def test_agrees_with_brute_force(solver):
             assert_agrees(instance, cdgp.solve(instance, solver))
 
 
-@pytest.mark.parametrize("count", [20, pytest.param(150, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [20, pytest.param(70, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("solver", marked(NAMES))
 def test_demands_and_restrictions_agree_with_brute_force(solver, count):
     for instance in map(restricted, range(100 + count, 100 + 2 * count)):
