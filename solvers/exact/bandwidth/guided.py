@@ -143,7 +143,8 @@ class Guided:
             )
             grows = (complete or is_easy) and len(region.core) < min(problem.n, LANES, region.base + tuning.MOST_ADDED)
             samples = self._rng.permutation(orders.samples())
-            yield from self._try_boxes(region, samples, tuning.BOX_EFFORT_WHILE_GROWING * effort if grows else effort)
+            box_effort = tuning.BOX_EFFORT_WHILE_GROWING * effort if grows else effort
+            yield from self._try_boxes(region.core, samples, box_effort)
             conflicts = self._search.take_involvement()
             if not self._on_target:
                 return
@@ -172,17 +173,17 @@ class Guided:
         region.was_complete |= complete
         return complete
 
-    def _try_boxes(self, region: _Region, samples: IntArray, effort: float) -> Iterator[float]:
+    def _try_boxes(self, core: IntArray, samples: IntArray, effort: float) -> Iterator[float]:
         """Search a box around each sample that lies in no failed box. Undecided boxes return with a larger budget."""
         reach = 1 + int(self._rng.integers(max(1, self._longest // 2)))
         affordable = int(effort * tuning.CONFLICTS_PER_SECOND) + tuning.FEWEST_BOX_CONFLICTS
-        conflicts, boxed = min(tuning.BOX_CONFLICTS, affordable), region.core
+        conflicts = min(tuning.BOX_CONFLICTS, affordable)
         while len(samples) and effort > 0 and self._on_target:
             low, high = np.maximum(samples[0] - reach, 1), np.minimum(samples[0] + reach, self._span)
-            self._search.prefer(boxed, samples[0])
-            outcome = self._search.search_box(boxed, low, high, conflicts)
+            self._search.prefer(core, samples[0])
+            outcome = self._search.search_box(core, low, high, conflicts)
             if outcome == ASSUMPTIONS_FAILED:
-                low, high = self._search.failed_box(boxed)
+                low, high = self._search.failed_box(core)
                 samples = samples[((samples < low) | (samples > high)).any(axis=1)]
             else:
                 samples, conflicts = np.roll(samples, -1, axis=0), conflicts + conflicts // tuning.BOX_GROWTH_DIVISOR
