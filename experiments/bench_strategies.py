@@ -51,6 +51,7 @@ STRATEGIES = {
     "tabu downward": ["exact.demands.heuristics.tabu.tabu_downward"],
     "tabu upward": ["exact.demands.heuristics.tabu.tabu_upward"],
     "thrifty tabu": ["exact.restricted.strategies.thrifty_tabu"],
+    "replanning": ["exact.mingeq.replan_cores", "exact.restricted.strategies.replan_cores"],
     "copies": ["exact.mingeq.on_copies"],
     "clause learning": ["exact.demands.cores.copies.learn", "exact.restricted.strategies.learn"],
     "list prices": ["exact.restricted.prices.bottlenecks.ListBottlenecks.steps"],

@@ -18,6 +18,7 @@ from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.cores.grow import tighten
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
+from cdgp.solvers.exact.demands.heuristics.replanning import replan_cores
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns, turns, within
 
 
@@ -49,6 +50,7 @@ def _strategies(bounds: PlanBounds) -> list[Strategy]:
         tabu.tabu_downward: tuning.TABU_SHARE,
         annealing.anneal_all: tuning.ANNEALING_SHARE,
         anchor: tuning.ANCHORING_SHARE,
+        replan_best_cores: tuning.REPLANNING_SHARE,
         cyclic_patterns.repeat_patterns: tuning.PATTERN_SHARE,
         refute.close_last_colors: tuning.COUNTING_SHARE,
     }
@@ -57,6 +59,10 @@ def _strategies(bounds: PlanBounds) -> list[Strategy]:
     if (share := copies.learning_share(bounds)) > tuning.LEAST_LEARNING_SHARE:
         strategies.append(Strategy(copies.learn(bounds), share).after(tuning.OPENING_PRICING_SECONDS))
     return strategies
+
+
+def replan_best_cores(bounds: PlanBounds) -> Steps:
+    return replan_cores(bounds, lambda: [(core.cells, core.prices.price) for core in bounds.cores])
 
 
 def on_copies(bounds: PlanBounds) -> Steps:

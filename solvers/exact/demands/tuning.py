@@ -12,6 +12,8 @@ PRICING_SHARE, COUNTING_SHARE = 0.5, 0.08
 """The prices give nearly all of every lower bound, and counting at most the last few colors."""
 ANNEALING_SHARE, TABU_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.1, 0.08, 0.05, 0.02
 """Each is the best on some kind of network, where it shows that early and wins the prize."""
+REPLANNING_SHARE = 0.5
+"""It finds the last colors of hexagonal networks. With long gaps it finds no core to plan, and costs little."""
 COPIES_SHARE = 0.03
 """The search on copies wins on small demands, and then within moments."""
 FEW_LITERALS, LEAST_LEARNING_SHARE, MOST_LEARNING_SHARE = 5000, 0.05, 4.0
@@ -97,6 +99,10 @@ FIRST_ADDED, PATIENCE, LEAST_GAIN = 3, 4, 0.01
 """One more cell alone seldom raises a bound. A climb ends after that many tries with no gain of that many colors."""
 DEMAND_POWER, LEAST_LUCK = 0.3, 0.6
 """A cell joins by its pull, a little by its demand, and by a random factor from the second up to 1."""
+UNION_SHARE, LAST_UNION_ODDS = 0.3, 0.6
+"""Of the tries with demands, that share unites cores. Each partner is the last with these odds, so most have one."""
+COLORS_PER_NEW_CELL, UNION_LUCK = 1.0, 0.4
+"""A partner costs its colors to spare, plus the first for each new cell, times a factor from the second up to 1."""
 GRACE_SECONDS, MOST_SURCHARGE = 1.5, 6
 """The search may go this long without gain before it costs much more, and never more than that many times."""
 
@@ -154,6 +160,24 @@ TABU_WIDENING = 1.15
 """After a span that could not be filled, as long as there is no plan."""
 MOST_PER_CYCLE, FEWEST_REPEATS, CUTS_TRIED = 6, (2, 3, 4), 8
 """A pattern places the heaviest cell up to that often, or repeats so few times; and where to cut it open."""
+
+# Replanning a core.
+LARGEST_REPLANNING = 500_000
+"""Cells times colors. Each round sets up the tables of the tabu search anew."""
+MOST_BEAM_STATES, LARGEST_BEAM_TABLE = 15_000, 3_000_000
+"""Enough for a dozen cells of a hexagonal network; and states times colors, at 8 bytes each."""
+CORES_REPLANNED, TIGHTEST_CORE_ODDS = 4, 0.6
+"""A round takes the tightest with these odds, or else the next, and so on. One core for all rounds is far weaker."""
+BEAM_WIDTHS = (200, 1500)
+"""Tried in turn. The first mostly finds a plan, in less time than a round takes."""
+TOLLS_PER_COLOR, PACE_TOLLS, TOLL_NOISE = 12.0, 30.0, 0.5
+"""In evictions: what a wasted color costs, and straying from the pace; and the noise. All have a broad optimum."""
+FROZEN_PRICE, FROZEN_PART = 0.9, 0.6
+"""Of the highest price, and of the span. With more frozen, the cells around the core seldom fit."""
+ROUND_LENGTH = 0.5
+"""In shortest attempts of the tabu search. Half as long, a round does not mend what the beam search evicted."""
+BEAM_ARC_SECONDS, BEAM_CELL_SECONDS = 1e-9, 8e-9
+"""Measured costs for each color: of an arc in a table, and of each cell of a node."""
 
 
 # Annealing.

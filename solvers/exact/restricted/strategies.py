@@ -9,6 +9,7 @@ from functools import partial
 from cdgp.solvers.exact.demands.cores import copies
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
+from cdgp.solvers.exact.demands.heuristics.replanning import replan_cores
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.cdcl_strategy import learn
@@ -55,6 +56,7 @@ def _on_cells(bounds: ListedBounds, factor: float) -> list[Strategy]:
         partial(annealing.anneal_all, bounds): tuning.ANNEALING_SHARE,
         partial(anchor, bounds): tuning.ANCHORING_SHARE,
         partial(thrifty_tabu, bounds, bottlenecks): tuning.THRIFTY_TABU_SHARE,
+        partial(replan_cores, bounds, bottlenecks.tight_cores): tuning.REPLANNING_SHARE,
         partial(cyclic_patterns.repeat_patterns, bounds): tuning.PATTERN_SHARE,
     }
     strategies = [Strategy.replicated(start, factor * share) for start, share in randomized.items()]

@@ -5,7 +5,9 @@ LEARNING_SHARE, LEARNING_SHARE_WITH_DEMANDS, OUTSIDE_SHARE = 1.0, 0.05, 0.2
 RELAXATION_SHARE, RELAXATION_SHARE_WITH_DEMANDS, RELAXATION_SHARE_WITH_EXACT_EDGES = 1.0, 0.3, 0.1
 """With demands, the prices that respect the lists mostly prove more. With exact edges its bounds are seldom tight."""
 PRICING_SHARE, TABU_SHARE, THRIFTY_TABU_SHARE, ANCHORING_SHARE = 0.6, 0.3, 0.6, 0.15
-"""With demands. The prices give nearly every lower bound, and tabu search most plans of hexagonal networks."""
+"""With demands. The prices give nearly every lower bound, and tabu search the early plans of hexagonal networks."""
+REPLANNING_SHARE = 2.0
+"""It finds most last plans, and needs the longest to do so."""
 ANNEALING_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.05, 0.02, 0.02
 """Each is the best on some kind of network, where it shows that early and wins the prize."""
 SINGLE_FACTOR = 0.4
@@ -38,6 +40,8 @@ PROMISING_FIT, LEAST_ROOM = 1.15, 0.01
 """A core with a higher fit than the first is dropped. The second keeps divisions by a share finite."""
 FIRST_ADDED, MOST_ADDED, LEAST_GAIN = 3, 9, 0.03
 """Cells that may join a core at once, which is one more after each failure. A gain of fewer colors is a failure."""
+UNION_SHARE = 0.7
+"""Of the tries, that share unites a core with others. On hexagonal networks they give most last colors."""
 DEAR_PRICE, SEPARATION_KEPT, SHORTEST_SEPARATION = 0.6, 0.8, 2
 """With too many states, cells below this part of the highest price lose some separation, down to one that is free."""
 FAILURE_COLORS, FAILURES_OF_A_PARENT = 0.3, 4

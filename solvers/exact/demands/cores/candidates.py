@@ -1,6 +1,6 @@
 """Sets of cells that may be good cores: fresh ones around each cell, and larger ones around the cells with a price."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -53,3 +53,18 @@ def with_more(network: Cells, cells: IntArray, price: IntArray, count: int, rng:
     score *= rng.uniform(tuning.LEAST_LUCK, 1, network.n) * (worth == 0)
     added = np.argsort(-score, kind="stable")[: min(count, np.count_nonzero(score))]
     return np.sort(np.concatenate([np.flatnonzero(worth), added])) if worth.any() else cells
+
+
+def united(cells: IntArray, others: Sequence[tuple[IntArray, float]], rng: np.random.Generator) -> IntArray:
+    """Return the union of a core with a few others that overlap it, each of which comes with its colors to spare.
+
+    Two tight cores that share cells often need more together than either alone, while no part of the second helps.
+    """
+    union = set(cells.tolist())
+    for _ in range(rng.geometric(tuning.LAST_UNION_ODDS)):
+        costs: dict[frozenset[int], float] = {}
+        for own, spare in others:
+            if 0 < len(new := frozenset(own.tolist()) - union) <= len(own) / 2:
+                costs[new] = min(costs.get(new, np.inf), spare + tuning.COLORS_PER_NEW_CELL * len(new))
+        union |= min(costs, key=lambda new: costs[new] * rng.uniform(tuning.UNION_LUCK, 1), default=set())
+    return np.array(sorted(union), np.int64)

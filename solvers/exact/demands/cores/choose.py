@@ -71,10 +71,17 @@ class Bottlenecks:
             self._bounds.keep(core)
         return core
 
+    def _larger(self, core: Core, added: int) -> IntArray:
+        if self._network.total > self._network.n and self._rng.random() < tuning.UNION_SHARE:
+            others = [(own.priced_cells, self._bounds.lower - own.value) for own in self._bounds.cores]
+            if len(cells := candidates.united(core.priced_cells, others, self._rng)) > len(core.priced_cells):
+                return cells
+        return candidates.with_more(self._network, core.cells, core.prices.price, added, self._rng)
+
     def _climb(self, core: Core, most_states: int) -> Steps:
         added, failures = tuning.FIRST_ADDED, 0
         while failures < tuning.PATIENCE and added > 0:
-            cells = candidates.with_more(self._network, core.cells, core.prices.price, added, self._rng)
+            cells = self._larger(core, added)
             beat = core.value + tuning.LEAST_GAIN
             yield self._network.pass_seconds
             try:

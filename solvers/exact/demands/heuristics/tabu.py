@@ -16,6 +16,9 @@ from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.shared.scheduler import Steps, luby
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
 
+Plan = NDArray[np.bool_]
+"""Which colors some cells have, with a row for each cell and a column for each color from 1."""
+
 
 def widest_span(cells: Cells) -> int:
     return tuning.LARGEST_TABU_TABLE // cells.n if cells.longest <= tuning.LONGEST_TABU_GAP else 0
@@ -38,13 +41,15 @@ class TabuSearch:
         rng: np.random.Generator,
         weight: IntArray | None = None,
         repeats: int = 1,
+        gait: tuning.Gait | None = None,
     ) -> None:
         """Set up the search.
 
         With `repeats`, the plan is a cycle that meets the demands once it is repeated so often. It has no holes.
         """
         self._cells, self.span, self._stop, self._charged = cells, span, stop, 0
-        gait = tuning.ROAMING if cells.has_holes and rng.random() < tuning.ROAMING_SHARE else tuning.CAREFUL
+        if gait is None:
+            gait = tuning.ROAMING if cells.has_holes and rng.random() < tuning.ROAMING_SHARE else tuning.CAREFUL
         evicts, tabu_until = np.zeros((2, cells.n * span), np.int32)
         self._state = kernel.TabuState(
             span=span,
@@ -70,15 +75,30 @@ class TabuSearch:
         self._state.tabu_until[cells[row] * self.span + color] = kernel.FOR_EVER
 
     def start_from(self, owner: IntArray, colors: IntArray) -> None:
-        """Start from those of these placements that are permitted and needed. They must keep their distances."""
+        """Add those of these placements that are permitted, needed and clear of the others so far.
+
+        They must keep their distances among themselves.
+        """
         state, within = self._state, colors <= self.span
         places = np.unique(owner[within] * self.span + colors[within] - 1)
-        owner, colors = np.divmod(places[state.tabu_until[places] == 0], self.span)
+        owner, colors = np.divmod(places[(state.tabu_until[places] == 0) & (state.evicts[places] == 0)], self.span)
         is_needed = np.arange(len(owner)) - np.searchsorted(owner, owner) < state.missing[owner]
         state.missing[:] -= np.bincount(owner[is_needed], minlength=self._cells.n)
         state.short[:] = np.argsort(state.missing == 0, kind="stable")
         state.counters[kernel.SHORT_CELLS] = np.count_nonzero(state.missing)
         kernel.lay_out(self._cells.graph, state, owner[is_needed], colors[is_needed])
+
+    def freeze(self) -> None:
+        """Keep the placements so far for good, by barring each color that would evict one. It precedes the search."""
+        state = self._state
+        state.tabu_until[(state.evicts > 0) & (state.tabu_until != kernel.HELD)] = kernel.FOR_EVER
+
+    def plan(self) -> Plan:
+        return np.asarray(self._state.tabu_until == kernel.HELD).reshape(-1, self.span)
+
+    def evictions(self) -> NDArray[np.int32]:
+        """Return, for each cell and color, the weight that this placement would evict."""
+        return self._state.evicts.reshape(-1, self.span)
 
     def search(self, effort: float, is_wanted: Callable[[], bool]) -> Generator[float, None, IntArray | None]:
         """Search until the effort is spent. Returns the colors of each cell in turn, or None if no plan was found."""

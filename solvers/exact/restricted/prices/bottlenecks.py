@@ -66,6 +66,11 @@ class ListBottlenecks:
         """Return the core with least room. Another thread may call this."""
         return min((own.core for own in tuple(self._pool)), key=self._colors_to_spare, default=None)
 
+    def tight_cores(self) -> list[tuple[IntArray, IntArray]]:
+        """Return the cells and prices of all cores, by their room. Another thread may call this."""
+        cores = sorted((own.core for own in tuple(self._pool)), key=self._colors_to_spare)
+        return [(core.cells, core.price) for core in cores]
+
     def _is_narrow(self) -> bool:
         return self._bounds.lower <= tuning.WIDEST_PRICED_SPAN and not self._bounds.closed
 
@@ -93,8 +98,7 @@ class ListBottlenecks:
             better = yield from self._price(core.cells, tuning.MOST_STATES, tuning.PROMISING_FIT, core)
             self._pool.remove(best)
         else:
-            count = 1 + int(self._rng.integers(min(tuning.FIRST_ADDED + best.failures, tuning.MOST_ADDED)))
-            cells = candidates.with_more(self._network, core.cells, core.price, count, self._rng)[:MOST_CELLS]
+            cells = self._larger(best)[:MOST_CELLS]
             beat, is_new = core.fit - tuning.LEAST_GAIN / core.span, (cells.tobytes(), most_states) not in self._tried
             self._tried.add((cells.tobytes(), most_states))
             better = (yield from self._price(cells, most_states, max(beat, 1), core)) if is_new else None
@@ -102,11 +106,22 @@ class ListBottlenecks:
         if better is not None and not any(self._is_same(better, own.core) for own in self._pool):
             self._pool.append(_Candidate(better))
         if tightest := self.tightest():
-            self._bounds.tightest = tightest.cells[tightest.price > 0]
+            self._bounds.tightest = tightest.priced_cells
+
+    def _larger(self, best: _Candidate) -> IntArray:
+        """Return the priced cells of a core with more: those of other tight cores, or some that are strongly tied."""
+        core, rng = best.core, self._rng
+        if rng.random() < tuning.UNION_SHARE:
+            others = [(own.core.priced_cells, self._colors_to_spare(own.core)) for own in self._pool]
+            cells = candidates.united(core.priced_cells, others, rng)
+            if len(cells) > len(core.priced_cells):
+                return cells
+        count = 1 + int(rng.integers(min(tuning.FIRST_ADDED + best.failures, tuning.MOST_ADDED)))
+        return candidates.with_more(self._network, core.cells, core.price, count, rng)
 
     @staticmethod
     def _is_same(core: ListCore, other: ListCore) -> bool:
-        return core.span == other.span and np.array_equal(core.cells[core.price > 0], other.cells[other.price > 0])
+        return core.span == other.span and np.array_equal(core.priced_cells, other.priced_cells)
 
     def _price(self, cells: IntArray, most_states: int, beat: float, like: ListCore | None) -> Pricing:
         """Price the cells with the truest gaps that the states allow, and prove what the prices refute."""

@@ -15,10 +15,10 @@ from cdgp.native.jit import random_state
 from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.demands.prices.column_generation import carried_over
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
+from cdgp.solvers.exact.demands.prices.walks import STOPPED, Automaton, Earnings, automaton_of, richest_walk
 from cdgp.solvers.exact.demands.tuning import CORE_SECONDS, STATE_CELL_SECONDS
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.listed import ListedBounds
-from cdgp.solvers.exact.restricted.prices.walks import STOPPED, Automaton, Earnings, automaton_of, richest_walk
 from cdgp.solvers.exact.shared.linear_programs import add_column, new_program
 
 Column = tuple[int, ...]
@@ -48,6 +48,10 @@ class ListCore(NamedTuple):
     refuted: int
     """The widest span within which these prices leave no plan, or 0."""
     columns: list[Column]
+
+    @property
+    def priced_cells(self) -> IntArray:
+        return np.asarray(self.cells[self.price > 0])
 
     def has_walks_for(self, cells: IntArray, gaps: Gaps) -> bool:
         """Return whether the walks of this core keep the gaps of a core of these cells."""

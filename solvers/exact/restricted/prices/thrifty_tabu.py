@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 
 from cdgp.solvers.exact.demands.heuristics.tabu import TabuSearch, can_tabulate, improve
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
+from cdgp.solvers.exact.demands.prices.walks import STOPPED, mark_thrifty, richest_walk
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.listed import ListedBounds
 from cdgp.solvers.exact.restricted.prices.bottlenecks import ListBottlenecks
 from cdgp.solvers.exact.restricted.prices.column_generation import ListCore, tables_for
-from cdgp.solvers.exact.restricted.prices.walks import STOPPED, mark_thrifty, richest_walk
 from cdgp.solvers.exact.shared.scheduler import Steps, luby
 
 

@@ -1,7 +1,7 @@
 """The plans of a core as walks that take one step for each color, and the walk that earns most under some prices.
 
 Colors are handed out from the highest down. A state says for how many more colors each cell must wait, and an arc
-places a set of cells, or none. Unlike in `demands.prices.state_graph`, no choice is dominated, since any may be barred.
+places a set of cells, or none. Unlike in `state_graph`, no choice is dominated, since any may be barred.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from cdgp.native.vectors import LANES, compiled, load, maximum, splat, store, su
 from cdgp.solvers.exact.demands.prices.state_graph import TOO_MANY, Builder, new_builder, number_of
 
 STOPPED = -1
+MOST_CELLS = 62
+"""A set of cells is the bits of one integer."""
 _NOISE = 256
 
 
