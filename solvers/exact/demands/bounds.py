@@ -47,7 +47,7 @@ class PlanBounds(Bounds):
         """Report the core's bound, and keep the core. Of two cores that are much the same, only the better stays."""
         self.prove_by(core, core.bound)
         kept: list[Core] = []
-        for other in sorted([*self.cores, core], key=lambda other: -other.value):
+        for other in sorted([*self.cores, core], key=lambda other: (-round(other.value, 2), -len(other.priced_cells))):
             own = other.priced_cells
             if len(own) and all(np.isin(own, better.cells).mean() < tuning.SAME_CORE for better in kept):
                 kept.append(other)

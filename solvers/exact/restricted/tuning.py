@@ -38,8 +38,10 @@ ARC_SECONDS, ROUND_CELL_SECONDS = 7e-10, 4e-5
 """Measured costs of a round: for each arc and color, and for each cell."""
 PROMISING_FIT, LEAST_ROOM = 1.15, 0.01
 """A core with a higher fit than the first is dropped. The second keeps divisions by a share finite."""
-FIRST_ADDED, MOST_ADDED, LEAST_GAIN = 3, 9, 0.03
-"""Cells that may join a core at once, which is one more after each failure. A gain of fewer colors is a failure."""
+FIRST_ADDED, MOST_ADDED = 3, 9
+"""Cells that may join a core at once, which is one more after each failure."""
+SAME_ROOM = 0.03
+"""In colors. A larger core with the same room is kept: it leads on to tighter ones, and guides replanning better."""
 UNION_SHARE = 0.7
 """Of the tries, that share unites a core with others. On hexagonal networks they give most last colors."""
 DEAR_PRICE, SEPARATION_KEPT, SHORTEST_SEPARATION = 0.6, 0.8, 2

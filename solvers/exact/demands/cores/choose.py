@@ -21,7 +21,9 @@ class Bottlenecks:
     def __init__(self, bounds: PlanBounds) -> None:
         self._bounds, self._network = bounds, bounds.cells
         self._gains = 0
-        self._rng = bounds.new_random()
+        self._clusters: list[tuple[IntArray, float]] = []
+        """The priced cells and the value of each promising start."""
+        self._rng, self._has_demands = bounds.new_random(), bounds.cells.total > bounds.cells.n
 
     def steps(self) -> Steps:
         """Run the search with a share of time that fades, since the best bound mostly comes early."""
@@ -53,6 +55,7 @@ class Bottlenecks:
             yield from self._price(cells, Relaxation(is_level=True), tuning.START_STATES, self._bounds.lower)
         beat = tuning.PROMISING_START * self._bounds.lower
         if core := (yield from self._relaxed_as_needed(cells, tuning.START_STATES, beat)):
+            self._clusters.append((core.priced_cells, core.value))
             yield from self._climb(core, tuning.FIRST_STATES)
 
     def _relaxed_as_needed(self, cells: IntArray, most_states: int, beat: float) -> Pricing:
@@ -72,8 +75,8 @@ class Bottlenecks:
         return core
 
     def _larger(self, core: Core, added: int) -> IntArray:
-        if self._network.total > self._network.n and self._rng.random() < tuning.UNION_SHARE:
-            others = [(own.priced_cells, self._bounds.lower - own.value) for own in self._bounds.cores]
+        if self._has_demands and self._rng.random() < tuning.UNION_SHARE:
+            others = [(cells, self._bounds.lower - value) for cells, value in self._clusters]
             if len(cells := candidates.united(core.priced_cells, others, self._rng)) > len(core.priced_cells):
                 return cells
         return candidates.with_more(self._network, core.cells, core.prices.price, added, self._rng)
@@ -82,11 +85,12 @@ class Bottlenecks:
         added, failures = tuning.FIRST_ADDED, 0
         while failures < tuning.PATIENCE and added > 0:
             cells = self._larger(core, added)
-            beat = core.value + tuning.LEAST_GAIN
+            beat = core.value + (-1 if self._has_demands else 1) * tuning.LEAST_GAIN
             yield self._network.pass_seconds
             try:
                 better = yield from self._price(cells, core.relaxation, most_states, beat, core)
             except TooManyStates:
                 added, failures = added - 1, failures + 1
                 continue
-            core, added, failures = (better, added, 0) if better else (core, added + 1, failures + 1)
+            has_gained = better is not None and better.value > core.value + tuning.LEAST_GAIN
+            core, added, failures = (better or core, *((added, 0) if has_gained else (added + 1, failures + 1)))

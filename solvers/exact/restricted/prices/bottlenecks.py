@@ -68,7 +68,8 @@ class ListBottlenecks:
 
     def tight_cores(self) -> list[tuple[IntArray, IntArray]]:
         """Return the cells and prices of all cores, by their room. Another thread may call this."""
-        cores = sorted((own.core for own in tuple(self._pool)), key=self._colors_to_spare)
+        cores = [own.core for own in tuple(self._pool)]
+        cores.sort(key=lambda core: self._colors_to_spare(core) - tuning.SAME_ROOM * len(core.priced_cells))
         return [(core.cells, core.price) for core in cores]
 
     def _is_narrow(self) -> bool:
@@ -99,10 +100,13 @@ class ListBottlenecks:
             self._pool.remove(best)
         else:
             cells = self._larger(best)[:MOST_CELLS]
-            beat, is_new = core.fit - tuning.LEAST_GAIN / core.span, (cells.tobytes(), most_states) not in self._tried
+            beat, is_new = core.fit + tuning.SAME_ROOM / core.span, (cells.tobytes(), most_states) not in self._tried
             self._tried.add((cells.tobytes(), most_states))
             better = (yield from self._price(cells, most_states, max(beat, 1), core)) if is_new else None
-            best.failures += 1 if better is None else tuning.FAILURES_OF_A_PARENT
+            has_gained = better is not None and (
+                better.refuted or (core.fit - better.fit) * core.span > tuning.SAME_ROOM
+            )
+            best.failures += tuning.FAILURES_OF_A_PARENT if has_gained else 1
         if better is not None and not any(self._is_same(better, own.core) for own in self._pool):
             self._pool.append(_Candidate(better))
         if tightest := self.tightest():
