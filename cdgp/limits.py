@@ -10,6 +10,8 @@ MAX_LISTED_COLORS = 1_000_000
 """In one list of allowed or blocked colors."""
 MAX_ALL_LISTED_COLORS = 10_000_000
 """In all different lists of an instance together."""
+MAX_DOLL_VERTICES = 500
+"""In a Russian doll search, whose checker recurses once for each."""
 MAX_COLOR = 2**62
 MAX_FILE_BYTES = 256 * 2**20
 DEFAULT_TIME_LIMIT = 60.0

@@ -13,9 +13,8 @@ from cdgp.certificates.budget import Budget
 from cdgp.certificates.file import Reader, require
 from cdgp.certificates.subgraph import Subgraph
 from cdgp.instance import IntArray
+from cdgp.limits import MAX_DOLL_VERTICES
 
-MOST_VERTICES = 500
-"""The search recurses once for each."""
 # Within these limits, no sum leaves 64 bits.
 _LARGEST_SCALE, _LARGEST_PRICE, _LARGEST_EXCESS = 16, 2**46, 2**52
 _LEVEL_ENTRIES, _ALL_ENTRIES, _BYTES_PER_ENTRY = 2**17, 2**23, 48
@@ -25,7 +24,7 @@ _LEVEL_ENTRIES, _ALL_ENTRIES, _BYTES_PER_ENTRY = 2**17, 2**23, 48
 def check_dolls(graph: Subgraph, proof: Reader) -> None:
     """Check the least excesses of the runs of up to `depth` vertices, and then that no run of all fits in the span."""
     n, budget = graph.n, graph.budget
-    require(2 <= n <= MOST_VERTICES, f"the rule takes 2 to {MOST_VERTICES} vertices")
+    require(2 <= n <= MAX_DOLL_VERTICES, f"the rule takes 2 to {MAX_DOLL_VERTICES} vertices")
     budget.reserve("the search", _BYTES_PER_ENTRY * min(n * _LEVEL_ENTRIES, _ALL_ENTRIES))
     scale, depth = proof.integer("scale", 1, _LARGEST_SCALE), proof.integer("depth", 2, n)
     distance, price, claimed = scale * graph.matrix(), proof.numbers(n), proof.numbers((depth - 1) * n)

@@ -18,7 +18,7 @@ from cdgp.formats.files import format_suffix
 from cdgp.instance import Instance
 from cdgp.run import Settings
 from cdgp.studies.names import natural_order
-from cdgp.suites.loading import PREFIX, choose, choose_all, load, names_a_suite
+from cdgp.suites.naming import PREFIX, names_a_suite
 
 _READING = ["problem", "uniform", "demands", "layout", "header", "diagonal", "delimiter", "encoding", "sheet"]
 _READING += ["vertex_columns", "distance_column", "demand_column", "cells", "blocked", "commas"]
@@ -53,6 +53,8 @@ def read_instance(
 
 
 def _one_of_a_suite(arguments: Namespace, text: str) -> Instance:
+    from cdgp.suites.loading import choose, load
+
     if len(chosen := choose(text)) > 1:
         example = f"{PREFIX}{chosen[0].suite}/{chosen[0].name}"
         raise InputError(f"has {len(chosen)} instances; name one, as in {example}, or use `cdgp compare`", text)
@@ -90,6 +92,8 @@ def check_writable(path: str, *sources: str) -> None:
 
 def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
     """Return the instances of the suites, and then those of the files, to which alone the reading flags apply."""
+    from cdgp.suites.loading import choose_all, load
+
     suites = list(filter(names_a_suite, paths))
     chosen = choose_all(suites)
     from_files = _read_files(arguments, files) if (files := [path for path in paths if path not in suites]) else []

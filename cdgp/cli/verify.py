@@ -20,7 +20,7 @@ from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.report.wording import certification_text
 from cdgp.result import Status, Stop
 from cdgp.run import Settings
-from cdgp.suites.loading import names_a_suite
+from cdgp.suites.naming import names_a_suite
 from cdgp.verifier import span_of
 from cdgp.workers.entrant import memory_bytes
 from cdgp.workers.supervisor import Supervisor

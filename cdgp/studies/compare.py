@@ -20,7 +20,8 @@ from cdgp.studies.known import Known, match_known
 from cdgp.studies.lineup import Lineup
 from cdgp.studies.running import Execution, Slot, run_study
 from cdgp.studies.store import Store
-from cdgp.suites.loading import names_a_suite, suite
+from cdgp.suites.loading import suite
+from cdgp.suites.naming import names_a_suite
 from cdgp.workers.entrant import memory_bytes, numbered
 from cdgp.workers.supervisor import Supervisor
 

@@ -20,7 +20,8 @@ from cdgp.formats.versions import check_version
 from cdgp.instance import Problem
 from cdgp.registry import Backend, check_exists, expand_grid, names_files, split_file_name
 from cdgp.run import Settings, integer_in, seconds_in
-from cdgp.suites.loading import PREFIX, choose
+from cdgp.suites.loading import choose
+from cdgp.suites.naming import PREFIX
 from cdgp.workers.entrant import memory_bytes
 
 VERSION = 1

@@ -1,6 +1,5 @@
 """Choose instances of a suite by name, and build, find or download them."""
 
-import os
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -15,8 +14,8 @@ from cdgp.instance import Instance
 from cdgp.suites import downloads
 from cdgp.suites.catalog import Entry, entries, learn_digest
 from cdgp.suites.definitions import SUITES
+from cdgp.suites.naming import PREFIX
 
-PREFIX = "suite:"
 _NAMES_SHOWN = 6
 
 
@@ -51,11 +50,6 @@ def suite(name: str, *patterns: str) -> list[Instance]:
     [Instance('P1', mingeq, 21 vertices, 154 edges), Instance('P2', mingeq, 21 vertices, 102 edges)]
     """
     return load(choose(name, *patterns))
-
-
-def names_a_suite(given: object) -> bool:
-    """Whether this is text such as "suite:geom". A file of that very name comes first."""
-    return isinstance(given, str) and given.startswith(PREFIX) and not os.path.lexists(given)
 
 
 def choose(name: str, *patterns: str) -> list[Entry]:

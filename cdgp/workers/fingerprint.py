@@ -13,8 +13,6 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
 from cdgp.errors import InputError
 from cdgp.registry import entry_points, is_built_in
 from cdgp.solver import Solver, name_of
@@ -125,6 +123,8 @@ def _describe(value: Any, seen: dict[int, Any], used: set[str]) -> Iterator[str]
     elif isinstance(value, Solver) or (type(value).__module__ == "__main__" and hasattr(value, "__dict__")):
         parts = [type(value), vars(value)]
     else:
+        import cloudpickle
+
         yield hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
     for part in parts:
         yield from _describe(part, seen, used)

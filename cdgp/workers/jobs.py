@@ -13,7 +13,6 @@ from importlib.util import cache_from_source
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import psutil
 
 from cdgp import registry
@@ -49,6 +48,8 @@ class Package:
         kind = source if isinstance(source, type) else type(source)
         if not issubclass(kind, Solver):
             raise InputError(f"{quoted(source)} is not a cdgp.Solver")
+        import cloudpickle
+
         try:
             pickled = cloudpickle.dumps(source)
         except Exception as error:
@@ -81,6 +82,8 @@ class Package:
         sys.path += [root + folder for folder in self.import_path if root + folder not in sys.path]
         if self.pickled is None:
             return registry.load(root + self.name)
+        import cloudpickle
+
         try:
             source = cloudpickle.loads(self.pickled)
         except Exception as error:

@@ -21,6 +21,13 @@ def test_help_loads_no_library():
     assert not {"numpy", "numba", "ortools", "pulp", "pysat", "pandas"} & set(loaded)
 
 
+def test_the_default_worker_loads_no_reader_and_no_pickler():
+    script = "import sys, cdgp.workers.worker as worker; worker._import_default(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert "cdgp.solvers.exact.mingeq" in loaded
+    assert not {"cdgp.formats", "cloudpickle", "numba", "ortools"} & loaded
+
+
 def test_solve(cli):
     outcome = cli("solve", PATH, "--json")
     assert outcome.code == 0 and "time limit 60 s (the default" in outcome.err

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from cdgp.certificates.dolls import MOST_VERTICES
 from cdgp.graphs.adjacency import Graph
 from cdgp.instance import IntArray
+from cdgp.limits import MAX_DOLL_VERTICES
 from cdgp.run import Run
 from cdgp.solvers.exact.bandwidth import cdcl_strategies, cliques, core_growth, first_fit, local_search, tuning
 from cdgp.solvers.exact.bandwidth.dolls.strategy import russian_dolls
@@ -98,7 +98,7 @@ def _on_a_near_clique(problem: Reduced, clique: IntArray) -> list[Strategy]:
     share = next((share for least, share in tuning.DOLLS_SHARES if density >= least), None)
     if share is None and len(clique) >= tuning.LARGE_CLIQUE:
         core, share = clique, tuning.CLIQUE_DOLLS_SHARE
-    if share is None or not tuning.SMALL_GRAPH < len(core) <= MOST_VERTICES or problem.edges[:, 2].max() == 1:
+    if share is None or not tuning.SMALL_GRAPH < len(core) <= MAX_DOLL_VERTICES or problem.edges[:, 2].max() == 1:
         return []
     steps = fading(
         russian_dolls(problem, core), lambda: problem.bounds.lower, tuning.DOLLS_GRACE, tuning.SIDELINE_SURCHARGE

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from cdgp.certificates.direct import check_tree
-from cdgp.certificates.dolls import MOST_VERTICES
 from cdgp.certificates.file import Flaw
 from cdgp.expansion import by_label
 from cdgp.instance import Instance, Problem
+from cdgp.limits import MAX_DOLL_VERTICES
 from cdgp.run import Run, RunStopped
 from cdgp.solvers.exact.bpb_exact import BpbExact
 from cdgp.solvers.exact.proving import tuning
@@ -145,7 +145,7 @@ def _refute(task: Task) -> Refutation | None:
         prove_by_learning(task): tuning.UNLIKELY_SHARE if is_core else tuning.LIKELY_SHARE,
         prove_by_directions(task): tuning.LIKELY_SHARE if is_wide else tuning.UNLIKELY_SHARE,
     }
-    if SMALL_GRAPH < graph.n <= MOST_VERTICES and 2 * len(graph.edges) >= tuning.DOLLS_DENSITY * graph.n * (
+    if SMALL_GRAPH < graph.n <= MAX_DOLL_VERTICES and 2 * len(graph.edges) >= tuning.DOLLS_DENSITY * graph.n * (
         graph.n - 1
     ):
         shares[prove_by_dolls(task)] = tuning.DOLLS_SHARE if task.owners is None else tuning.UNLIKELY_SHARE

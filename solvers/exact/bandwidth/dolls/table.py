@@ -10,8 +10,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cdgp.certificates.dolls import MOST_VERTICES
 from cdgp.instance import IntArray
+from cdgp.limits import MAX_DOLL_VERTICES
 from cdgp.native.arrays import Bytes
 from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.runs import RunSearch
@@ -73,7 +73,7 @@ class Dolls:
         """Return a value by which to compare prices. It varies less by chance than the bound does."""
         return float(self.by_first_vertex.mean())
 
-    def fill(self, depth: int = MOST_VERTICES) -> Steps:
+    def fill(self, depth: int = MAX_DOLL_VERTICES) -> Steps:
         """Find the least excess of ever longer runs. The search of all vertices needs those of up to half of them."""
         search = self.new_search()
         while self.depth < min(depth, self.n // 2 + 1):
