@@ -56,8 +56,9 @@ def _strategies(bounds: PlanBounds) -> list[Strategy]:
     }
     strategies = [Strategy.replicated(partial(start, bounds), share) for start, share in randomized.items()]
     strategies += [Strategy(pricing, tuning.PRICING_SHARE), Strategy(on_copies(bounds), tuning.COPIES_SHARE)]
-    if (share := copies.learning_share(bounds)) > tuning.LEAST_LEARNING_SHARE:
-        strategies.append(Strategy(copies.learn(bounds), share).after(tuning.OPENING_PRICING_SECONDS))
+    if copies.learning_share(bounds) > tuning.LEAST_LEARNING_SHARE:
+        learning = copies.by_present_span(copies.learn(bounds), bounds)
+        strategies.append(Strategy(learning, 1.0).after(tuning.OPENING_PRICING_SECONDS))
     return strategies
 
 

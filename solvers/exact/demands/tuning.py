@@ -16,7 +16,7 @@ REPLANNING_SHARE = 0.5
 """It finds the last colors of hexagonal networks. With long gaps it finds no core to plan, and costs little."""
 COPIES_SHARE = 0.03
 """The search on copies wins on small demands, and then within moments."""
-FEW_LITERALS, LEAST_LEARNING_SHARE, MOST_LEARNING_SHARE = 5000, 0.05, 4.0
+FEW_LITERALS, LEAST_LEARNING_SHARE, MOST_LEARNING_SHARE = 5000, 0.05, 12.0
 """At so many placements times colors, clause learning has a share of 1. That falls with their square, within limits."""
 PRIZE = 1.2
 """About half of the time goes to the strategies that have found a better plan lately."""

@@ -29,7 +29,7 @@ def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
     strategies = [] if listed is None else _on_cells(listed, 1 if has_demands else tuning.SINGLE_FACTOR)
     learning, relaxation_share = learn(bounds), tuning.RELAXATION_SHARE
     if listed is not None and has_demands:
-        learning = _by_present_span(learning, listed)
+        learning = copies.by_present_span(learning, listed)
         relaxation_share = tuning.RELAXATION_SHARE_WITH_DEMANDS
     elif bounds.instance.is_exact.any():
         relaxation_share = tuning.RELAXATION_SHARE_WITH_EXACT_EDGES
@@ -38,12 +38,6 @@ def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
     strategies.append(Strategy(learning, tuning.LEARNING_SHARE))
     strategies += [Strategy(strategy(bounds), tuning.OUTSIDE_SHARE) for strategy in outside]
     take_turns(strategies, bounds, bounds.run.nested(bounds.instance), tuning.PRIZE)
-
-
-def _by_present_span(learning: Steps, bounds: ListedBounds) -> Steps:
-    """Give clause learning the share that the best span so far deserves. Under lists, the first is often far off."""
-    for seconds in learning:
-        yield seconds * tuning.LEARNING_SHARE / max(copies.learning_share(bounds), tuning.LEARNING_SHARE_WITH_DEMANDS)
 
 
 def _on_cells(bounds: ListedBounds, factor: float) -> list[Strategy]:

@@ -1,7 +1,7 @@
 """Every tuning number of the solver for restricted instances. Times are nominal seconds, unless they say otherwise."""
 
-LEARNING_SHARE, LEARNING_SHARE_WITH_DEMANDS, OUTSIDE_SHARE = 1.0, 0.05, 0.2
-"""Clause learning settles most plans with one color a vertex. It cannot count, so it proves little of large demands."""
+LEARNING_SHARE, OUTSIDE_SHARE = 1.0, 0.2
+"""Clause learning settles most plans with one color a vertex. With demands, its share falls as the span grows."""
 RELAXATION_SHARE, RELAXATION_SHARE_WITH_DEMANDS, RELAXATION_SHARE_WITH_EXACT_EDGES = 1.0, 0.3, 0.1
 """With demands, the prices that respect the lists mostly prove more. With exact edges its bounds are seldom tight."""
 PRICING_SHARE, TABU_SHARE, THRIFTY_TABU_SHARE, ANCHORING_SHARE = 0.6, 0.3, 0.6, 0.15

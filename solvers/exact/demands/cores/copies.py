@@ -26,6 +26,12 @@ def learning_share(bounds: PlanBounds) -> float:
     return min(tuning.MOST_LEARNING_SHARE, (tuning.FEW_LITERALS / (bounds.cells.total * int(bounds.colors.max()))) ** 2)
 
 
+def by_present_span(learning: Steps, bounds: PlanBounds) -> Steps:
+    """Turn a share of 1 into the one that the best span so far deserves. The first span is often far off."""
+    for seconds in learning:
+        yield seconds / max(learning_share(bounds), tuning.LEAST_LEARNING_SHARE)
+
+
 def learn(bounds: PlanBounds) -> Steps:
     """Descend from the best span to a proof. The network must have no holes, so that its plans can be reflected."""
     network = bounds.cells
