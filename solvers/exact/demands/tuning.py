@@ -174,8 +174,12 @@ TOLLS_PER_COLOR, PACE_TOLLS, TOLL_NOISE = 12.0, 30.0, 0.5
 """In evictions: what a wasted color costs, and straying from the pace; and the noise. All have a broad optimum."""
 FROZEN_PRICE, FROZEN_PART = 0.9, 0.6
 """Of the highest price, and of the span. With more frozen, the cells around the core seldom fit."""
-ROUND_LENGTH = 0.5
-"""In shortest attempts of the tabu search. Half as long, a round does not mend what the beam search evicted."""
+ROUND_DECAY_DIVISOR = 20
+"""The part of its gain that a weight loses in a round. Weights that only grow drown the wear, and the search stalls."""
+MENDING = Gait(1, 1, 2, 40)
+"""Of the rounds. Roaming with a short tabu completes a plan a little more often."""
+ROUND_LENGTH = 0.7
+"""In shortest attempts of the tabu search. A third as long, a round does not mend what the beam search evicted."""
 BEAM_ARC_SECONDS, BEAM_CELL_SECONDS = 1e-9, 8e-9
 """Measured costs for each color: of an arc in a table, and of each cell of a node."""
 

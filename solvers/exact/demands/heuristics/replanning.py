@@ -48,13 +48,14 @@ class _Replanning:
 
     def _new_search(self) -> TabuSearch:
         stop = self._bounds.run.stop_flag
-        return TabuSearch(self._network, self._span, stop, self._rng, self._weight, gait=tuning.ROAMING)
+        return TabuSearch(self._network, self._span, stop, self._rng, self._weight, gait=tuning.MENDING)
 
     def _search_span(self) -> Steps:
         """Alternate the two searches, for as long as the span is worth finding and some core is small enough."""
         search = self._new_search()
         search.start_from(self._network.owner, self._bounds.colors)
         while True:
+            self._weight -= (self._weight - tuning.LEAST_WEIGHT) // tuning.ROUND_DECAY_DIVISOR
             plan = yield from self._fullest_plan(search)
             if not self._bounds.is_open(self._span) or (beam := (yield from self._some_beam())) is None:
                 return

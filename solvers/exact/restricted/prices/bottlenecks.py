@@ -3,6 +3,7 @@
 Each core is priced within the lower bound. The one with the lowest fit takes in more cells, until it refutes that span.
 """
 
+import zlib
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,7 +38,8 @@ class ListBottlenecks:
         self._bounds, self._network = bounds, bounds.cells
         self._rng = bounds.new_random()
         self._pool: list[_Candidate] = []
-        self._tried: set[tuple[bytes, int]] = set()
+        self._priced: set[int] = set()
+        """Checksums of cells with their gaps, so that none are priced twice. A collision only loses one try."""
         self.witness: ListCore | None = None
         """The core that has refuted the widest span."""
 
@@ -99,13 +101,9 @@ class ListBottlenecks:
             better = yield from self._price(core.cells, tuning.MOST_STATES, tuning.PROMISING_FIT, core)
             self._pool.remove(best)
         else:
-            cells = self._larger(best)[:MOST_CELLS]
-            beat, is_new = core.fit + tuning.SAME_ROOM / core.span, (cells.tobytes(), most_states) not in self._tried
-            self._tried.add((cells.tobytes(), most_states))
-            better = (yield from self._price(cells, most_states, max(beat, 1), core)) if is_new else None
-            has_gained = better is not None and (
-                better.refuted or (core.fit - better.fit) * core.span > tuning.SAME_ROOM
-            )
+            cells, margin = self._larger(best)[:MOST_CELLS], tuning.SAME_ROOM / core.span
+            better = yield from self._price(cells, most_states, max(core.fit + margin, 1), core)
+            has_gained = better is not None and (better.refuted or better.fit < core.fit - margin)
             best.failures += tuning.FAILURES_OF_A_PARENT if has_gained else 1
         if better is not None and not any(self._is_same(better, own.core) for own in self._pool):
             self._pool.append(_Candidate(better))
@@ -131,8 +129,12 @@ class ListBottlenecks:
         """Price the cells with the truest gaps that the states allow, and prove what the prices refute."""
         is_repeated = like is not None and like.cells is cells
         for gaps in [like.gaps] if like and is_repeated else self._gaps(cells, like):
+            key = zlib.crc32(cells.tobytes() + gaps.gap.tobytes())
+            if key in self._priced and not is_repeated:
+                return None
             with suppress(TooManyStates):
                 core = yield from priced_within(self._bounds, cells, gaps, most_states, beat, like)
+                self._priced.add(key)
                 if core is not None and core.refuted:
                     self._prove(core)
                 return core

@@ -12,7 +12,7 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores.candidates import united
 from cdgp.solvers.exact.demands.heuristics import greedy
 from cdgp.solvers.exact.demands.heuristics.beam import BeamSearch
-from cdgp.solvers.exact.demands.heuristics.replanning import replan_cores
+from cdgp.solvers.exact.demands.heuristics.replanning import _Replanning, replan_cores
 from cdgp.solvers.exact.demands.heuristics.tabu import TabuSearch
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
 from cdgp.solvers.exact.proving.task import finished
@@ -89,6 +89,15 @@ def test_replanning_keeps_to_the_lists():
         assert findings_of(bounds.run).rejected is None
         reached, total = reached + (bounds.run.span == best), total + 1
     assert reached >= 0.95 * total > 0
+
+
+def test_the_weights_of_a_search_that_keeps_failing_level_off():
+    bounds = bounds_of(cdgp.Instance.from_edges([("a", "b", 2)], demands=30, separations=2))
+    greedy.first_plan(bounds)
+    search = _Replanning(bounds, lambda: [(np.arange(2), np.ones(2, np.int64))])
+    search._weight[:] = 5000
+    list(islice(search.steps(), 400))
+    assert search._weight.max() < 2500
 
 
 def test_a_core_is_united_only_with_cores_that_it_mostly_covers():
