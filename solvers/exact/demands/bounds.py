@@ -44,7 +44,10 @@ class PlanBounds(Bounds):
         return self.cores[0].priced_cells if self.cores else np.array([self.cells.load.argmax()])
 
     def keep(self, core: Core) -> None:
-        """Report the core's bound, and keep the core. Of two cores that are much the same, only the better stays."""
+        """Report the core's bound, and keep the core. Of two cores that are much the same, only the better stays.
+
+        Of two that are equally good, that is the larger.
+        """
         self.prove_by(core, core.bound)
         kept: list[Core] = []
         for other in sorted([*self.cores, core], key=lambda other: (-round(other.value, 2), -len(other.priced_cells))):

@@ -162,10 +162,10 @@ MOST_PER_CYCLE, FEWEST_REPEATS, CUTS_TRIED = 6, (2, 3, 4), 8
 """A pattern places the heaviest cell up to that often, or repeats so few times; and where to cut it open."""
 
 # Replanning a core.
-LARGEST_REPLANNING = 500_000
-"""Cells times colors. Each round sets up the tables of the tabu search anew."""
+LARGEST_REPLANNING, WIDEST_REPLANNING = 500_000, 5000
+"""Cells times colors, since each round sets up its tables anew; and colors, at which a wide beam takes 60 MiB."""
 MOST_BEAM_STATES, LARGEST_BEAM_TABLE = 15_000, 3_000_000
-"""Enough for a dozen cells of a hexagonal network; and states times colors, at 8 bytes each."""
+"""Enough for a dozen cells of a hexagonal network; and states or sets of cells times colors, at 8 bytes each."""
 CORES_REPLANNED, TIGHTEST_CORE_ODDS = 4, 0.6
 """A round takes the tightest with these odds, or else the next, and so on. One core for all rounds is far weaker."""
 BEAM_WIDTHS = (200, 1500)

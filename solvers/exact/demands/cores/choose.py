@@ -85,7 +85,8 @@ class Bottlenecks:
         added, failures = tuning.FIRST_ADDED, 0
         while failures < tuning.PATIENCE and added > 0:
             cells = self._larger(core, added)
-            beat = core.value + (-1 if self._has_demands else 1) * tuning.LEAST_GAIN
+            # With demands, a larger core that is just as tight is worth having: its prices guide replanning better.
+            beat = core.value + (-tuning.LEAST_GAIN if self._has_demands else tuning.LEAST_GAIN)
             yield self._network.pass_seconds
             try:
                 better = yield from self._price(cells, core.relaxation, most_states, beat, core)
@@ -93,4 +94,5 @@ class Bottlenecks:
                 added, failures = added - 1, failures + 1
                 continue
             has_gained = better is not None and better.value > core.value + tuning.LEAST_GAIN
-            core, added, failures = (better or core, *((added, 0) if has_gained else (added + 1, failures + 1)))
+            added, failures = (added, 0) if has_gained else (added + 1, failures + 1)
+            core = better or core

@@ -21,11 +21,13 @@ class BeamSearch:
         self.cells, self._demand, self._span, self._stop = cells, network.demand[cells], span, stop
         gap, most_states = network.matrix(cells), min(tuning.MOST_BEAM_STATES, tuning.LARGEST_BEAM_TABLE // span)
         np.fill_diagonal(gap, np.maximum(gap.diagonal(), 1))
-        if len(cells) > MOST_CELLS or not most_states:
+        if len(cells) > MOST_CELLS:
             raise TooManyStates
         if (automaton := automaton_of(gap, most_states, tuning.ARCS_PER_STATE * most_states, stop)) is None:
             raise TooManyStates
         self._automaton, (sets, self._set_of) = automaton, np.unique(automaton.placed, return_inverse=True)
+        if len(sets) > most_states:
+            raise TooManyStates
         self.pass_seconds = tuning.BEAM_ARC_SECONDS * span * len(automaton.target)
         self._members = (sets >> np.arange(len(cells))[:, None] & 1).astype(float)
         # The demands cost the span, so that a unit of price is about one color.

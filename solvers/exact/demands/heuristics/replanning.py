@@ -44,7 +44,8 @@ class _Replanning:
                 yield IDLE_SECONDS
 
     def _is_within_reach(self, span: int) -> bool:
-        return can_tabulate(self._network, span) and self._network.n * span <= tuning.LARGEST_REPLANNING
+        widest = min(tuning.WIDEST_REPLANNING, tuning.LARGEST_REPLANNING // self._network.n)
+        return span <= widest and can_tabulate(self._network, span)
 
     def _new_search(self) -> TabuSearch:
         stop = self._bounds.run.stop_flag

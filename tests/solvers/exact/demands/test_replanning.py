@@ -70,6 +70,18 @@ def test_a_core_with_too_many_states_is_refused():
         planned(bounds, 20, np.ones(9, np.int64))
 
 
+def test_a_core_with_too_many_sets_of_cells_is_refused():
+    bounds = bounds_of(cdgp.Instance.from_edges([], vertices=range(14), demands=2, separations=1))
+    with pytest.raises(TooManyStates):
+        planned(bounds, 20, np.ones(14, np.int64))
+
+
+def test_replanning_leaves_a_wide_span_alone():
+    bounds = bounds_of(cdgp.Instance.from_edges([("a", "b", 2)], demands=2000, separations=2))
+    bounds.prove(7000, "core", [0])
+    assert list(replan_cores(bounds, lambda: [(np.arange(2), np.ones(2, np.int64))])) == []
+
+
 def test_frozen_placements_stay_though_the_rest_cannot_fit():
     bounds = bounds_of(cdgp.Instance.from_edges([("a", "b", 2)], demands=2, separations=1))
     search = TabuSearch(bounds.cells, 6, bounds.run.stop_flag, np.random.default_rng(0))
