@@ -181,7 +181,7 @@ MENDING = Gait(1, 1, 2, 40)
 ROUND_LENGTH = 0.7
 """In shortest attempts of the tabu search. A third as long, a round does not mend what the beam search evicted."""
 BEAM_ARC_SECONDS, BEAM_CELL_SECONDS = 1e-9, 8e-9
-"""Measured costs for each color: of an arc in a table, and of each cell of a node."""
+"""Estimated costs for each color: of an arc in a table, and of each cell of a node."""
 
 
 # Annealing.
