@@ -12,6 +12,8 @@ MAX_ALL_LISTED_COLORS = 10_000_000
 """In all different lists of an instance together."""
 MAX_DOLL_VERTICES = 500
 """In a Russian doll search, whose checker recurses once for each."""
+MAX_WALK_CELLS = 62
+"""In a core that is planned color by color, where a set of cells is the bits of one integer."""
 MAX_COLOR = 2**62
 MAX_FILE_BYTES = 256 * 2**20
 DEFAULT_TIME_LIMIT = 60.0

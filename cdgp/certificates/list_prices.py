@@ -15,10 +15,8 @@ from cdgp.certificates.file import Reader, require
 from cdgp.certificates.raster import highest_color, own_lists
 from cdgp.certificates.subgraph import Subgraph, edges_among, palette
 from cdgp.instance import Instance, IntArray
-from cdgp.limits import MAX_DISTANCE
+from cdgp.limits import MAX_DISTANCE, MAX_WALK_CELLS
 
-MOST_CELLS = 62
-"""A set of cells is the bits of one integer."""
 _LARGEST = 2**62
 _STATES_AT_ONCE = 256
 _BYTES_PER_STATE, _BYTES_PER_ARC, _BYTES_PER_BATCH, _BYTES_PER_ROW = 200, 80, 1000, 32
@@ -35,7 +33,7 @@ class _Arcs(NamedTuple):
 def check_list_prices(instance: Instance, vertices: list[int], span: int | None, proof: Reader) -> None:
     """Check the prices of the first `priced` vertices. The others count only by their fixed colors."""
     require(len(vertices) == len(set(vertices)), "`vertices` repeats a cell")
-    n, unit = proof.integer("priced", 1, min(len(vertices), MOST_CELLS)), proof.integer("unit", 1, MAX_DISTANCE)
+    n, unit = proof.integer("priced", 1, min(len(vertices), MAX_WALK_CELLS)), proof.integer("unit", 1, MAX_DISTANCE)
     cells, budget = vertices[:n], proof.budget
     limits = [limit for limit in (span, highest_color(instance, cells, budget)) if limit is not None]
     require(limits, "the cells have colors without end")

@@ -7,10 +7,9 @@ from itertools import chain
 
 import numpy as np
 
-from cdgp.certificates.list_prices import MOST_CELLS
 from cdgp.certificates.raster import Raster, highest_color, in_channels
 from cdgp.instance import IntArray
-from cdgp.limits import MAX_DISTANCE
+from cdgp.limits import MAX_DISTANCE, MAX_WALK_CELLS
 from cdgp.run import RunStopped
 from cdgp.solvers.exact.proving import lists, tuning
 from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, first_to_finish
@@ -74,7 +73,7 @@ def _by_list_prices(task: Task) -> Prover:
     # Only the last span below the claim need be refuted.
     outer.prove(span := min(outer.top, task.bound - 1 if task.bound else outer.top), "core", ())
     search, price = ListBottlenecks(bounds), np.array([task.prices.get(v, 0.0) for v in bounds.cells.vertices.tolist()])
-    priced = np.flatnonzero(price)[:MOST_CELLS]
+    priced = np.flatnonzero(price)[:MAX_WALK_CELLS]
     for _ in chain(search.try_prices(priced, price[priced]) if len(priced) else (), search.steps()):
         if outer.lower > span:
             break

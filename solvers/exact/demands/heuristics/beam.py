@@ -5,6 +5,7 @@ from collections.abc import Generator
 import numpy as np
 
 from cdgp.instance import IntArray
+from cdgp.limits import MAX_WALK_CELLS
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
@@ -12,7 +13,7 @@ from cdgp.solvers.exact.demands.heuristics import beam_kernel as kernel
 from cdgp.solvers.exact.demands.heuristics.tabu import Plan
 from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
-from cdgp.solvers.exact.demands.prices.walks import MOST_CELLS, automaton_of
+from cdgp.solvers.exact.demands.prices.walks import automaton_of
 
 
 class BeamSearch:
@@ -21,7 +22,7 @@ class BeamSearch:
         self.cells, self._demand, self._span, self._stop = cells, network.demand[cells], span, stop
         gap, most_states = network.matrix(cells), min(tuning.MOST_BEAM_STATES, tuning.LARGEST_BEAM_TABLE // span)
         np.fill_diagonal(gap, np.maximum(gap.diagonal(), 1))
-        if len(cells) > MOST_CELLS:
+        if len(cells) > MAX_WALK_CELLS:
             raise TooManyStates
         if (automaton := automaton_of(gap, most_states, tuning.ARCS_PER_STATE * most_states, stop)) is None:
             raise TooManyStates

@@ -15,8 +15,6 @@ from cdgp.native.vectors import LANES, compiled, load, maximum, splat, store, su
 from cdgp.solvers.exact.demands.prices.state_graph import TOO_MANY, Builder, new_builder, number_of
 
 STOPPED = -1
-MOST_CELLS = 62
-"""A set of cells is the bits of one integer."""
 _NOISE = 256
 
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdgp.certificates.list_prices import MOST_CELLS
 from cdgp.color_lists import band_of
 from cdgp.instance import IntArray
+from cdgp.limits import MAX_WALK_CELLS
 from cdgp.native.arrays import Floats
 from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.holes import palette_within, permitted_table
@@ -81,7 +81,7 @@ class ListBottlenecks:
         """Yield fresh cores, first where the load is highest for the colors that are permitted."""
         network, span = self._network, min(self._bounds.lower, tuning.LARGEST_TABLE // self._network.n + 1)
         room = permitted_table(network.holes, np.arange(network.n), span).mean(axis=1)
-        yield from candidates.starts(network, network.load / np.maximum(room, tuning.LEAST_ROOM), MOST_CELLS)
+        yield from candidates.starts(network, network.load / np.maximum(room, tuning.LEAST_ROOM), MAX_WALK_CELLS)
 
     def _enter(self, cells: IntArray) -> Steps:
         yield self._network.pass_seconds
@@ -101,7 +101,7 @@ class ListBottlenecks:
             better = yield from self._price(core.cells, tuning.MOST_STATES, tuning.PROMISING_FIT, core)
             self._pool.remove(best)
         else:
-            cells, margin = self._larger(best)[:MOST_CELLS], tuning.SAME_ROOM / core.span
+            cells, margin = self._larger(best)[:MAX_WALK_CELLS], tuning.SAME_ROOM / core.span
             better = yield from self._price(cells, most_states, max(core.fit + margin, 1), core)
             has_gained = better is not None and (better.refuted or better.fit < core.fit - margin)
             best.failures += tuning.FAILURES_OF_A_PARENT if has_gained else 1
