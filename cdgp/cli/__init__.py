@@ -17,6 +17,7 @@ DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _open_closed_streams()
     arguments = build_parser().parse_args(sys.argv[1:] if argv is None else argv)
     # We multiply no matrices, and each idle BLAS thread reserves memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -49,6 +50,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         except (MemoryError, OSError) as error:
             say(f"error: {error or 'out of memory'}" if isinstance(error, OSError) else "error: out of memory")
             return BAD_INPUT
+
+
+def _open_closed_streams() -> None:
+    """Lead a standard stream that is closed to the null device. Otherwise a pipe or a file would take its number."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, stream := open(os.devnull, mode))  # noqa: SIM115
+            os.set_inheritable(stream.fileno(), True)
 
 
 def _early_worker(solver: str) -> AbstractContextManager[None]:

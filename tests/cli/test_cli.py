@@ -48,6 +48,15 @@ def test_the_result_is_written_when_the_reader_has_left(tmp_path):
     assert json.loads((tmp_path / "s.json").read_text())["span"] == 6
 
 
+@pytest.mark.parametrize("solver", ["auto", faulty("Honest")])
+@pytest.mark.parametrize("closing", ["<&- 2>&-", ">&-"])
+def test_closed_streams_lose_and_mix_nothing(tmp_path, closing, solver):
+    command = [*COMMAND, "solve", PATH, "--solver", solver, "--json", "--out", tmp_path / "s.json"]
+    out = subprocess.check_output(["sh", "-c", f'"$@" {closing}', "sh", *command])
+    span = json.loads((tmp_path / "s.json").read_text())["span"]
+    assert span is not None and (closing == ">&-" or json.loads(out)["span"] == span)
+
+
 def test_a_backends_prints_stay_out_of_the_json(cli):
     outcome = cli("solve", PATH, "--solver", faulty("Honest"), "--json")
     assert outcome.json["stop"] == "exhausted" and "chatter" in outcome.err
