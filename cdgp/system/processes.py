@@ -7,13 +7,17 @@ import shutil
 import signal
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
+
+from cdgp.system.forking import Forked
 
 # psutil is imported only where a process ends, since it would delay the start of a command's first worker.
 if TYPE_CHECKING:
     import psutil
+
+Child = subprocess.Popen[bytes] | Forked
 
 # The guard's input closes when we die, however that happens. It needs no GIL, unlike a watchdog thread.
 _GUARD = """
@@ -39,7 +43,7 @@ class GuardedProcess:
 
     def __init__(self) -> None:
         self.scratch = Path(tempfile.mkdtemp(prefix="cdgp-"))
-        self._process: subprocess.Popen[bytes] | None = None
+        self._process: Child | None = None
         self._target = 0
         self._guard = subprocess.Popen(
             ["/bin/sh", "-c", _GUARD, "cdgp-guard", self.scratch],
@@ -53,18 +57,26 @@ class GuardedProcess:
 
     def start(self, command: Sequence[str], *, own_group: bool, **options: Any) -> subprocess.Popen[bytes]:
         """Start the process. In a group of its own it misses the terminal's Ctrl-C, and its children die with it."""
-        self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=own_group, **options)
-        self._target = -self._process.pid if own_group else self._process.pid
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=own_group, **options)
+        self._take_charge_of(process, own_group)
+        return process
+
+    def fork(self, program: Callable[[], object], kept: int) -> Forked:
+        """Run a function in a copy of this process, which has its own group and keeps one file descriptor."""
+        self._take_charge_of(process := Forked(program, kept), own_group=True)
+        return process
+
+    def _take_charge_of(self, process: Child, own_group: bool) -> None:
+        self._process, self._target = process, -process.pid if own_group else process.pid
         assert self._guard.stdin is not None
         self._guard.stdin.write(f"{self._target}\n".encode())
-        return self._process
 
     def send_signal(self, number: int) -> None:
         """Send a signal to the process, and to its group if it has one."""
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.kill(self._target, number)
 
-    def _offspring(self, process: subprocess.Popen[bytes]) -> list["psutil.Process"]:
+    def _offspring(self, process: Child) -> list["psutil.Process"]:
         """Return all that the process started, including what has left its group or has lost its parent."""
         import psutil
 

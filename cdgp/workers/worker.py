@@ -5,7 +5,6 @@ import gc
 import inspect
 import os
 import signal
-import sys
 import threading
 from collections.abc import Mapping
 from multiprocessing.connection import Connection
@@ -127,11 +126,12 @@ def _import_default() -> None:
         registry.load("auto").warm_up(Instance((0,), np.zeros((0, 3), np.int64)))
 
 
-def main() -> None:
-    if sys.argv[2:]:
+def main(channel: int, for_default: bool) -> None:
+    """Serve the socket with this file descriptor. `launch` has disabled the garbage collector."""
+    if for_default:
         _import_default()
     gc.freeze()
     gc.enable()
     with contextlib.suppress(EOFError, ConnectionError):
-        _Server(Connection(int(sys.argv[1]))).serve()
+        _Server(Connection(channel)).serve()
     os._exit(0)
