@@ -56,10 +56,11 @@ class _Replanning:
         search = self._new_search()
         search.start_from(self._network.owner, self._bounds.colors)
         while True:
-            self._weight -= (self._weight - tuning.LEAST_WEIGHT) // tuning.ROUND_DECAY_DIVISOR
             plan = yield from self._fullest_plan(search)
             if not self._bounds.is_open(self._span) or (beam := (yield from self._some_beam())) is None:
                 return
+            # A search keeps sums of the weights, so they may change only between two searches.
+            self._weight -= (self._weight - tuning.LEAST_WEIGHT) // tuning.ROUND_DECAY_DIVISOR
             search = self._new_search()
             if (of_core := (yield from self._replanned(beam, plan))) is not None:
                 plan[beam.cells] = False

@@ -112,6 +112,23 @@ def test_the_weights_of_a_search_that_keeps_failing_level_off():
     assert search._weight.max() < 2500
 
 
+def test_a_round_starts_with_the_evictions_of_the_present_weights(monkeypatch):
+    bounds = bounds_of(cdgp.Instance.from_edges([("a", "b", 2)], demands=30, separations=2))
+    greedy.first_plan(bounds)
+    replanning, agreed = _Replanning(bounds, lambda: [(np.arange(2), np.ones(2, np.int64))]), []
+    replanning._weight[:], fullest_plan = 5000, replanning._fullest_plan
+
+    def checked(search):
+        cells, colors = np.nonzero(search.plan())
+        (anew := replanning._new_search()).start_from(cells, colors + 1)
+        agreed.append(np.array_equal(anew.evictions(), search.evictions()))
+        return fullest_plan(search)
+
+    monkeypatch.setattr(replanning, "_fullest_plan", checked)
+    list(islice(replanning.steps(), 100))
+    assert len(agreed) > 1 and all(agreed)
+
+
 def test_a_core_is_united_only_with_cores_that_it_mostly_covers():
     rng, cells = np.random.default_rng(0), np.arange(7)
     others = [(cells, 0.0), (np.arange(3, 10), 2.0), (np.arange(20, 27), 0.0), (np.arange(-6, 1), 0.0)]
