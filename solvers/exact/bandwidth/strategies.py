@@ -1,6 +1,7 @@
 """The algorithm portfolio for bandwidth coloring: which strategies run on a graph, and with what share of the time."""
 
 from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -71,10 +72,17 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
     def guided(afresh: bool) -> Steps:
         return Guided(problem, clique).steps(afresh)
 
+    def is_worth_a_walk(_: float) -> bool:
+        return problem.n >= tuning.LARGE_GRAPH or problem.bounds.gap() > tuning.NARROW_GAP * longest
+
     walk = partial(local_search.walk, problem)
-    downward = [
-        sideline(local_search.reorder(problem), tuning.REORDER_SHARE),
-        Strategy.replicated(walk, tuning.WALK_SHARE_UNIFORM) if uniform else sideline(walk(), tuning.WALK_SHARE),
+    downward = (
+        [sideline(local_search.reorder(problem), tuning.REORDER_SHARE)] if longest >= tuning.LONG_DISTANCE else []
+    )
+    downward += [
+        Strategy.replicated(walk, tuning.WALK_SHARE_UNIFORM)
+        if uniform
+        else sideline(takewhile(is_worth_a_walk, walk()), tuning.WALK_SHARE),
         Strategy(guided(afresh=False), guided_share, _table_seconds(problem), replica=partial(guided, afresh=True)),
     ]
     if problem.n <= tuning.SMALL_GRAPH:

@@ -14,9 +14,11 @@ GUIDED_SHARE, DISTANCE_PER_SLOWDOWN = 1.0, 200
 FIRST_STEP_LITERAL_SECONDS = 2e-7
 """Measured, for each vertex and color."""
 REORDER_SHARE = 0.02
-"""Repeated first fit pays off in its first moments, if at all."""
+"""Repeated first fit pays only with long distances, which slow every search by color."""
 WALK_SHARE, WALK_SHARE_UNIFORM = 0.03, 0.3
 """Local search on colors is strong in classical coloring, and weak where distances differ."""
+LARGE_GRAPH, NARROW_GAP = 200, 1
+"""In vertices, and in longest distances. On a smaller graph, the guided search alone closes such a gap sooner."""
 WHOLE_GRAPH_SHARE, WHOLE_GRAPH_HEAD_START = 5.0, 4e-4
 """On a small graph the search over orders nearly always finishes first, and mostly before another need be compiled."""
 LONE_CORE_SHARE, LONE_CORE_SHARE_UNIFORM = 0.1, 0.01
