@@ -48,9 +48,7 @@ STRATEGIES = {
     "annealing": ["exact.demands.heuristics.annealing.anneal_all"],
     "dispatching": ["exact.demands.heuristics.greedy.dispatch_repeatedly"],
     "patterns": ["exact.demands.heuristics.cyclic_patterns.repeat_patterns"],
-    "tabu downward": ["exact.demands.heuristics.tabu.tabu_downward"],
-    "tabu upward": ["exact.demands.heuristics.tabu.tabu_upward"],
-    "thrifty tabu": ["exact.restricted.strategies.thrifty_tabu"],
+    "tabu": ["exact.demands.heuristics.tabu.tabu_downward"],
     "replanning": ["exact.mingeq.replan_cores", "exact.restricted.strategies.replan_cores"],
     "copies": ["exact.mingeq.on_copies"],
     "clause learning": ["exact.demands.cores.copies.learn", "exact.restricted.strategies.learn"],
@@ -58,18 +56,32 @@ STRATEGIES = {
     "relaxation": ["exact.restricted.strategies.relax"],
 }
 """Where the portfolios look up the function that starts each one, under `cdgp.solvers`."""
+WORKLOADS = {
+    "shapes": "the MinGEQ instances of cliffs.py",
+    "doubled": "some of those with a demand of 2",
+    "restricted": "those of cliffs.py --restricted",
+    "uniform": "random graphs with every distance 1",
+    "large": "graphs of up to 30,000 vertices, with and without demands",
+    "wide": "sparse graphs with long distances",
+}
 
 
 def workload(name: str, seed: int) -> list[cdgp.Instance]:
-    """Return a suite, the MinGEQ instances of `cliffs.py`, large graphs, or sparse ones with long distances."""
+    """Return a suite, or one of the drawn `WORKLOADS`."""
     if name == "shapes":
         return [own for own in map(families.drawn, range(seed, seed + 480)) if own.problem == "mingeq"]
     if name == "restricted":
         return list(map(restrictions.drawn, range(seed, seed + 126)))
+    if name == "doubled":
+        return [with_demands(own, 2) for own in workload("shapes", seed)[:60]]
+    if name == "uniform":
+        sizes = [(50, 12), (70, 10), (125, 30), (250, 12), (500, 25), (2000, 10)]
+        return [cdgp.generate.random_graph(n, edges=n * degree, max_distance=1, seed=seed) for n, degree in sizes]
     if name == "large":
-        graphs = [cdgp.generate.geometric(n, radius=(10 / n) ** 0.5, seed=seed) for n in (300, 1000, 5000)]
-        graphs += [cdgp.generate.random_graph(n, edges=20 * n, max_distance=10, seed=seed) for n in (300, 1000, 5000)]
-        return graphs + [replace(own, demands=(9,) * own.n, separations=(10,) * own.n) for own in graphs]
+        counts = (300, 3000, 30_000)
+        graphs = [cdgp.generate.geometric(n, radius=(10 / n) ** 0.5, seed=seed) for n in counts]
+        graphs += [cdgp.generate.random_graph(n, edges=20 * n, max_distance=10, seed=seed) for n in counts]
+        return graphs + [with_demands(own, 9) for own in graphs if own.n < counts[-1]]
     if name == "wide":
         sizes = [(25, 9), (30, 8), (40, 7), (60, 6), (100, 5), (200, 4), (1000, 3.5), (5000, 10)]
         return [
@@ -77,6 +89,11 @@ def workload(name: str, seed: int) -> list[cdgp.Instance]:
             for (n, degree), longest in product(sizes, (100, 10**4, 10**6))
         ]
     return instances_named(name)
+
+
+def with_demands(instance: cdgp.Instance, demand: int) -> cdgp.Instance:
+    separation = int(instance.edges[:, 2].max())
+    return replace(instance, demands=(demand,) * instance.n, separations=(separation,) * instance.n)
 
 
 class Ledger:
@@ -147,7 +164,8 @@ def summary(runs: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def main() -> None:
     parser = parser_for("bench-strategies", __doc__)
-    parser.add_argument("workloads", nargs="+", metavar="SUITE[/PATTERN]", help="or shapes, restricted, large, wide")
+    drawn = ", ".join(f"{name} ({meaning})" for name, meaning in WORKLOADS.items())
+    parser.add_argument("workloads", nargs="+", metavar="SUITE[/PATTERN]", help=f"or one of: {drawn}")
     parser.add_argument("--without", nargs="*", metavar="NAME[+NAME]", help="default: each that runs on the workload")
     parser.add_argument("--cap", type=float, default=2, help="seconds a run; default: %(default)s")
     parser.add_argument("--repeats", type=int, default=1, help="the number of seeds; default: %(default)s")

@@ -156,8 +156,6 @@ TABU_PLACEMENT_SECONDS = 2e-4
 """The shortest attempt, for each placement: a few hundred moves."""
 TABU_STEP, TABU_CALL_SECONDS, TABU_WORK_SECONDS = 2e-3, 5e-5, 8e-10
 """The length of a turn, and measured costs."""
-TABU_WIDENING = 1.15
-"""After a span that could not be filled, as long as there is no plan."""
 MOST_PER_CYCLE, FEWEST_REPEATS, CUTS_TRIED = 6, (2, 3, 4), 8
 """A pattern places the heaviest cell up to that often, or repeats so few times; and where to cut it open."""
 

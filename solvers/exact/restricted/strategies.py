@@ -15,7 +15,6 @@ from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.cdcl_strategy import learn
 from cdgp.solvers.exact.restricted.listed import ListedBounds, listed_bounds
 from cdgp.solvers.exact.restricted.prices.bottlenecks import ListBottlenecks
-from cdgp.solvers.exact.restricted.prices.thrifty_tabu import thrifty_tabu
 from cdgp.solvers.exact.restricted.relaxation import relax
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns
 
@@ -45,11 +44,9 @@ def _on_cells(bounds: ListedBounds, factor: float) -> list[Strategy]:
     bottlenecks = ListBottlenecks(bounds)
     randomized = {
         partial(greedy.dispatch_repeatedly, bounds): tuning.DISPATCH_SHARE,
-        partial(tabu.tabu_upward, bounds, lambda: bounds.outer.has_coloring): tuning.TABU_SHARE,
         partial(tabu.tabu_downward, bounds): tuning.TABU_SHARE,
         partial(annealing.anneal_all, bounds): tuning.ANNEALING_SHARE,
         partial(anchor, bounds): tuning.ANCHORING_SHARE,
-        partial(thrifty_tabu, bounds, bottlenecks): tuning.THRIFTY_TABU_SHARE,
         partial(replan_cores, bounds, bottlenecks.tight_cores): tuning.REPLANNING_SHARE,
         partial(cyclic_patterns.repeat_patterns, bounds): tuning.PATTERN_SHARE,
     }

@@ -4,7 +4,7 @@ LEARNING_SHARE, OUTSIDE_SHARE = 1.0, 0.2
 """Clause learning settles most plans with one color a vertex. With demands, its share falls as the span grows."""
 RELAXATION_SHARE, RELAXATION_SHARE_WITH_DEMANDS, RELAXATION_SHARE_WITH_EXACT_EDGES = 1.0, 0.3, 0.1
 """With demands, the prices that respect the lists mostly prove more. With exact edges its bounds are seldom tight."""
-PRICING_SHARE, TABU_SHARE, THRIFTY_TABU_SHARE, ANCHORING_SHARE = 0.8, 0.3, 0.3, 0.15
+PRICING_SHARE, TABU_SHARE, ANCHORING_SHARE = 0.8, 0.3, 0.15
 """With demands. The prices give nearly every lower bound, and tabu search the early plans of hexagonal networks."""
 REPLANNING_SHARE = 2.0
 """It finds most last plans, and needs the longest to do so."""
@@ -48,8 +48,6 @@ DEAR_PRICE, SEPARATION_KEPT, SHORTEST_SEPARATION = 0.6, 0.8, 2
 """With too many states, cells below this part of the highest price lose some separation, down to one that is free."""
 FAILURE_COLORS, FAILURES_OF_A_PARENT = 0.3, 4
 """A failure counts as so many colors to spare. A core that has been outdone counts as having failed so often."""
-WASTED_COLORS, THRIFTY_SHARE, THRIFTY_LENGTH = 0.3, 0.85, 4
-"""What a thrifty walk may lose; the share of searches that keep to such walks; and their length in shortest ones."""
 
 # Explanations.
 EXPLAINING_SECONDS, EXPLAINING_FACTOR = 10.0, 3

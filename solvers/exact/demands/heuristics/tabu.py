@@ -13,19 +13,15 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import tabu_kernel as kernel
 from cdgp.solvers.exact.demands.holes import permitted_table
-from cdgp.solvers.exact.shared.scheduler import Steps, luby
+from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
 
 Plan = NDArray[np.bool_]
 """Which colors some cells have, with a row for each cell and a column for each color from 1."""
 
 
-def widest_span(cells: Cells) -> int:
-    return tuning.LARGEST_TABU_TABLE // cells.n if cells.longest <= tuning.LONGEST_TABU_GAP else 0
-
-
 def can_tabulate(cells: Cells, span: int) -> bool:
-    return span <= widest_span(cells)
+    return cells.longest <= tuning.LONGEST_TABU_GAP and span * cells.n <= tuning.LARGEST_TABU_TABLE
 
 
 def even_weights(cells: Cells) -> IntArray:
@@ -67,12 +63,7 @@ class TabuSearch:
             random=random_state(int(rng.integers(2**31))),
         )
         if cells.has_holes and repeats == 1:
-            self.confine(np.arange(cells.n), permitted_table(cells.holes, np.arange(cells.n), span))
-
-    def confine(self, cells: IntArray, permitted: NDArray[np.bool_]) -> None:
-        """Keep these cells to the colors of a table, which has a row for each and a column for each color from 1."""
-        row, color = np.nonzero(~permitted)
-        self._state.tabu_until[cells[row] * self.span + color] = kernel.FOR_EVER
+            tabu_until[~permitted_table(cells.holes, np.arange(cells.n), span).ravel()] = kernel.FOR_EVER
 
     def start_from(self, owner: IntArray, colors: IntArray) -> None:
         """Add those of these placements that are permitted, needed and clear of the others so far.
@@ -132,15 +123,3 @@ def tabu_downward(bounds: PlanBounds) -> Steps:
         return improve(bounds, search, length)
 
     yield from descend_by_attempts(bounds, attempt, lambda span: can_tabulate(cells, span))
-
-
-def tabu_upward(bounds: PlanBounds, has_plan: Callable[[], bool]) -> Steps:
-    """Search ever wider spans for a first plan, where lists of colors make that hard, starting from the best draft."""
-    cells, rng, span = bounds.cells, bounds.new_random(), 0
-    for length in luby():
-        if has_plan() or not can_tabulate(cells, bounds.lower):
-            return
-        span = min(int(max(span, bounds.lower) * tuning.TABU_WIDENING) + 1, bounds.upper - 1, widest_span(cells))
-        search = TabuSearch(cells, span, bounds.run.stop_flag, rng)
-        search.start_from(cells.owner, bounds.colors)
-        yield from improve(bounds, search, length)

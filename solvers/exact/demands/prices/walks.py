@@ -176,24 +176,3 @@ def richest_walk(automaton: Automaton, earnings: Earnings, price: Ints, cost: in
     for walk in range(len(earnings.leeway)):
         _trace(a, e, walk * len(price), e.leeway[walk])
     return refuted
-
-
-@kernel
-def mark_thrifty(automaton: Automaton, earnings: Earnings, allowance: int, losses: Ints, thrifty: Ints) -> None:
-    """After `richest_walk`, set for each color the cells that some walk places there which loses at most the allowance.
-
-    `losses` is room for two rows, of the least that a walk loses on its way to each state.
-    """
-    a, e = unchecked(automaton), unchecked(earnings)
-    losses[:] = allowance + 1
-    losses[a.states * (e.rows & 1)] = 0
-    for z in range(e.rows, 0, -1):
-        own, below = a.states * (z & 1), a.states * (1 - (z & 1))
-        for state in range(a.states):
-            lost, losses[own + state] = losses[own + state], allowance + 1
-            for arc in range(a.start[state], a.start[state + 1] if lost <= allowance else 0):
-                earned = e.gain[arc] + e.table[_row_start(a, e, z - 1) + a.target[arc]]
-                loss = lost + e.table[_row_start(a, e, z) + state] - earned
-                if loss <= allowance and not a.placed[arc] & ~e.permitted[z - 1]:
-                    thrifty[z - 1] |= a.placed[arc]
-                    losses[below + a.target[arc]] = min(losses[below + a.target[arc]], loss)

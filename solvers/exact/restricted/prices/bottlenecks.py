@@ -64,10 +64,6 @@ class ListBottlenecks:
                 lead += -seconds if cells is None else seconds
                 yield seconds
 
-    def tightest(self) -> ListCore | None:
-        """Return the core with least room. Another thread may call this."""
-        return min((own.core for own in tuple(self._pool)), key=self._colors_to_spare, default=None)
-
     def tight_cores(self) -> list[tuple[IntArray, IntArray]]:
         """Return the cells and prices of all cores, by their room. Another thread may call this."""
         cores = [own.core for own in tuple(self._pool)]
@@ -107,8 +103,8 @@ class ListBottlenecks:
             best.failures += tuning.FAILURES_OF_A_PARENT if has_gained else 1
         if better is not None and not any(self._is_same(better, own.core) for own in self._pool):
             self._pool.append(_Candidate(better))
-        if tightest := self.tightest():
-            self._bounds.tightest = tightest.priced_cells
+        if self._pool:
+            self._bounds.tightest = min((own.core for own in self._pool), key=self._colors_to_spare).priced_cells
 
     def _larger(self, best: _Candidate) -> IntArray:
         """Return the priced cells of a core with more: those of other tight cores, or some that are strongly tied."""

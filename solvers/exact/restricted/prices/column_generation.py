@@ -96,7 +96,7 @@ def priced_within(
     The walks of a core `like` it save rounds.
     """
     span = bounds.lower
-    automaton, earnings = yield from tables_for(bounds, cells, gaps, span, most_states)
+    automaton, earnings = yield from _tables_for(bounds, cells, gaps, span, most_states)
     master = _Master(gaps.demand)
     if like is not None and like.has_walks_for(cells, gaps):
         master.add(carried_over(like.columns, like.cells, cells))
@@ -109,7 +109,7 @@ def priced_within(
     return ListCore(cells, gaps, span, price, fit, refuted * gaps.unit, columns)
 
 
-def tables_for(
+def _tables_for(
     bounds: ListedBounds, cells: IntArray, gaps: Gaps, span: int, most_states: int
 ) -> Generator[float, None, tuple[Automaton, Earnings]]:
     """Return the automaton of these cells, and room for its walks within the span. Raises TooManyStates."""

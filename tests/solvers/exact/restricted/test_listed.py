@@ -20,7 +20,6 @@ from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.listed import listed_bounds
 from cdgp.solvers.exact.restricted.prices.bottlenecks import ListBottlenecks
 from cdgp.solvers.exact.restricted.prices.column_generation import Gaps, priced_within
-from cdgp.solvers.exact.restricted.prices.thrifty_tabu import thrifty_colors
 from cdgp.solvers.exact.restricted.relaxation import relax
 
 RELAXATIONS = [Relaxation(), Relaxation(2), Relaxation(1, 1), Relaxation(is_level=True)]
@@ -125,18 +124,6 @@ def test_each_search_for_plans_keeps_to_the_lists(count, strategy, share):
         assert_sound(bounds, best)
         reached, total = reached + (best is not None and bounds.run.span == best), total + (best is not None)
     assert reached >= share * total
-
-
-def test_thrifty_colors_leave_the_only_way_around_a_hole():
-    """The cell with a separation of 3 fits only as 1, 4, 7, and the other then only between."""
-    instance = cdgp.Instance.from_edges([("a", "b", 1)], demands=[3, 3], separations=[3, 1], blocked=[5])
-    bounds, cells = view_of(instance), np.arange(2)
-    bounds.outer.prove(7, "core", ())
-    core = finished(
-        priced_within(bounds, cells, Gaps(1, *Relaxation().apply(bounds.cells, cells)), 99, 9, None), bounds.run
-    )
-    colors = finished(thrifty_colors(bounds, core._replace(price=np.array([200, 100]))), bounds.run)
-    assert [(1 + np.flatnonzero(own)).tolist() for own in colors] == [[1, 4, 7], [2, 3, 6]]
 
 
 def test_a_repeating_plan_is_packed_around_the_holes():
