@@ -56,8 +56,10 @@ def test_a_coloring_arrives_while_the_engine_works_and_ctrl_c_keeps_it(solver):
         if point.span is not None and first.acquire(blocking=False):
             os.kill(os.getpid(), signal.SIGINT)
 
-    # Any engine colors a clique at once, and none of these soon proves that it needs all these colors.
-    instance = cdgp.generate.random_graph(24, edges=276).with_uniform(2)
+    # Each engine must color the clique at once, and must not soon prove its optimum. With equal distances CPLEX
+    # proves it within milliseconds, and with mixed ones Choco needs over a minute for its first coloring.
+    mixed = cdgp.generate.random_graph(24, edges=276, max_distance=9)
+    instance = mixed if solver.startswith("milp") else mixed.with_uniform(2)
     result = cdgp.solve(instance, solver, options={"greedy": False}, time_limit=90, on_progress=interrupt)
     assert (result.status, result.stop, result.found_by) == ("feasible", "interrupted", "backend")
 
