@@ -59,10 +59,14 @@ class OrderSearch:
             counters=np.zeros(kernel.COUNTERS, np.int64),
             random=random_state(0),
         )
-        self._largest_table = min(n, max(1, (memory // 2 // (LANES * rows.itemsize)).bit_length() - 1))
-        self._charged_nodes, self._table_seconds = 0, 0.0
+        self._affordable_table = max(1, (memory // 2 // (LANES * rows.itemsize)).bit_length() - 1)
+        self._charged_nodes, self._nodes_before_growing, self._table_seconds = 0, 0, 0.0
         self._build_table(min(self._largest_table, tuning.FIRST_TABLE))
         self.narrow(span)
+
+    @property
+    def _largest_table(self) -> int:
+        return min(self._n, self._affordable_table)
 
     def _empty_memo(self, width: int, memory: int) -> order_memo.Memo:
         subsets, affordable = 1 << self._n, max(1, memory // tuning.BYTES_PER_BUCKET)
@@ -107,12 +111,13 @@ class OrderSearch:
         """Start again on a matrix that has one more vertex, as its last. The rows must have a free lane for it.
 
         A state that failed without the vertex fails with it. The vertex has no part in the hash, so the memo finds
-        those states, and the search only revisits the few that led to colorings.
+        those states, and the search only revisits the few that led to colorings. If that takes long, the table of tails
+        grows to cover the vertex.
         """
         self._n = n = len(matrix)
         self._state = state = self._state._replace(n=n, twin=_twins(matrix))
         state.distance.reshape(state.width, state.width)[:n, :n] = np.minimum(matrix, state.span)
-        state.rows[:n] = 1
+        state.rows[:n], self._nodes_before_growing = 1, int(state.counters[kernel.NODES])
         self.narrow(state.span)
 
     def shuffle(self, depth: int, rng: np.random.Generator) -> None:
@@ -127,7 +132,8 @@ class OrderSearch:
         The table of tails grows whenever the search has cost as much as a larger table would.
         """
         state = self._state
-        larger = min(self._largest_table, int(state.counters[kernel.NODES]).bit_length() + tuning.TABLE_LEAD)
+        searched = int(state.counters[kernel.NODES]) - self._nodes_before_growing
+        larger = min(self._largest_table, searched.bit_length() + tuning.TABLE_LEAD)
         if larger > state.tabled + 1 or state.tabled < larger == self._largest_table:
             self._build_table(larger)
         nodes = min(tuning.NODES_PER_STEP, 1 << self._state.tabled)

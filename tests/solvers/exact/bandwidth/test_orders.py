@@ -76,6 +76,23 @@ def test_an_enumeration_may_grow_and_narrow_before_it_is_complete():
             assert finish(search) == (last == best)
 
 
+@pytest.mark.kernels
+def test_the_table_of_tails_grows_over_added_vertices():
+    tabled = []
+    for seed in range(5):
+        matrix = (instance := generate.random_graph(8, edges=28, max_distance=9, seed=seed)).to_matrix()
+        best = by_orders(8, instance.edge_list())
+        for span in (best - 1, best):
+            search = orders.OrderSearch(matrix[:4, :4], span, GO, 2**16)
+            for size in range(5, 9):
+                search.add_vertex(matrix[:size, :size])
+            while search.advance(2**62) == UNDECIDED:
+                pass
+            assert (search.colorings > 0) == (span == best)
+            tabled.append(search._state.tabled)
+    assert max(tabled) == 8
+
+
 def test_the_state_update_is_vectorized():
     advance = compiled(order_kernel.advance, "uint8")
     module = optimized_module(advance.function, advance.signature)
