@@ -19,6 +19,7 @@ from cdgp.solvers.exact.bandwidth import tuning
 from cdgp.solvers.exact.bandwidth.orders import OrderSearch
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.cdcl.colors import driver
+from cdgp.solvers.exact.cdcl.colors.boxes import boxes_around
 from cdgp.solvers.exact.cdcl.colors.driver import ColorSearch
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import luby
@@ -178,14 +179,9 @@ class Guided:
         reach = 1 + int(self._rng.integers(max(1, self._longest // 2)))
         affordable = int(effort * tuning.CONFLICTS_PER_SECOND) + tuning.FEWEST_BOX_CONFLICTS
         conflicts = min(tuning.BOX_CONFLICTS, affordable)
-        while len(samples) and effort > 0 and self._on_target:
-            low, high = np.maximum(samples[0] - reach, 1), np.minimum(samples[0] + reach, self._span)
-            self._search.prefer(core, samples[0])
-            outcome = self._search.search_box(core, low, high, conflicts)
-            if outcome == ASSUMPTIONS_FAILED:
-                low, high = self._search.failed_box(core)
-                samples = samples[((samples < low) | (samples > high)).any(axis=1)]
-            else:
-                samples, conflicts = np.roll(samples, -1, axis=0), conflicts + conflicts // tuning.BOX_GROWTH_DIVISOR
+        boxes = boxes_around(core, samples, reach)
+        while boxes.left[0] and effort > 0 and self._on_target:
+            if (outcome := self._search.search_next_box(boxes, conflicts)) != ASSUMPTIONS_FAILED:
+                conflicts += conflicts // tuning.BOX_GROWTH_DIVISOR
             effort -= (seconds := self._take(outcome))
             yield seconds

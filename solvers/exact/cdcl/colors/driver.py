@@ -12,10 +12,12 @@ from cdgp.native.arrays import Bytes
 from cdgp.native.jit import repeated
 from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.colors import state
+from cdgp.solvers.exact.cdcl.colors.boxes import Boxes, drop_failed, postpone_first, set_up_first
 from cdgp.solvers.exact.cdcl.colors.search import restrict, search
 from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, TRAIL, WORK
 from cdgp.solvers.exact.cdcl.driver import Driver
 from cdgp.solvers.exact.cdcl.heap import full_heap
+from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED
 
 _NO_ASSUMPTIONS = np.zeros(0, np.int64)
 _ENDLESS = 1e9
@@ -40,6 +42,7 @@ class ColorSearch(Driver):
         """Set up the search. `log_size` is the room for the proof log of one call, in numbers."""
         self._n = n = graph.n
         self._stop, self._restrict, self._advance = stop, repeated(restrict), repeated(search)
+        self._set_up_first, self._drop_failed = repeated(set_up_first), repeated(drop_failed)
         self.span, self._top = span, span + 1
         self._shift = (span + 2).bit_length()
         literals, events = 2 * n << self._shift, n * span + 2
@@ -167,6 +170,18 @@ class ColorSearch(Driver):
     ) -> int:
         """Search under the assumption that these vertices lie within these colors, and return the outcome."""
         return self._search(self._within(vertices, low, high), conflicts, seconds)
+
+    def search_next_box(self, boxes: Boxes, conflicts: int) -> int:
+        """Search the first box of a queue, and return the outcome.
+
+        If it fails, it leaves the queue with all whose centers fail for the same reason. Otherwise it goes to the end.
+        """
+        self._set_up_first(self._state, boxes, self.span)
+        if (outcome := self._search(boxes.assumptions, conflicts, _ENDLESS)) == ASSUMPTIONS_FAILED:
+            self._drop_failed(self._state, boxes)
+        else:
+            postpone_first(boxes)
+        return outcome
 
     def _search(self, assumptions: IntArray, conflicts: int, seconds: float) -> int:
         work_limit = int(self._state.counters[WORK]) + int(seconds / tuning.WORK_SECONDS)

@@ -9,6 +9,7 @@ from cdgp import generate
 from cdgp.graphs.adjacency import graph_of
 from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.colors import driver
+from cdgp.solvers.exact.cdcl.colors.boxes import boxes_around
 from cdgp.solvers.exact.cdcl.counters import NEXT_REDUCE
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 
@@ -30,6 +31,21 @@ def test_clause_learning_against_sat(monkeypatch, arena):
         assert ((colors < low) | (colors > high)).any()
         search.restrict(everyone, 1, best - 1)
         assert search.search(10**7) == EXHAUSTED
+
+
+@pytest.mark.kernels
+def test_a_queue_of_boxes_drops_all_bad_centers_and_no_good_one():
+    for seed in range(20):
+        instance, rng = dense(seed), np.random.default_rng(seed)
+        best, everyone = cdgp.solve(instance, "sat"), np.arange(instance.n)
+        centers = np.vstack([rng.integers(1, best.span + 1, (200, instance.n)), list(best.colors.values())])
+        good = [own for own in centers.tolist() if cdgp.verify(instance, dict(enumerate(own, 1))) is None]
+        search = driver.ColorSearch(graph_of(instance.n, instance.edges), best.span, GO)
+        boxes, failures = boxes_around(everyone, centers, reach=0), 0
+        for _ in centers:
+            failures += search.search_next_box(boxes, 10**6) == ASSUMPTIONS_FAILED
+        assert sorted(boxes.centers.reshape(-1, instance.n)[: boxes.left[0]].tolist()) == sorted(good)
+        assert failures < 200
 
 
 @pytest.mark.kernels
