@@ -1,8 +1,8 @@
 """This checkout, one run at a time and each in a process of its own, and beside it another commit if one is given.
 
 --baseline is a folder that holds the other commit: `pip install --no-deps --target FOLDER CHECKOUT`.
-Give the name of a suite, `complete` or `planted` to solve its instances, or `waiting` for the time from the start of
-Python.
+Give the name of a suite, `complete`, `planted` or `unseen` to solve its instances, or `waiting` for the time from
+the start of Python.
 """
 
 import argparse

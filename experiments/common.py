@@ -28,10 +28,13 @@ def parser_for(name: str, description: str | None) -> argparse.ArgumentParser:
 
 
 def instances_named(name: str) -> list[cdgp.Instance]:
-    """Return a suite or a part of one, or one of two generated sets.
+    """Return a suite or a part of one, or one of three generated sets.
 
-    `complete` has five complete graphs of 30 vertices, and `planted` three large graphs under MinEQ.
+    `complete` has five complete graphs of 30 vertices, and `planted` three large graphs under MinEQ. `unseen` has 20
+    dense geometric graphs of 110 to 150 vertices, which must not be used in tuning.
     """
+    if name == "unseen":
+        return [cdgp.generate.geometric(110 + 10 * (index // 4), seed=77_000 + index) for index in range(20)]
     if name == "complete":
         return [_complete(30, seed) for seed in range(101, 106)]
     if name == "planted":
