@@ -117,10 +117,14 @@ NODE_SECONDS, COUNTING_CALL_SECONDS = 1e-7, 5e-5
 """Measured costs."""
 
 # Tightening.
-FIRST_TIGHTENING_NODES, TIGHTENING_GROWTH, NODES_PER_TIGHTENED_STATE = 2_000_000, 2, 100
+FIRST_TIGHTENING_NODES, TIGHTENING_GROWTH, NODES_PER_TIGHTENED_STATE = 2_000_000, 2, 80
 """Of the first attempt, a fifth of a second; the factor for each next one; and a graph that costs as much to price."""
 ADDED_AT_ONCE, TIGHTENING_LUCK = 2, 0.9
 """Vertices that join a core, by their pull times a factor from the second up to 1, so that attempts differ."""
+DISTANCE_POWERS, WEIGHING_LUCK = (0.7, 2.5), 0.9
+"""An attempt weighs a subgraph by a power between these, and each vertex by a factor from the second up to 1."""
+WEIGHT_LEVELS, GROWTH_SECONDS = 1000, 1e-3
+"""The weight of the longest edge, which is enough to tell edges apart; and about the cost of choosing a core."""
 GAIN_WORTH_A_SEARCH = 0.2
 """In colors. A core that the search could not decide goes on growing if its prices gain this much."""
 TIGHTENING_IDLE_SECONDS = 0.02

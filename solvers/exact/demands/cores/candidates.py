@@ -68,3 +68,30 @@ def united(cells: IntArray, others: Sequence[tuple[IntArray, float]], rng: np.ra
                 costs[new] = min(costs.get(new, np.inf), spare + tuning.COLORS_PER_NEW_CELL * len(new))
         union |= min(costs, key=lambda new: costs[new] * rng.uniform(tuning.UNION_LUCK, 1), default=set())
     return np.array(sorted(union), np.int64)
+
+
+def heaviest_around(network: Cells, seed: int, size: int, power: float, luck: Floats) -> IntArray:
+    """Return so many cells near the seed, whose edges weigh much together.
+
+    An edge weighs its distance to this power, times the luck of both ends. This is local search for the heaviest
+    k-subgraph: add cells greedily, and then swap one for another while that gains.
+    """
+    load = network.load_from(np.array([seed]))
+    load[seed] = np.inf
+    near = np.argsort(-load, kind="stable")[: max(size, tuning.MOST_NEIGHBORS)]
+    # Whole numbers add up exactly, so the swaps cannot cycle.
+    share = (network.matrix(near) / network.longest) ** power * np.outer(luck[near], luck[near])
+    weight = np.rint(tuning.WEIGHT_LEVELS * share).astype(np.int64)
+    np.fill_diagonal(weight, 0)
+    is_in = near == seed
+    while not is_in.all():
+        inside, outside, tie = np.flatnonzero(is_in), np.flatnonzero(~is_in), weight[is_in].sum(axis=0)
+        if len(inside) < size:
+            is_in[outside[tie[outside].argmax()]] = True
+            continue
+        gain = tie[outside] - tie[inside, None] - weight[np.ix_(inside, outside)]
+        if gain.max() <= 0:
+            break
+        leaving, joining = divmod(int(gain.argmax()), len(outside))
+        is_in[inside[leaving]], is_in[outside[joining]] = False, True
+    return np.sort(near[is_in])

@@ -1,70 +1,119 @@
 """Lower bounds for dense graphs by subgraph relaxation: grow a priced core while the counting search can refute it.
 
 The prices of a core level off at some 30 vertices, about two colors below its optimum. The counting search closes that
-gap. Once it finds a plan, the core takes in the vertices that are most strongly tied to its dearest.
+gap. Once it finds a plan, the core grows in one of two ways. It takes in the vertices that are most strongly tied to
+its dearest, or it becomes the heaviest subgraph of the next size. The second way ignores the prices, so it also finds
+vertices that raise the bound only together, and its compact cores have far fewer states.
 """
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from itertools import count
 
 import numpy as np
 
 from cdgp.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
-from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.cores.refute import CountingSearch, can_count
 from cdgp.solvers.exact.demands.prices.priced_core import Core, Relaxation, TooManyStates, priced
-from cdgp.solvers.exact.shared.outcomes import EXHAUSTED, UNDECIDED
+from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
 from cdgp.solvers.exact.shared.scheduler import Steps, fading
+
+Growth = Callable[[Core, int], IntArray]
+"""Returns, in order, the cells of a core that has so many more than this one, as far as there are any."""
 
 
 def tighten(bounds: PlanBounds) -> Steps:
-    return fading(_attempts(bounds), lambda: bounds.lower, tuning.GRACE_SECONDS, tuning.MOST_SURCHARGE)
+    return fading(_Tightening(bounds).steps(), lambda: bounds.lower, tuning.GRACE_SECONDS, tuning.MOST_SURCHARGE)
 
 
-def _attempts(bounds: PlanBounds) -> Steps:
-    """Grow cores with ever more nodes and states allowed. Every other attempt starts from the best core."""
-    rng, most_nodes, attempt = bounds.new_random(), tuning.FIRST_TIGHTENING_NODES, 0
-    while True:
-        near = [core for core in bounds.cores if core.value > bounds.lower - tuning.COLORS_TO_CLOSE]
-        if near := [core for core in near if core.relaxation == Relaxation()]:
-            yield from _grow(bounds, near[(attempt + 1) // 2 % len(near) if attempt % 2 else 0], most_nodes, rng)
-            most_nodes, attempt = min(tuning.TIGHTENING_GROWTH * most_nodes, tuning.MOST_NODES), attempt + 1
-        yield tuning.TIGHTENING_IDLE_SECONDS
+class _Tightening:
+    def __init__(self, bounds: PlanBounds) -> None:
+        self._bounds, self._network, self._rng = bounds, bounds.cells, bounds.new_random()
+        self._most_nodes = tuning.FIRST_TIGHTENING_NODES
+        self._planned: set[bytes] = set()
+        """The cores that have a plan within the lower bound, and so can never raise it."""
+        self._too_large: dict[bytes, int] = {}
+        """The cores that have more states than this."""
 
+    def steps(self) -> Steps:
+        """Grow cores with ever more nodes and states allowed. Every other attempt starts from the best core.
 
-def _grow(bounds: PlanBounds, core: Core, most_nodes: int, rng: np.random.Generator) -> Steps:
-    most_states = min(tuning.MOST_STATES, most_nodes // tuning.NODES_PER_TIGHTENED_STATE)
-    while can_count(core) and not bounds.closed:
-        span = bounds.lower
-        search = CountingSearch(core, span, most_nodes, bounds.run.stop_flag)
-        outcome = yield from search.search()
+        Growth by pull always does, since it refines what growth by weight has found.
+        """
+        for attempt in count():
+            while not (near := self._near_the_bound()):
+                yield tuning.TIGHTENING_IDLE_SECONDS
+            core = near[(attempt + 1) // 2 % len(near) if attempt % 2 else 0]
+            yield from self._grow(core, self._by_weight(core))
+            yield from self._grow(next(iter(self._near_the_bound()), core), self._with_most_pull)
+            self._most_nodes = min(tuning.TIGHTENING_GROWTH * self._most_nodes, tuning.MOST_NODES)
+            yield tuning.TIGHTENING_IDLE_SECONDS
+
+    def _near_the_bound(self) -> list[Core]:
+        near = (core for core in self._bounds.cores if core.value > self._bounds.lower - tuning.COLORS_TO_CLOSE)
+        return [core for core in near if core.relaxation == Relaxation()]
+
+    def _grow(self, core: Core, growth: Growth) -> Steps:
+        while can_count(core) and not self._bounds.closed:
+            if (outcome := (yield from self._decide(core))) == EXHAUSTED:
+                continue
+            larger = yield from self._next(core, growth)
+            if larger is None or (outcome == UNDECIDED and larger.value < core.value + tuning.GAIN_WORTH_A_SEARCH):
+                return
+            core = larger
+
+    def _decide(self, core: Core) -> Generator[float, None, int]:
+        """Search for a plan of the core within the lower bound, and raise that if there is none."""
+        if core.cells.tobytes() in self._planned:
+            return COLORED
+        span = self._bounds.lower
+        outcome = yield from CountingSearch(core, span, self._most_nodes, self._bounds.run.stop_flag).search()
         if outcome == EXHAUSTED:
-            bounds.prove_by(core, span + 1)
-            continue
-        if len(core.cells) == bounds.cells.n:
-            return
-        cells = np.append(core.cells, _joining(bounds.cells, core, rng))
-        larger = yield from _priced(bounds, cells, most_states, core)
-        if larger is None or (outcome == UNDECIDED and larger.value < core.value + tuning.GAIN_WORTH_A_SEARCH):
-            return
-        core = larger
+            self._bounds.prove_by(core, span + 1)
+        elif outcome == COLORED:
+            self._planned.add(core.cells.tobytes())
+        return outcome
 
-
-def _priced(bounds: PlanBounds, cells: IntArray, most_states: int, like: Core) -> Generator[float, None, Core | None]:
-    try:
-        core = yield from priced(
-            bounds.cells, np.sort(cells), Relaxation(), most_states, bounds.run.stop_flag, like=like
-        )
-    except TooManyStates:
+    def _next(self, core: Core, growth: Growth) -> Generator[float, None, Core | None]:
+        """Price a larger core that is not known to have a plan. If those have too many states, try one of this size."""
+        added, seconds = tuning.ADDED_AT_ONCE, tuning.GROWTH_SECONDS + self._network.pass_seconds
+        while len(core.cells) + added < self._network.n and growth(core, added).tobytes() in self._planned:
+            added += 1
+            yield seconds
+        for fewer in (added, *reversed(range(tuning.ADDED_AT_ONCE))):
+            cells = growth(core, fewer)
+            yield seconds
+            is_new = cells.tobytes() not in self._planned and not np.array_equal(cells, core.cells)
+            if is_new and (found := (yield from self._priced(cells, core))) is not None:
+                return found
         return None
-    if core is not None:
-        bounds.keep(core)
-    return core
 
+    def _priced(self, cells: IntArray, like: Core) -> Generator[float, None, Core | None]:
+        most_states = min(tuning.MOST_STATES, self._most_nodes // tuning.NODES_PER_TIGHTENED_STATE)
+        if self._too_large.get(cells.tobytes(), 0) >= most_states:
+            return None
+        try:
+            stop = self._bounds.run.stop_flag
+            core = yield from priced(self._network, cells, Relaxation(), most_states, stop, like=like)
+        except TooManyStates:
+            self._too_large[cells.tobytes()] = most_states
+            return None
+        if core is not None:
+            self._bounds.keep(core)
+        return core
 
-def _joining(network: Cells, core: Core, rng: np.random.Generator) -> IntArray:
-    pull = network.pull(np.bincount(core.cells, core.prices.price, network.n).astype(float))
-    score = pull * rng.uniform(tuning.TIGHTENING_LUCK, 1, network.n)
-    score[core.cells] = -1
-    return np.argsort(-score)[: min(tuning.ADDED_AT_ONCE, network.n - len(core.cells))]
+    def _by_weight(self, start: Core) -> Growth:
+        """Return a growth that is built anew at each size, around one cell, so that it can leave the old core."""
+        rng = self._rng
+        power, luck = rng.uniform(*tuning.DISTANCE_POWERS), rng.uniform(tuning.WEIGHING_LUCK, 1, self._network.n)
+        seed = int(rng.choice(start.cells))
+        return lambda core, added: candidates.heaviest_around(self._network, seed, len(core.cells) + added, power, luck)
+
+    def _with_most_pull(self, core: Core, added: int) -> IntArray:
+        network = self._network
+        pull = network.pull(np.bincount(core.cells, core.prices.price, network.n).astype(float))
+        score = pull * self._rng.uniform(tuning.TIGHTENING_LUCK, 1, network.n)
+        score[core.cells] = np.inf
+        return np.sort(np.argsort(-score)[: len(core.cells) + added])

@@ -1,7 +1,7 @@
 """The strategies for cells, on graphs with one color a vertex."""
 
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, combinations
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from cdgp.run import Run, Settings
 from cdgp.solvers.exact.bandwidth import tuning as single_tuning
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
+from cdgp.solvers.exact.demands.cores import candidates, grow
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.cores.grow import tighten
 from cdgp.solvers.exact.demands.heuristics import greedy
@@ -38,6 +39,29 @@ def test_tightening_reaches_each_optimum_and_passes_none(monkeypatch, many_arcs)
         assert bounds.lower == cdgp.solve(instance).span, seed
         counted += bounds.lower > bounds.cores[0].bound
     assert counted >= 3
+
+
+def test_the_heaviest_subgraph_may_leave_its_seed():
+    edges = [(u, v, 5) for u, v in combinations(range(1, 6), 2)] + [(0, 1, 9), (0, 6, 8), (6, 7, 1)]
+    network = started(cdgp.Instance.from_edges(edges, vertices=range(8))).cells
+    found = [candidates.heaviest_around(network, 0, size, 1, np.ones(8)).tolist() for size in (2, 5, 20)]
+    assert found == [[0, 1], [1, 2, 3, 4, 5], list(range(8))]
+
+
+def test_tightening_does_not_repeat_itself_at_the_limit_of_states(monkeypatch):
+    monkeypatch.setattr(tuning, "MOST_STATES", 1000)
+    monkeypatch.setattr(tuning, "FIRST_TIGHTENING_NODES", 200_000)
+    monkeypatch.setattr(tuning, "MOST_NODES", 200_000)
+    bounds, tried = started(generate.geometric(90, seed=4)), []
+    list(within(0.05, Bottlenecks(bounds).steps()))
+
+    def noted(network, cells, *arguments, **options):
+        tried.append(tuple(cells))
+        return priced(network, cells, *arguments, **options)
+
+    monkeypatch.setattr(grow, "priced", noted)
+    list(within(1.0, tighten(bounds)))
+    assert len(set(tried)) == len(tried) > 5
 
 
 def test_a_core_beyond_the_search_over_orders_is_certified(tmp_path):
