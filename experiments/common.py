@@ -34,7 +34,7 @@ def instances_named(name: str) -> list[cdgp.Instance]:
     dense geometric graphs of 110 to 150 vertices, which must not be used in tuning.
     """
     if name == "unseen":
-        return [cdgp.generate.geometric(110 + 10 * (index // 4), seed=77_000 + index) for index in range(20)]
+        return [cdgp.generate.geometric(110 + 10 * (index // 4), seed=78_000 + index) for index in range(20)]
     if name == "complete":
         return [_complete(30, seed) for seed in range(101, 106)]
     if name == "planted":
