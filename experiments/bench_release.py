@@ -8,6 +8,7 @@ the start of Python.
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -23,6 +24,7 @@ import cdgp
 
 Arguments = argparse.Namespace
 EXAMPLES = Path(__file__).resolve().parent / "instances"
+LATER_STARTS = 11
 README_EXAMPLE = "import cdgp; cdgp.solve(cdgp.Instance.from_edges([('a', 'b', 3), ('b', 'c', 2)], problem='mineq'))"
 SOLVE = """
 import cdgp, json, sys, warnings
@@ -66,21 +68,22 @@ def solve_suite(name: str, a: Arguments) -> None:
 
 
 def waiting(a: Arguments) -> None:
-    """Wall time from the start of Python: with no kernel compiled, and then the best of five."""
+    """Wall time from the start of Python: with no kernel compiled, and then the median of the later starts."""
     a.out.mkdir(parents=True, exist_ok=True)
     cdgp.write(cdgp.generate.geometric(70, seed=101), harder := a.out / "geometric-70.col")
     cases = {"the README's Python": ["-c", README_EXAMPLE]}
     for file in (EXAMPLES / "cells.csv", EXAMPLES / "towers.col", harder):
         cases[f"cdgp solve {file.name}"] = ["-m", "cdgp", "solve", str(file)]
     rows = []
-    for (case, arguments), version in product(cases.items(), versions(a)):
-        seconds = []
+    for case, arguments in cases.items():
+        seconds: dict[str, list[float]] = {version: [] for version in versions(a)}
         with tempfile.TemporaryDirectory() as cache:
-            for _ in range(6):
+            # The versions take turns, since a machine's speed drifts from one second to the next.
+            for _, version in product(range(1 + LATER_STARTS), seconds):
                 began = time.perf_counter()
                 python(version, a, *arguments, NUMBA_CACHE_DIR=cache, PYTHONDONTWRITEBYTECODE="")
-                seconds.append(time.perf_counter() - began)
-        rows.append((case, version, seconds[0], min(seconds[1:])))
+                seconds[version].append(time.perf_counter() - began)
+        rows += [(case, version, first, statistics.median(later)) for version, (first, *later) in seconds.items()]
     save_table(pd.DataFrame(rows, columns=["case", "version", "first", "later"]), a.out, "waiting")
 
 
