@@ -1,7 +1,6 @@
 """The algorithm portfolio for bandwidth coloring: which strategies run on a graph, and with what share of the time."""
 
 from functools import partial
-from itertools import takewhile
 
 import numpy as np
 
@@ -72,19 +71,16 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
     def guided(afresh: bool) -> Steps:
         return Guided(problem, clique).steps(afresh)
 
-    def is_worth_a_walk(_: float) -> bool:
-        return problem.n >= tuning.LARGE_GRAPH or problem.bounds.gap() > tuning.NARROW_GAP * longest
-
-    walk = partial(local_search.walk, problem)
-    downward = (
-        [sideline(local_search.reorder(problem), tuning.REORDER_SHARE)] if longest >= tuning.LONG_DISTANCE else []
+    downward = []
+    if longest >= tuning.LONG_DISTANCE:
+        downward.append(sideline(local_search.reorder(problem), tuning.REORDER_SHARE))
+    if uniform:
+        downward.append(Strategy.replicated(partial(local_search.walk, problem), tuning.WALK_SHARE_UNIFORM))
+    else:
+        downward.append(sideline(_walk_while_it_pays(problem, longest), tuning.WALK_SHARE))
+    downward.append(
+        Strategy(guided(afresh=False), guided_share, _table_seconds(problem), replica=partial(guided, afresh=True))
     )
-    downward += [
-        Strategy.replicated(walk, tuning.WALK_SHARE_UNIFORM)
-        if uniform
-        else sideline(takewhile(is_worth_a_walk, walk()), tuning.WALK_SHARE),
-        Strategy(guided(afresh=False), guided_share, _table_seconds(problem), replica=partial(guided, afresh=True)),
-    ]
     if problem.n <= tuning.SMALL_GRAPH:
         whole = core_growth.grow_core(problem, np.arange(problem.n), tuning.LONE_CORE_MEMORY)
         downward = [strategy.after(tuning.WHOLE_GRAPH_HEAD_START) for strategy in downward]
@@ -98,6 +94,15 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
     ]
     blamed = sideline(core_growth.follow_blame(problem, tuning.BLAMED_CORE_MEMORY), tuning.BLAMED_CORE_SHARE)
     return [*downward, *upward, blamed]
+
+
+def _walk_while_it_pays(problem: Reduced, longest: int) -> Steps:
+    """Run breakout local search on a large graph, and on a small one for as long as the gap is wide."""
+    steps = local_search.walk(problem)
+    while problem.n >= tuning.LARGE_GRAPH or problem.bounds.gap() > tuning.NARROW_GAP * longest:
+        if (seconds := next(steps, None)) is None:
+            return
+        yield seconds
 
 
 def _on_a_near_clique(problem: Reduced, clique: IntArray) -> list[Strategy]:

@@ -70,28 +70,32 @@ def united(cells: IntArray, others: Sequence[tuple[IntArray, float]], rng: np.ra
     return np.array(sorted(union), np.int64)
 
 
-def heaviest_around(network: Cells, seed: int, size: int, power: float, luck: Floats) -> IntArray:
-    """Return so many cells near the seed, whose edges weigh much together.
+class HeaviestSubgraphs:
+    """Sets of cells near a seed whose edges weigh much together.
 
-    An edge weighs its distance to this power, times the luck of both ends. This is local search for the heaviest
-    k-subgraph: add cells greedily, and then swap one for another while that gains.
+    An edge weighs its distance to a power, times the luck of both ends.
     """
-    load = network.load_from(np.array([seed]))
-    load[seed] = np.inf
-    near = np.argsort(-load, kind="stable")[: max(size, tuning.MOST_NEIGHBORS)]
-    # Whole numbers add up exactly, so the swaps cannot cycle.
-    share = (network.matrix(near) / network.longest) ** power * np.outer(luck[near], luck[near])
-    weight = np.rint(tuning.WEIGHT_LEVELS * share).astype(np.int64)
-    np.fill_diagonal(weight, 0)
-    is_in = near == seed
-    while not is_in.all():
-        inside, outside, tie = np.flatnonzero(is_in), np.flatnonzero(~is_in), weight[is_in].sum(axis=0)
-        if len(inside) < size:
-            is_in[outside[tie[outside].argmax()]] = True
-            continue
-        gain = tie[outside] - tie[inside, None] - weight[np.ix_(inside, outside)]
-        if gain.max() <= 0:
-            break
-        leaving, joining = divmod(int(gain.argmax()), len(outside))
-        is_in[inside[leaving]], is_in[outside[joining]] = False, True
-    return np.sort(near[is_in])
+
+    def __init__(self, network: Cells, seed: int, power: float, luck: Floats) -> None:
+        load = network.load_from(np.array([seed]))
+        load[seed] = np.inf
+        self._near = near = np.argsort(-load, kind="stable")[: tuning.MOST_NEIGHBORS]
+        # Whole numbers add up exactly, so the swaps cannot cycle.
+        share = (network.matrix(near) / network.longest) ** power * np.outer(luck[near], luck[near])
+        self._weight = np.rint(tuning.WEIGHT_LEVELS * share).astype(np.int64)
+        np.fill_diagonal(self._weight, 0)
+
+    def of_size(self, size: int) -> IntArray:
+        """Add cells greedily to the seed, and then swap one for another while that gains."""
+        weight, is_in = self._weight, np.arange(len(self._near)) == 0
+        while not is_in.all():
+            inside, outside, tie = np.flatnonzero(is_in), np.flatnonzero(~is_in), weight[is_in].sum(axis=0)
+            if len(inside) < size:
+                is_in[outside[tie[outside].argmax()]] = True
+                continue
+            gain = tie[outside] - tie[inside, None] - weight[np.ix_(inside, outside)]
+            if gain.max() <= 0:
+                break
+            leaving, joining = divmod(int(gain.argmax()), len(outside))
+            is_in[inside[leaving]], is_in[outside[joining]] = False, True
+        return np.sort(self._near[is_in])

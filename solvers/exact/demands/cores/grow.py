@@ -7,6 +7,7 @@ vertices that raise the bound only together, and its compact cores have far fewe
 """
 
 from collections.abc import Callable, Generator
+from functools import cache, partial
 from itertools import count
 
 import numpy as np
@@ -79,11 +80,12 @@ class _Tightening:
     def _next(self, core: Core, growth: Growth) -> Generator[float, None, Core | None]:
         """Price a larger core that is not known to have a plan. If those have too many states, try one of this size."""
         added, seconds = tuning.ADDED_AT_ONCE, tuning.GROWTH_SECONDS + self._network.pass_seconds
-        while len(core.cells) + added < self._network.n and growth(core, added).tobytes() in self._planned:
+        grown = cache(partial(growth, core))
+        while len(core.cells) + added < self._network.n and grown(added).tobytes() in self._planned:
             added += 1
             yield seconds
         for fewer in (added, *reversed(range(tuning.ADDED_AT_ONCE))):
-            cells = growth(core, fewer)
+            cells = grown(fewer)
             yield seconds
             is_new = cells.tobytes() not in self._planned and not np.array_equal(cells, core.cells)
             if is_new and (found := (yield from self._priced(cells, core))) is not None:
@@ -108,8 +110,8 @@ class _Tightening:
         """Return a growth that is built anew at each size, around one cell, so that it can leave the old core."""
         rng = self._rng
         power, luck = rng.uniform(*tuning.DISTANCE_POWERS), rng.uniform(tuning.WEIGHING_LUCK, 1, self._network.n)
-        seed = int(rng.choice(start.cells))
-        return lambda core, added: candidates.heaviest_around(self._network, seed, len(core.cells) + added, power, luck)
+        heaviest = candidates.HeaviestSubgraphs(self._network, int(rng.choice(start.cells)), power, luck)
+        return lambda core, added: heaviest.of_size(len(core.cells) + added)
 
     def _with_most_pull(self, core: Core, added: int) -> IntArray:
         network = self._network

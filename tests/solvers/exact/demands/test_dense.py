@@ -44,7 +44,8 @@ def test_tightening_reaches_each_optimum_and_passes_none(monkeypatch, many_arcs)
 def test_the_heaviest_subgraph_may_leave_its_seed():
     edges = [(u, v, 5) for u, v in combinations(range(1, 6), 2)] + [(0, 1, 9), (0, 6, 8), (6, 7, 1)]
     network = started(cdgp.Instance.from_edges(edges, vertices=range(8))).cells
-    found = [candidates.heaviest_around(network, 0, size, 1, np.ones(8)).tolist() for size in (2, 5, 20)]
+    heaviest = candidates.HeaviestSubgraphs(network, 0, 1, np.ones(8))
+    found = [heaviest.of_size(size).tolist() for size in (2, 5, 20)]
     assert found == [[0, 1], [1, 2, 3, 4, 5], list(range(8))]
 
 

@@ -103,20 +103,23 @@ def test_replanning_keeps_to_the_lists():
     assert reached >= 0.95 * total > 0
 
 
-def test_the_weights_of_a_search_that_keeps_failing_level_off():
+@pytest.fixture
+def replanning():
+    """A search that cannot succeed, and starts with weights far too high."""
     bounds = bounds_of(cdgp.Instance.from_edges([("a", "b", 2)], demands=30, separations=2))
     greedy.first_plan(bounds)
     search = _Replanning(bounds, lambda: [(np.arange(2), np.ones(2, np.int64))])
     search._weight[:] = 5000
-    list(islice(search.steps(), 400))
-    assert search._weight.max() < 2500
+    return search
 
 
-def test_a_round_starts_with_the_evictions_of_the_present_weights(monkeypatch):
-    bounds = bounds_of(cdgp.Instance.from_edges([("a", "b", 2)], demands=30, separations=2))
-    greedy.first_plan(bounds)
-    replanning, agreed = _Replanning(bounds, lambda: [(np.arange(2), np.ones(2, np.int64))]), []
-    replanning._weight[:], fullest_plan = 5000, replanning._fullest_plan
+def test_the_weights_of_a_search_that_keeps_failing_level_off(replanning):
+    list(islice(replanning.steps(), 400))
+    assert replanning._weight.max() < 2500
+
+
+def test_a_round_starts_with_the_evictions_of_the_present_weights(replanning, monkeypatch):
+    fullest_plan, agreed = replanning._fullest_plan, []
 
     def checked(search):
         cells, colors = np.nonzero(search.plan())
