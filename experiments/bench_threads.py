@@ -15,6 +15,15 @@ from common import instances_named, parser_for, progress, save_table
 import cdgp
 
 LEAST_SECONDS, SAMPLING_SECONDS = 1, 0.02
+WORKLOADS = [
+    "geom",
+    "philadelphia",
+    "geom-demands/GEOM[2-7]0*,GEOM80,GEOM80b,GEOM90,GEOM90a,GEOM1[01]0*,GEOM120,GEOM120b",
+    "districts/hex19*,hex37-24*,*-plain,*-border,*-kilohertz,hex37-12-blocked",
+    "planted",
+    "complete",
+]
+"""Without the instances that one thread leaves open, which would only add the cap to both sides."""
 
 
 def timed(instance: cdgp.Instance, **settings: float) -> dict[str, float]:
@@ -41,7 +50,7 @@ def timed(instance: cdgp.Instance, **settings: float) -> dict[str, float]:
 
 def main() -> None:
     parser = parser_for("bench-threads", __doc__)
-    parser.add_argument("suites", nargs="+", metavar="SUITE[/PATTERN]")
+    parser.add_argument("suites", nargs="*", default=WORKLOADS, metavar="SUITE[/PATTERN]", help="default: six workloads")
     parser.add_argument("--threads", type=int, nargs="+", default=[1, 2], help="default: %(default)s")
     parser.add_argument("--repeats", type=int, default=3, help="the number of seeds; default: %(default)s")
     parser.add_argument("--cap", type=float, default=60, help="seconds a run on enough cores; default: %(default)s")
