@@ -145,6 +145,8 @@ def solved(instance: cdgp.Instance, without: str, ledger: Ledger, cap: float, se
         for report in (cdgp.Run.report_coloring, cdgp.Run.report_bound, cdgp.Run.report_infeasible):
             patches.enter_context(patch.object(cdgp.Run, report.__name__, ledger.crediting(report)))
         result = cdgp.solve(instance, time_limit=cap, seed=seed)
+    if result.status == "error":
+        raise SystemExit(f"{instance.name}, without {without}: {result.message}")
     ledger.close_run()
     gap = 0 if result.proven else 100 * (1 - (result.lower_bound or 0) / (result.span or np.inf))
     row = {"instance": instance.name, "seed": seed, "without": without, "proven": result.proven, "percent_gap": gap}
