@@ -199,7 +199,9 @@ SCHEDULES = (Schedule(0.9, 0.15, 0.04), Schedule(0.5, 0.35, 0.08), Schedule(0.7,
 """On all cells, in turn. The last stays near the best plan."""
 CORE_SCHEDULE = Schedule(0.68, 0.22, 0.07)
 """The middle of a broad optimum on GEOM cores."""
-WANDERING, WANDERING_SWEEPS = Schedule(0.68, 0.22, 0.22), 16
+CORE_MENDING = Schedule(0.5, 0.17, 0.1)
+"""For a core's plan that a cell has joined. Any hotter loses that plan, and any colder seldom makes room."""
+WANDERING, WANDERING_SWEEPS = Schedule(0.5, 0.17, 0.17), 16
 """Takes a core's plan out of the box that has just failed."""
 GAP_PER_SOFTNESS = 5
 """Where the mean gap is longer, the softness grows with it."""
@@ -217,17 +219,21 @@ ANNEALING_CALL_SECONDS, SCAN_SECONDS, VECTOR_SECONDS = 2e-5, 1.5e-8, 8e-9
 """Measured costs. The last two are for each placement that a scan passes."""
 
 # Anchoring.
-ATTEMPT_PLACEMENT_SECONDS = 8e-3
+ATTEMPT_PLACEMENT_SECONDS = 6e-3
 """The shortest attempt, for each placement: time for a core to grow by a dozen cells."""
 FIRST_ADDED_ANCHORS, MOST_ANCHORS = 5, 127
 """Cells beside the priced ones at the start; and as many as four vectors hold, enough for several tight regions."""
-BOX_COST_PER_ADDED, MOST_ADDED_ANCHORS = 8, 4
-"""A cell joins for each time that a round's boxes cost so many times its annealing, up to that many at once."""
-FIRST_CORE_SWEEPS, CORE_SWEEP_GROWTH, MISSES = 200, 1.3, 6
-"""A cooling that misses the target makes the next longer. After so many, the core loses its newest cell."""
-PLANS_PER_ROUND, BOX_CONFLICTS, BOX_SECONDS = 4, 3000, 0.15
-"""Before the core grows. A box that holds a plan usually shows it within a few thousand conflicts."""
-WIDENING_EFFORT, LEAST_WIDENING_SECONDS, WIDENING_SECONDS = 0.3, 2e-3, 5e-5
+BOX_COST_PER_ADDED, MOST_ADDED_ANCHORS = 4, 4
+"""A cell joins for each time that a box costs so many times the annealing before it, up to that many at once."""
+FEWEST_CORE_SWEEPS, CORE_SWEEP_GROWTH, CORE_SWEEPS_KEPT = 50, 1.15, 0.5
+"""A cooling that misses the target makes the next longer, and one that meets it shorter. Many short ones do best."""
+MISSES, NEW_CHAIN_SECONDS = 15, 2e-4
+"""After so many in a row, the core loses its newest cell. The second is the measured cost of starting a cooling."""
+INSERTION_NOISE = 2
+"""In colors. A cell that joins again then takes other places."""
+BOX_CONFLICTS, BOX_SECONDS = 3000, 0.15
+"""A box that holds a plan usually shows it within a few thousand conflicts."""
+WIDENING_EFFORT, LEAST_WIDENING_SECONDS, WIDENING_SECONDS = 0.15, 2e-3, 5e-5
 """Most boxes fail at once, so a plan earns that part of its cost for wider ones. The last is the cost of a widening."""
 WIDENED_PART, WIDENING_DIVISOR = 0.3, 3
 """That part of the bounds in a failure moves, by the longest gap over the second. Moving all soon makes a box hard."""

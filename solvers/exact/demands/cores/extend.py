@@ -2,11 +2,12 @@
 
 Simulated annealing is quick on a core of a few dozen cells and slow on the whole network. CDCL is quick on the loose
 cells, once the core's colors are kept within a small box of colors. A box that fails refutes nothing. It is widened
-where it failed, and a cell that causes many conflicts joins the core.
+where it failed, and a cell that causes many conflicts joins the core. That cell is inserted into the core's plan, which
+a short and cool annealing then mends. Cores grown in this way get far tighter than those that are planned afresh.
 """
 
 from collections.abc import Generator
-from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.cores import refute
 from cdgp.solvers.exact.demands.cores.copies import search_on_copies
+from cdgp.solvers.exact.demands.cores.insertion import PlannedOrder
 from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, can_aim
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import Steps, within
@@ -39,14 +41,6 @@ def anchor(bounds: PlanBounds) -> Steps:
     )
 
 
-@dataclass
-class _Spent:
-    """The nominal seconds of one round."""
-
-    on_annealing: float = 0.0
-    on_boxes: float = 0.0
-
-
 class Attempt:
     """Anchoring at one span, until a plan is found or that span is no longer worth finding."""
 
@@ -54,9 +48,10 @@ class Attempt:
         self._bounds, self._span, self._rng = bounds, span, rng
         self._network = network = bounds.cells
         self._search = search_on_copies(network, span, bounds.run.stop_flag)
-        self._colors = bounds.colors[np.lexsort((bounds.colors, network.owner))]
-        self._search.prefer(np.arange(network.total), self._colors)
-        self._sweeps = float(tuning.FIRST_CORE_SWEEPS)
+        self._places = bounds.colors[np.lexsort((bounds.colors, network.owner))]
+        """For each placement, a number that sorts those of the core into the order that annealing starts from."""
+        self._search.prefer(np.arange(network.total), self._places)
+        self._sweeps, self._annealed = float(tuning.FEWEST_CORE_SWEEPS), 0.0
         self._widening = max(1, network.longest // tuning.WIDENING_DIVISOR)
 
     def steps(self) -> Steps:
@@ -64,54 +59,62 @@ class Attempt:
         cells = _grown(network, bounds.bottleneck(), bounds.blame, tuning.FIRST_ADDED_ANCHORS)
         yield tuning.LITERAL_SECONDS * network.total * self._span
         while bounds.is_open(self._span):
-            spent = yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng, self._span))
-            if not spent.on_boxes and bounds.is_open(self._span) and not network.has_holes:
-                spent = yield from self._try_counting(cells)
-            involved = np.bincount(network.owner, self._search.take_involvement()).astype(float)
-            if involved.any():
-                bounds.blame = tuning.BLAME_DECAY * bounds.blame + involved / involved.max()
-            if not spent.on_boxes:
+            core = yield from self._anneal(cells)
+            if core is None and bounds.is_open(self._span) and not network.has_holes:
+                core = yield from self._count(cells)
+            if core is None:
                 cells = cells[: max(1, len(cells) - 1)]
-            elif len(cells) < tuning.MOST_ANCHORS:
-                # Where CDCL has nearly all the work, annealing can take several more cells off it.
-                count = int(spent.on_boxes / (tuning.BOX_COST_PER_ADDED * spent.on_annealing))
-                cells = _grown(network, cells, involved, min(max(count, 1), tuning.MOST_ADDED_ANCHORS))
+            else:
+                seconds = self._try_box(core, tuning.LEAST_WIDENING_SECONDS + tuning.WIDENING_EFFORT * self._annealed)
+                cells = self._grow(core, seconds)
+                yield seconds
             yield tuning.CORE_SECONDS + network.pass_seconds
 
-    def _try_plans(self, core: Annealing) -> Generator[float, None, _Spent]:
-        """Anneal the core and search a box around each of its plans.
-
-        It ends when the boxes have cost as much as the annealing, or when annealing finds no plan of the core.
-        """
-        boxes, misses, spent = 0, 0, _Spent()
-        while self._bounds.is_open(self._span) and (lead := spent.on_annealing - spent.on_boxes) >= 0:
-            for seconds in self._next_plan(core):
-                spent.on_annealing, lead = spent.on_annealing + seconds, lead + seconds
+    def _anneal(self, cells: IntArray) -> Generator[float, None, Annealing | None]:
+        """Plan the core within the span. Each try starts from the same order, since a miss has lost what was good."""
+        self._annealed = 0.0
+        for _ in range(tuning.MISSES):
+            core = Annealing(self._bounds, cells, self._places, self._rng, self._span)
+            for seconds in chain(
+                [tuning.NEW_CHAIN_SECONDS],
+                core.cool(tuning.WANDERING_SWEEPS, tuning.WANDERING, goal=0),
+                core.cool(int(self._sweeps), tuning.CORE_MENDING, self._span),
+            ):
+                self._annealed += seconds
                 yield seconds
-            if core.span > self._span:
-                misses, self._sweeps = misses + 1, self._sweeps * tuning.CORE_SWEEP_GROWTH
-            else:
-                seconds = self._try_box(core, tuning.LEAST_WIDENING_SECONDS + tuning.WIDENING_EFFORT * lead)
-                boxes, spent.on_boxes = boxes + 1, spent.on_boxes + seconds
-                yield seconds
-            if boxes == tuning.PLANS_PER_ROUND or misses == tuning.MISSES:
+            if not self._bounds.is_open(self._span):
                 break
-        self._colors[core.placements] = core.windows(self._span)[0]
-        return spent
+            if core.span <= self._span:
+                self._sweeps = max(tuning.FEWEST_CORE_SWEEPS, self._sweeps * tuning.CORE_SWEEPS_KEPT)
+                return core
+            self._sweeps *= tuning.CORE_SWEEP_GROWTH
+        return None
 
-    def _try_counting(self, cells: IntArray) -> Generator[float, None, _Spent]:
+    def _count(self, cells: IntArray) -> Generator[float, None, Annealing | None]:
         """Plan a core that resists annealing by the counting search. Shuffling the cells varies the plan."""
         bounds, network = self._bounds, self._network
         most_nodes = int(tuning.NODES_PER_SWEPT_PLACEMENT * self._sweeps * network.demand[cells].sum())
         order = yield from refute.decide(bounds, self._rng.permutation(cells), self._span, most_nodes)
         if order is None or not bounds.is_open(self._span):
-            return _Spent()
-        self._colors[network.placements(np.sort(cells))] = np.argsort(order, kind="stable")
-        return (yield from self._try_plans(Annealing(bounds, cells, self._colors, self._rng, self._span)))
+            return None
+        self._places[network.placements(np.sort(cells))] = np.argsort(order, kind="stable")
+        return (yield from self._anneal(cells))
 
-    def _next_plan(self, core: Annealing) -> Steps:
-        yield from core.cool(tuning.WANDERING_SWEEPS, tuning.WANDERING, goal=0)
-        yield from core.cool(int(self._sweeps), tuning.CORE_SCHEDULE, self._span)
+    def _grow(self, core: Annealing, box_seconds: float) -> IntArray:
+        """Return the core's cells with those that were most in the way of its box, and insert them into its order."""
+        bounds, network, old = self._bounds, self._network, len(core.cells)
+        involved = np.bincount(network.owner, self._search.take_involvement()).astype(float)
+        if involved.any():
+            bounds.blame = tuning.BLAME_DECAY * bounds.blame + involved / involved.max()
+        # Where CDCL has nearly all the work, annealing can take several more cells off it.
+        count = min(max(int(box_seconds / (tuning.BOX_COST_PER_ADDED * self._annealed)), 1), tuning.MOST_ADDED_ANCHORS)
+        cells = _grown(network, core.cells, involved, count if old < tuning.MOST_ANCHORS else 0)
+        order = PlannedOrder(network, core.placements, *core.windows(self._span), self._span)
+        # The even places are left for the cuts between.
+        self._places[order.placements] = 2 * np.arange(len(order.placements)) + 1
+        for cell in cells[old:].tolist():
+            self._places[network.owner == cell] = 2 * order.cheapest_cuts(cell, self._rng)
+        return cells
 
     def _try_box(self, core: Annealing, effort: float) -> float:
         """Search a box around the core's plan. While the effort lasts, widen some of the bounds that make it fail."""
