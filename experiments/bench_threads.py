@@ -50,7 +50,7 @@ def timed(instance: cdgp.Instance, **settings: float) -> dict[str, float]:
 
 def main() -> None:
     parser = parser_for("bench-threads", __doc__)
-    parser.add_argument("suites", nargs="*", default=WORKLOADS, metavar="SUITE[/PATTERN]", help="default: six workloads")
+    parser.add_argument("suites", nargs="*", default=WORKLOADS, metavar="SUITE[/PATTERN]", help="default: WORKLOADS")
     parser.add_argument("--threads", type=int, nargs="+", default=[1, 2], help="default: %(default)s")
     parser.add_argument("--repeats", type=int, default=3, help="the number of seeds; default: %(default)s")
     parser.add_argument("--cap", type=float, default=60, help="seconds a run on enough cores; default: %(default)s")
