@@ -197,5 +197,7 @@ def test_the_listing_tells_published_values_from_ours_and_names_what_is_open(cli
     assert all(name in cli("suites").out for name in SUITES)
     listed = {item["name"]: item for item in cli("suites", "geom-demands", "--json").json["suites"][0]["instances"]}
     assert listed["GEOM120a"]["published"]["upper"] == 548 > listed["GEOM120a"]["ours"]["upper"]
-    still_open = [name for name, item in listed.items() if item["ours"]["lower"] < item["ours"]["upper"]]
-    assert still_open and f"Open: {', '.join(still_open)}." in cli("suites", "geom-demands").out
+    assert "Open:" not in cli("suites", "geom-demands").out
+    dense = cli("suites", "dense", "--json").json["suites"][0]["instances"]
+    still_open = [item["name"] for item in dense if item["ours"]["lower"] < item["ours"]["upper"]]
+    assert still_open and f"Open: {', '.join(still_open)}." in cli("suites", "dense").out
