@@ -23,7 +23,7 @@ WORKLOADS = [
     "planted",
     "complete",
 ]
-"""Without the instances that one thread leaves open, which would only add the cap to both sides."""
+"""Without the instances that one thread may leave open, which would only add the cap to both sides."""
 
 
 def timed(instance: cdgp.Instance, **settings: float) -> dict[str, float]:
