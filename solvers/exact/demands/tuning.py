@@ -228,7 +228,7 @@ BOX_COST_PER_ADDED, MOST_ADDED_ANCHORS = 4, 4
 FEWEST_CORE_SWEEPS, CORE_SWEEP_GROWTH, CORE_SWEEPS_KEPT = 50, 1.15, 0.5
 """A cooling that misses the target makes the next longer, and one that meets it shorter. Many short ones do best."""
 MISSES, NEW_CHAIN_SECONDS = 15, 2e-4
-"""After so many in a row, the core loses its newest cell. The second is the measured cost of starting a cooling."""
+"""After so many in a row, the core loses its newest cell. The second is a guess at the cost of starting a cooling."""
 INSERTION_NOISE = 2
 """In colors. A cell that joins again then takes other places."""
 BOX_CONFLICTS, BOX_SECONDS = 3000, 0.15
