@@ -17,6 +17,7 @@ from cdgp.solvers.exact.cdcl.tuning import MOST_LITERALS
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.graph import weights_of
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, fading
+from cdgp.solvers.exact.shared.subtrees import Subtrees
 
 
 def prepare(graph: Graph, edges: IntArray, bounds: Bounds, run: Run) -> list[Strategy]:
@@ -113,10 +114,9 @@ def _on_a_near_clique(problem: Reduced, clique: IntArray) -> list[Strategy]:
         core, share = clique, tuning.CLIQUE_DOLLS_SHARE
     if share is None or not tuning.SMALL_GRAPH < len(core) <= MAX_DOLL_VERTICES or problem.edges[:, 2].max() == 1:
         return []
-    steps = fading(
-        russian_dolls(problem, core), lambda: problem.bounds.lower, tuning.DOLLS_GRACE, tuning.SIDELINE_SURCHARGE
-    )
-    return [Strategy(steps, share).after(tuning.DOLLS_HEAD_START)]
+    dolls = russian_dolls(problem, core, subtrees := Subtrees())
+    steps = fading(dolls, lambda: problem.bounds.lower, tuning.DOLLS_GRACE, tuning.SIDELINE_SURCHARGE)
+    return [Strategy(steps, share, subtrees=subtrees).after(tuning.DOLLS_HEAD_START)]
 
 
 def _table_seconds(problem: Reduced) -> float:

@@ -5,6 +5,7 @@ from cdgp.solvers.exact.bandwidth.dolls.prices import shallow_tables
 from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
 from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task, racing
+from cdgp.solvers.exact.shared.subtrees import Subtrees
 
 
 def prove_by_dolls(task: Task) -> Prover:
@@ -23,7 +24,7 @@ def prove_by_dolls(task: Task) -> Prover:
 
     def by_the_orders() -> Prover:
         orders = Orders(best, graph.span)
-        for _ in orders.steps():
+        for _ in orders.steps(Subtrees()):
             if orders.colors is not None:
                 raise Colorable
             yield

@@ -15,6 +15,7 @@ from itertools import count
 from cdgp.run import Run
 from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Bounds
+from cdgp.solvers.exact.shared.subtrees import Subtrees
 from cdgp.system.stopwatch import wait_until_running
 
 Steps = Iterator[float]
@@ -28,6 +29,8 @@ class Strategy:
     head_start: float = 0.0
     replica: Callable[[], Steps] | None = None
     """Starts one more search of this kind, with other random numbers, for a thread that finds the first one busy."""
+    subtrees: Subtrees | None = None
+    """Where such a thread can help with the strategy's own search."""
 
     @classmethod
     def replicated(cls, start: Callable[[], Steps], share: float) -> "Strategy":
@@ -71,10 +74,14 @@ class _Account:
     spent: float
     idle: list[Steps]
     replica: Callable[[], Steps] | None
+    subtrees: Subtrees | None
     bonus: float = 0.0
     """A further share, earned by recent successes."""
     running: int = 0
     last_step: float = 0.0
+
+    def is_ready(self) -> bool:
+        return bool(self.idle or self.replica or (self.subtrees and self.subtrees.are_waiting()))
 
     def standing(self) -> float:
         """Return the time that it has had for each unit of share, with an estimate for the steps under way."""
@@ -94,7 +101,9 @@ class _Pool:
     """
 
     def __init__(self, strategies: list[Strategy], bounds: Bounds, prize: float) -> None:
-        self._accounts = [_Account(s.share, s.head_start * s.share, [s.steps], s.replica) for s in strategies]
+        self._accounts = [
+            _Account(s.share, s.head_start * s.share, [s.steps], s.replica, s.subtrees) for s in strategies
+        ]
         self._bounds, self._prize, self._clock, self._lock = bounds, prize, tuning.PRIZE_GRACE, threading.Lock()
 
     def turns(self) -> Steps:
@@ -102,6 +111,10 @@ class _Pool:
         bounds = self._bounds
         while not bounds.closed and (taken := self._take()) is not None:
             (account, steps), before, upper = taken, bounds.improvements(), bounds.upper
+            if steps is None:
+                self._help(account)
+                yield 0.0
+                continue
             seconds = next(steps, None)
             has_improved, has_colored = bounds.improvements() > before, bounds.upper < upper
             with self._lock:
@@ -116,16 +129,24 @@ class _Pool:
                     self._charge(account, seconds)
             yield seconds
 
-    def _take(self) -> tuple[_Account, Steps] | None:
+    def _take(self) -> tuple[_Account, Steps | None] | None:
+        """Return the strategy that is due with one of its searches, or with none if it takes help."""
         with self._lock:
-            ready = (account for account in self._accounts if account.idle or account.replica)
+            ready = filter(_Account.is_ready, self._accounts)
             if (account := min(ready, key=_Account.standing, default=None)) is None:
                 return None
             account.running += 1
-            if not account.idle and account.replica:
-                return account, _started_later(account.replica)
+            if not account.idle:
+                return account, _started_later(account.replica) if account.replica else None
             # The search that ran last goes on, so that replicas get only the time that one thread cannot use.
             return account, account.idle.pop()
+
+    def _help(self, account: _Account) -> None:
+        """Take a step in a subtree. The strategy is charged for it with its own next step."""
+        if account.subtrees:
+            account.subtrees.step()
+        with self._lock:
+            account.running -= 1
 
     def _charge(self, account: _Account, seconds: float) -> None:
         account.last_step = seconds / (1 + account.bonus / account.share)

@@ -8,6 +8,8 @@ PRIZE_GRACE = 0.3
 """Nominal seconds in which it hardly fades. Every strategy succeeds that early, so those successes say little."""
 SOLO_SECONDS = 2e-3
 """Before the other threads start. Many runs and blocks take less time than starting those."""
+SUBTREE_WAIT_SECONDS = 5e-3
+"""What a strategy charges itself while helpers hold all its open subtrees: about one of their steps."""
 
 # Span descent.
 IDLE_SECONDS = 0.1

@@ -13,6 +13,7 @@ from cdgp.run import Run, Settings
 from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Scaled
 from cdgp.solvers.exact.shared.scheduler import Strategy, take_turns, turns
+from cdgp.solvers.exact.shared.subtrees import Subtrees
 
 TRIANGLE = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (0, 2, 1)])
 
@@ -57,6 +58,49 @@ def test_a_strategy_without_replicas_ends_with_threads_to_spare():
     steps = (1.0 for _ in range(500))
     take_turns([Strategy(steps, 1)], bounds, run)
     assert next(steps, None) is None and not run.should_stop()
+
+
+def test_threads_search_the_subtrees_of_one_strategy_side_by_side():
+    (bounds, run), subtrees, barrier = opened(3), Subtrees(), threading.Barrier(3, timeout=300)
+
+    def subtree():
+        barrier.wait()
+        yield 1.0
+
+    def strategy():
+        yield 1.0
+        yield from subtrees.search(subtree() for _ in range(3))
+        bounds.offer(np.array([1, 2, 3]))
+        bounds.prove(3, "clique", range(3))
+
+    # A share so small that the other strategy only keeps the threads from leaving before the subtrees are there.
+    filler = Strategy.replicated(lambda: counting(Counter(), 0), 1e-3)
+    take_turns([Strategy(strategy(), 1, subtrees=subtrees), filler], bounds, run)
+    assert bounds.closed
+
+
+def test_a_search_waits_for_the_subtree_of_a_helper_and_reports_its_cost():
+    subtrees, while_helping = Subtrees(), []
+
+    def subtree():
+        yield 1.0
+        while_helping.extend(islice(leader, 5))
+        yield 2.0
+
+    leader = subtrees.search([subtree()])
+    assert next(leader) == 1.0 and subtrees.step()
+    assert while_helping == [tuning.SUBTREE_WAIT_SECONDS] * 5 and list(leader) == [2.0]
+
+
+def test_a_subtree_that_fails_in_a_helper_never_passes_for_searched():
+    def failing():
+        yield 1.0
+        raise MemoryError
+
+    next(leader := (subtrees := Subtrees()).search([failing()]))
+    with pytest.raises(MemoryError):
+        subtrees.step()
+    assert len(list(islice(leader, 100))) == 100
 
 
 def test_a_failure_in_any_thread_stops_the_others():

@@ -9,9 +9,10 @@ from cdgp.solvers.exact.bandwidth.dolls.prices import shallow_tables
 from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, turns
+from cdgp.solvers.exact.shared.subtrees import Subtrees
 
 
-def russian_dolls(problem: Reduced, core: IntArray) -> Steps:
+def russian_dolls(problem: Reduced, core: IntArray, subtrees: Subtrees) -> Steps:
     tables: list[Dolls] = []
 
     def reporting(steps: Steps) -> Steps:
@@ -21,21 +22,23 @@ def russian_dolls(problem: Reduced, core: IntArray) -> Steps:
 
     yield from reporting(shallow_tables(problem.distances(core), problem.run.stop_flag, tables))
     tables[:] = [best := max(tables, key=Dolls.promise)]
-    yield from turns([Strategy(reporting(best.fill()), 1), Strategy(_climb(problem, core, best), 1)], problem.bounds)
+    halves = reporting(best.fill()), _climb(problem, core, best, subtrees)
+    yield from turns([Strategy(steps, 1) for steps in halves], problem.bounds)
 
 
-def _climb(problem: Reduced, core: IntArray, dolls: Dolls) -> Steps:
+def _climb(problem: Reduced, core: IntArray, dolls: Dolls, subtrees: Subtrees) -> Steps:
     """Refute ever wider spans, with strides at which each costs a few times as much as the last."""
     bounds, stride, fits, last_cost = problem.bounds, 1, problem.bounds.upper, 0.0
     while bounds.lower < (fits := min(fits, bounds.upper)):
         # Once the next stride would pass the best span, that span is the better aim.
         orders, cost = Orders(dolls, bounds.lower + stride - 1 if bounds.lower + 2 * stride < fits else fits - 1), 0.0
-        for seconds in orders.steps():
-            if orders.colors is not None and orders.colors.max() < fits:
-                fits = int(orders.colors.max())
+        for seconds in orders.steps(subtrees):
+            if (colors := orders.colors) is not None and colors.max() < fits:
+                fits = int(colors.max())
                 if len(core) == problem.n:
-                    problem.offer(orders.colors[np.argsort(core)])
-            orders.span, cost = min(orders.span, bounds.upper - 1), cost + seconds
+                    problem.offer(colors[np.argsort(core)])
+            orders.tighten(bounds.upper - 1)
+            cost += seconds
             yield seconds
         problem.prove(orders.span + 1, core)
         if cost < max(tuning.CHEAP_SECONDS, tuning.LEAST_GROWTH * last_cost):
