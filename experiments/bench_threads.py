@@ -18,7 +18,7 @@ LEAST_SECONDS, SAMPLING_SECONDS = 1, 0.02
 WORKLOADS = [
     "geom",
     "philadelphia",
-    "geom-demands/GEOM[1-8]*,GEOM90,GEOM90a",
+    "geom-demands",
     "districts/hex19*,hex37-24*,*-plain,*-border,*-kilohertz,hex37-12-blocked",
     "planted",
     "complete",
