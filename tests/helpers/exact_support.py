@@ -10,6 +10,8 @@ from cdgp.graphs.adjacency import graph_of
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.bandwidth import orders
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
+from cdgp.solvers.exact.demands.bounds import PlanBounds
+from cdgp.solvers.exact.demands.heuristics import greedy
 from cdgp.solvers.exact.shared.bounds import Scaled
 from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
 
@@ -37,6 +39,16 @@ def reduced(instance):
     bounds = Scaled(instance, run)
     bounds.offer(1 + np.arange(instance.n) * bounds.lower)
     return Reduced(graph_of(instance.n, bounds.edges), bounds.edges, bounds, run)
+
+
+def plan_bounds(instance, unit=None):
+    return PlanBounds(instance, Run(instance, Settings(600)), unit=unit)
+
+
+def started(instance):
+    """What the strategies on cells start from: a greedy plan."""
+    greedy.first_plan(bounds := plan_bounds(instance))
+    return bounds
 
 
 def assert_strategy_is_sound(strategy, instance, steps, closes):

@@ -5,6 +5,7 @@ from itertools import combinations, cycle, islice
 
 import numpy as np
 import pytest
+from exact_support import started
 from support import network, optimum, solved_until
 
 import cdgp
@@ -12,19 +13,12 @@ from cdgp.limits import MAX_DISTANCE
 from cdgp.run import Run, Settings, findings_of
 from cdgp.solvers.exact import mingeq
 from cdgp.solvers.exact.demands import tuning
-from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores import copies, extend, refute
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
-from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
+from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, tabu
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, priced, relaxations
 from cdgp.solvers.exact.proving.task import finished
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED
-
-
-def started(instance):
-    bounds = PlanBounds(instance, Run(instance, Settings(600)))
-    greedy.first_plan(bounds)
-    return bounds
 
 
 def cases(count, **sizes):

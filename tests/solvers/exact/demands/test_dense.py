@@ -5,27 +5,19 @@ from itertools import chain, combinations
 
 import numpy as np
 import pytest
+from exact_support import started
 
 import cdgp
 from cdgp import generate
 from cdgp.result import Evidence
-from cdgp.run import Run, Settings
 from cdgp.solvers.exact.bandwidth import tuning as single_tuning
 from cdgp.solvers.exact.demands import tuning
-from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores import candidates, grow
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.cores.grow import tighten
-from cdgp.solvers.exact.demands.heuristics import greedy
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, priced
 from cdgp.solvers.exact.proving.task import finished
 from cdgp.solvers.exact.shared.scheduler import within
-
-
-def started(instance):
-    bounds = PlanBounds(instance, Run(instance, Settings(600)))
-    greedy.first_plan(bounds)
-    return bounds
 
 
 @pytest.mark.parametrize("many_arcs", [0, tuning.MANY_ARCS])

@@ -4,11 +4,11 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from exact_support import plan_bounds
 from support import by_colors, listed_network
 
 import cdgp
 from cdgp.run import Run, Settings, findings_of
-from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores.candidates import united
 from cdgp.solvers.exact.demands.heuristics import greedy
 from cdgp.solvers.exact.demands.heuristics.beam import BeamSearch
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.kernels
 
 
 def bounds_of(instance):
-    return PlanBounds(instance, Run(instance, Settings(600)), unit=1)
+    return plan_bounds(instance, unit=1)
 
 
 def listed_cases(count):
