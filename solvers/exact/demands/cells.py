@@ -64,6 +64,12 @@ class Cells:
         """Return the distance matrix of these cells, with their separations on the diagonal."""
         return distances_among(self.graph, cells) + np.diag(self.separation[cells])
 
+    def gaps_of(self, cell: int) -> IntArray:
+        """Return the distance from this cell to each other one."""
+        gaps, slots = np.zeros(self.n, np.int64), slice(self.graph.start[cell], self.graph.start[cell + 1])
+        gaps[self.graph.neighbor[slots]] = self.graph.distance[slots]
+        return gaps
+
     def pull(self, weight: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return each cell's *pull*: the sum, over its edges, of the distance times the weight of the other end."""
         u, v, distance = self.edges.T

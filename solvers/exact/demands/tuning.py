@@ -201,7 +201,7 @@ CORE_SCHEDULE = Schedule(0.68, 0.22, 0.07)
 """The middle of a broad optimum on GEOM cores."""
 CORE_MENDING = Schedule(0.5, 0.17, 0.1)
 """For a core's plan that a cell has joined. Any hotter loses that plan, and any colder seldom makes room."""
-WANDERING, WANDERING_SWEEPS = Schedule(0.5, 0.17, 0.17), 16
+WANDERING, WANDERING_SWEEPS = CORE_MENDING._replace(cold=CORE_MENDING.hot), 16
 """Takes a core's plan out of the box that has just failed."""
 GAP_PER_SOFTNESS = 5
 """Where the mean gap is longer, the softness grows with it."""
@@ -228,7 +228,7 @@ BOX_COST_PER_ADDED, MOST_ADDED_ANCHORS = 4, 4
 FEWEST_CORE_SWEEPS, CORE_SWEEP_GROWTH, CORE_SWEEPS_KEPT = 50, 1.15, 0.5
 """A cooling that misses the target makes the next longer, and one that meets it shorter. Many short ones do best."""
 MISSES, NEW_CHAIN_SECONDS = 15, 2e-4
-"""After so many in a row, the core loses its newest cell. The second is a guess at the cost of starting a cooling."""
+"""After so many in a row, the core loses its newest cell. The second is the cost of starting a cooling."""
 INSERTION_NOISE = 2
 """In colors. A cell that joins again then takes other places."""
 BOX_CONFLICTS, BOX_SECONDS = 3000, 0.15

@@ -52,6 +52,7 @@ class Attempt:
         """For each placement, a number that sorts those of the core into the order that annealing starts from."""
         self._search.prefer(np.arange(network.total), self._places)
         self._sweeps, self._annealed = float(tuning.FEWEST_CORE_SWEEPS), 0.0
+        """The length of the next cooling, and the nominal seconds that the last core took."""
         self._widening = max(1, network.longest // tuning.WIDENING_DIVISOR)
 
     def steps(self) -> Steps:

@@ -20,8 +20,7 @@ class PlannedOrder:
 
         The cut k has k placements before it. A negative number is room to spare. Holes are not looked at.
         """
-        cells, row = np.unique(self._network.owner[self.placements], return_inverse=True)
-        gap = self._network.matrix(np.append(cells, cell))[-1, row]
+        gap = self._network.gaps_of(cell)[self._network.owner[self.placements]]
         above = np.append(1, np.where(gap > 0, self._low + gap, 1))
         below = np.append(np.where(gap > 0, self._high - gap, self._span), self._span)
         return np.asarray(np.maximum.accumulate(above) - np.minimum.accumulate(below[::-1])[::-1])
