@@ -15,7 +15,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from itertools import product
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import families
@@ -64,6 +64,29 @@ WORKLOADS = {
     "large": "graphs of up to 30,000 vertices, with and without demands",
     "wide": "sparse graphs with long distances",
 }
+
+
+class Trial(NamedTuple):
+    workload: str
+    cap: float
+    repeats: int
+    without: list[str] | None
+
+
+TRIALS = [
+    Trial("geom", 3, 2, ["guided", "growing cores", "blamed cores", "descent by colors"]),
+    Trial("shapes", 1, 1, ["growing cores", "blamed cores", "descent by colors"]),
+    Trial("uniform", 2, 1, ["breakout"]),
+    Trial("wide", 1, 1, ["first fit", "bisection by directions", "descent by directions", "annealing"]),
+    Trial("labeling", 1, 1, ["Russian dolls"]),
+    Trial("dense/dense1[34]0*", 10, 1, ["prices", "tightening", "anchoring", "blamed cores"]),
+    Trial("doubled", 1, 1, ["copies", "clause learning", "dispatching"]),
+    Trial("philadelphia", 4, 2, ["replanning", "patterns", "tabu"]),
+    Trial("geom-demands/GEOM[2-7]*", 2, 1, ["prices", "counting", "anchoring", "annealing"]),
+    Trial("large", 3, 1, ["patterns", "tabu", "dispatching", "blamed cores"]),
+    Trial("restricted", 1, 1, ["list prices", "relaxation", "CP-SAT"]),
+]
+"""Each strategy on the workloads that it is meant for."""
 
 
 def workload(name: str, seed: int) -> list[cdgp.Instance]:
@@ -164,10 +187,25 @@ def summary(runs: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def measured(trial: Trial, first_seed: int) -> tuple[pd.DataFrame, Ledger]:
+    """Return the runs of a trial, and the ledger of those with all strategies."""
+    instances, ledger, rows = workload(trial.workload, first_seed), Ledger(), []
+    # This round compiles the kernels, whose time a ledger cannot tell from that of the search.
+    for instance in instances:
+        solved(instance, NOTHING, ledger, trial.cap, seed=0)
+    left_out, ledger = list(ledger.seconds) if trial.without is None else trial.without, Ledger()
+    # The runs of one instance follow each other, since a machine's speed drifts from minute to minute.
+    for instance, seed in product(instances, range(trial.repeats)):
+        rows.append(solved(instance, NOTHING, ledger, trial.cap, seed))
+        rows += [solved(instance, without, Ledger(), trial.cap, seed) for without in left_out]
+    return pd.DataFrame(rows), ledger
+
+
 def main() -> None:
     parser = parser_for("bench-strategies", __doc__)
     drawn = ", ".join(f"{name} ({meaning})" for name, meaning in WORKLOADS.items())
-    parser.add_argument("workloads", nargs="+", metavar="SUITE[/PATTERN]", help=f"or one of: {drawn}")
+    choices = f"or one of: {drawn}; default: TRIALS, which set their own --without, --cap and --repeats"
+    parser.add_argument("workloads", nargs="*", metavar="SUITE[/PATTERN]", help=choices)
     parser.add_argument("--without", nargs="*", metavar="NAME[+NAME]", help="default: each that runs on the workload")
     parser.add_argument("--cap", type=float, default=2, help="seconds a run; default: %(default)s")
     parser.add_argument("--repeats", type=int, default=1, help="the number of seeds; default: %(default)s")
@@ -175,18 +213,9 @@ def main() -> None:
     a = parser.parse_args()
     if unknown := {name for names in a.without or () for name in names.split("+")} - set(STRATEGIES):
         parser.error(f"no strategy is called {min(unknown)!r}; choose from: {', '.join(STRATEGIES)}")
-    for name in a.workloads:
-        ledger, rows, title = Ledger(), [], name.partition("/")[0]
-        instances = workload(name, a.seed)
-        # This round compiles the kernels, whose time a ledger cannot tell from that of the search.
-        for instance in instances:
-            solved(instance, NOTHING, ledger, a.cap, seed=0)
-        left_out, ledger = list(ledger.seconds) if a.without is None else a.without, Ledger()
-        # The runs of one instance follow each other, since a machine's speed drifts from minute to minute.
-        for instance, seed in product(instances, range(a.repeats)):
-            rows.append(solved(instance, NOTHING, ledger, a.cap, seed))
-            rows += [solved(instance, without, Ledger(), a.cap, seed) for without in left_out]
-        save_table(runs := pd.DataFrame(rows), a.out, f"{title}-runs", show=False)
+    for trial in [Trial(name, a.cap, a.repeats, a.without) for name in a.workloads] or TRIALS:
+        (runs, ledger), title = measured(trial, a.seed), trial.workload.partition("/")[0]
+        save_table(runs, a.out, f"{title}-runs", show=False)
         save_table(summary(runs, ledger), a.out, title)
 
 
