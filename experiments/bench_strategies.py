@@ -63,6 +63,8 @@ WORKLOADS = {
     "uniform": "random graphs with every distance 1",
     "large": "graphs of up to 30,000 vertices, with and without demands",
     "wide": "sparse graphs with long distances",
+    "wide-complete": "complete graphs with long distances",
+    "wide-large": "graphs of up to 600,000 edges with long distances",
 }
 
 
@@ -79,7 +81,8 @@ TRIALS = [
     Trial("uniform", 2, 1, ["breakout"]),
     Trial("wide", 1, 1, ["first fit", "bisection by directions", "descent by directions", "annealing"]),
     Trial("labeling", 1, 1, ["Russian dolls"]),
-    Trial("complete", 1, 3, ["annealing"]),
+    Trial("wide-complete", 4, 1, ["first fit", "annealing"]),
+    Trial("wide-large", 3, 1, ["first fit"]),
     Trial("dense/dense1[34]0*", 10, 1, ["prices", "tightening", "anchoring", "blamed cores"]),
     Trial("doubled", 1, 1, ["copies", "clause learning", "dispatching", "tabu"]),
     Trial("philadelphia", 4, 2, ["replanning", "patterns", "tabu"]),
@@ -111,6 +114,16 @@ def workload(name: str, seed: int) -> list[cdgp.Instance]:
         return [
             cdgp.generate.random_graph(n, edges=int(n * degree), max_distance=longest, seed=seed + longest)
             for (n, degree), longest in product(sizes, (100, 10**4, 10**6))
+        ]
+    if name == "wide-complete":
+        return [
+            cdgp.generate.random_graph(n, edges=n * (n - 1) // 2, max_distance=longest, seed=seed + longest)
+            for n, longest in product((40, 70, 120), (100, 10**4, 10**6))
+        ]
+    if name == "wide-large":
+        return [
+            cdgp.generate.random_graph(n, edges=20 * n, max_distance=longest, seed=seed + longest)
+            for n, longest in product((3000, 30_000), (100, 10**4, 10**6))
         ]
     return instances_named(name)
 
