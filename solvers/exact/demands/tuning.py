@@ -178,6 +178,8 @@ FROZEN_PRICE, FROZEN_PART = 0.9, 0.6
 """Of the highest price, and of the span. With more frozen, the cells around the core seldom fit."""
 ROUND_DECAY_DIVISOR = 20
 """The part of its gain that a weight loses in a round. Weights that only grow drown the wear, and the search stalls."""
+RESERVED_DIVISOR = 20
+"""The part of a weight's gain that reserves a cell's colors. With none, or three times as much, last plans are rare."""
 MENDING = Gait(1, 1, 2, 40)
 """Of the rounds. Roaming with a short tabu completes a plan a little more often."""
 ROUND_LENGTH = 0.7

@@ -2,7 +2,8 @@
 
 A core with no room to spare needs its dearest cells in just the right places along the whole span, which single moves
 seldom reach. The beam search finds such places near the present plan. Those in a part of the span are frozen for a
-round, in which the tabu search fits the other cells around them.
+round, in which the tabu search fits the other cells around them. Cells that are often short also reserve their colors
+for the round, which keeps their neighbors away.
 """
 
 from collections.abc import Callable, Generator, Sequence
@@ -68,6 +69,7 @@ class _Replanning:
                 search.freeze()
                 search.start_from(*_placements(beam.cells, of_core))
             search.start_from(*_placements(np.arange(len(plan)), plan))
+            search.reserve((self._weight - tuning.LEAST_WEIGHT) // tuning.RESERVED_DIVISOR)
 
     def _fullest_plan(self, search: TabuSearch) -> Generator[float, None, Plan]:
         """Search for a round. It may end far from its best, so return the fullest plan that one of its steps left."""

@@ -84,6 +84,11 @@ class TabuSearch:
         state = self._state
         state.tabu_until[(state.evicts > 0) & (state.tabu_until != kernel.HELD)] = kernel.FOR_EVER
 
+    def reserve(self, toll: IntArray) -> None:
+        """Make the colors that clash with each placement cost its cell's toll more, even after it is evicted."""
+        owner, colors = np.divmod(np.flatnonzero(self.plan()), self.span)
+        kernel.lay_out(self._cells.graph, self._state._replace(weight=toll), owner, colors)
+
     def plan(self) -> Plan:
         return np.asarray(self._state.tabu_until == kernel.HELD).reshape(-1, self.span)
 

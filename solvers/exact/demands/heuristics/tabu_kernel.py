@@ -33,7 +33,7 @@ class TabuState(NamedTuple):
     missing: Ints
     weight: Ints
     evicts: Int32s
-    """The weight of the placements that taking this color would remove, plus its wear."""
+    """The weight of the placements that taking this color would remove, plus its wear and any tolls."""
     wear: Int32s
     tabu_until: Int32s
     short: Ints

@@ -9,6 +9,7 @@ from support import by_colors, listed_network
 
 import cdgp
 from cdgp.run import Run, Settings, findings_of
+from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cores.candidates import united
 from cdgp.solvers.exact.demands.heuristics import greedy
 from cdgp.solvers.exact.demands.heuristics.beam import BeamSearch
@@ -92,6 +93,24 @@ def test_frozen_placements_stay_though_the_rest_cannot_fit():
     assert [(1 + np.flatnonzero(own)).tolist() for own in search.plan()] == [[2, 4], [6]]
 
 
+def test_a_reservation_outlasts_its_placement():
+    bounds = bounds_of(cdgp.Instance.from_edges([("a", "b", 2)], demands=2, separations=1))
+    weight = np.array([10, 10])
+
+    def started(cells, colors):
+        search = TabuSearch(
+            bounds.cells, 4, bounds.run.stop_flag, np.random.default_rng(0), weight, gait=tuning.CAREFUL
+        )
+        search.start_from(cells, colors)
+        return search
+
+    search = started(np.array([0, 1]), np.array([2, 4]))
+    search.reserve(np.array([3, 0]))
+    assert any(not search.plan()[0, 1] for _ in islice(search.search(1.0, lambda: True), 50))
+    cells, columns = np.nonzero(search.plan())
+    assert (search.evictions() - started(cells, columns + 1).evictions()).tolist() == [[0, 3, 0, 0], [3, 3, 3, 0]]
+
+
 def test_replanning_keeps_to_the_lists():
     reached = total = 0
     for bounds, best in listed_cases(120):
@@ -118,18 +137,20 @@ def test_the_weights_of_a_search_that_keeps_failing_level_off(replanning):
     assert replanning._weight.max() < 2500
 
 
-def test_a_round_starts_with_the_evictions_of_the_present_weights(replanning, monkeypatch):
+def test_a_round_starts_with_the_present_weights_and_reserves_the_colors_of_heavy_cells(replanning, monkeypatch):
     fullest_plan, agreed = replanning._fullest_plan, []
 
     def checked(search):
         cells, colors = np.nonzero(search.plan())
         (anew := replanning._new_search()).start_from(cells, colors + 1)
-        agreed.append(np.array_equal(anew.evictions(), search.evictions()))
+        anew.reserve(toll := (replanning._weight - tuning.LEAST_WEIGHT) // tuning.RESERVED_DIVISOR)
+        agreed.append(toll.all() and np.array_equal(anew.evictions(), search.evictions()))
         return fullest_plan(search)
 
     monkeypatch.setattr(replanning, "_fullest_plan", checked)
     list(islice(replanning.steps(), 100))
-    assert len(agreed) > 1 and all(agreed)
+    # The first round starts from the best plan, and reserves nothing.
+    assert len(agreed) > 2 and all(agreed[1:])
 
 
 def test_a_core_is_united_only_with_cores_that_it_mostly_covers():
