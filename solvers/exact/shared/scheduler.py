@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import dataclass, replace
+from heapq import heappop, heappush
 from itertools import count
+from typing import NamedTuple
 
 from cdgp.run import Run
 from cdgp.solvers.exact.shared import tuning
@@ -66,26 +68,51 @@ def fading(steps: Steps, progress: Callable[[], int], grace: float, most_surchar
         yield seconds * min(1 + (spent - fruitful) / (fruitful + grace), most_surcharge)
 
 
+class _Search(NamedTuple):
+    rank: int
+    """0 for a strategy's own search, and then 1, 2, ... for its replicas."""
+    steps: Steps
+
+
 @dataclass(eq=False)
 class _Account:
     """What a strategy has spent, and those of its searches that no thread is running."""
 
     share: float
     spent: float
-    idle: list[Steps]
+    idle: list[_Search]
+    """A heap."""
     replica: Callable[[], Steps] | None
     subtrees: Subtrees | None
     bonus: float = 0.0
     """A further share, earned by recent successes."""
     running: int = 0
+    replicas: int = 0
     last_step: float = 0.0
 
     def is_ready(self) -> bool:
         return bool(self.idle or self.replica or (self.subtrees and self.subtrees.are_waiting()))
 
     def standing(self) -> float:
-        """Return the time that it has had for each unit of share, with an estimate for the steps under way."""
-        return (self.spent + self.running * self.last_step) / self.share
+        """Return the time that it has had for each unit of share, with an estimate for the steps under way.
+
+        A strategy that would need a replica counts as further ahead, so that other strategies come first.
+        """
+        lag = tuning.REPLICA_LAG * self.running if self.replica else 0
+        return (self.spent + self.running * self.last_step) / self.share + lag
+
+    def take(self) -> _Search | None:
+        """Return its oldest idle search, or else a new replica, or none if it takes help.
+
+        A search often needs a while to get anywhere, so the replicas get only the time that one thread cannot use.
+        """
+        self.running += 1
+        if self.idle:
+            return heappop(self.idle)
+        if not self.replica:
+            return None
+        self.replicas += 1
+        return _Search(self.replicas, _started_later(self.replica))
 
 
 def _started_later(start: Callable[[], Steps]) -> Steps:
@@ -102,7 +129,7 @@ class _Pool:
 
     def __init__(self, strategies: list[Strategy], bounds: Bounds, prize: float) -> None:
         self._accounts = [
-            _Account(s.share, s.head_start * s.share, [s.steps], s.replica, s.subtrees) for s in strategies
+            _Account(s.share, s.head_start * s.share, [_Search(0, s.steps)], s.replica, s.subtrees) for s in strategies
         ]
         self._bounds, self._prize, self._clock, self._lock = bounds, prize, tuning.PRIZE_GRACE, threading.Lock()
 
@@ -110,36 +137,31 @@ class _Pool:
         """Take steps until the bounds meet, or the other threads suffice for the strategies that are left."""
         bounds = self._bounds
         while not bounds.closed and (taken := self._take()) is not None:
-            (account, steps), before, upper = taken, bounds.improvements(), bounds.upper
-            if steps is None:
+            (account, search), before, upper = taken, bounds.improvements(), bounds.upper
+            if search is None:
                 self._help(account)
                 yield 0.0
                 continue
-            seconds = next(steps, None)
+            seconds = next(search.steps, None)
             has_improved, has_colored = bounds.improvements() > before, bounds.upper < upper
             with self._lock:
                 account.running -= 1
                 if seconds is None:
                     account.replica = None
                     continue
-                account.idle.append(steps)
+                heappush(account.idle, search)
                 if has_improved:
                     self._reward(account, has_colored)
                 else:
                     self._charge(account, seconds)
             yield seconds
 
-    def _take(self) -> tuple[_Account, Steps | None] | None:
+    def _take(self) -> tuple[_Account, _Search | None] | None:
         """Return the strategy that is due with one of its searches, or with none if it takes help."""
         with self._lock:
             ready = filter(_Account.is_ready, self._accounts)
-            if (account := min(ready, key=_Account.standing, default=None)) is None:
-                return None
-            account.running += 1
-            if not account.idle:
-                return account, _started_later(account.replica) if account.replica else None
-            # The search that ran last goes on, so that replicas get only the time that one thread cannot use.
-            return account, account.idle.pop()
+            account = min(ready, key=_Account.standing, default=None)
+            return (account, account.take()) if account else None
 
     def _help(self, account: _Account) -> None:
         """Take a step in a subtree. The strategy is charged for it with its own next step."""

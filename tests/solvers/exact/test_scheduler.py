@@ -2,6 +2,7 @@
 
 import threading
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -12,7 +13,7 @@ from cdgp import generate
 from cdgp.run import Run, Settings
 from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Scaled
-from cdgp.solvers.exact.shared.scheduler import Strategy, take_turns, turns
+from cdgp.solvers.exact.shared.scheduler import Strategy, _Pool, take_turns, turns
 from cdgp.solvers.exact.shared.subtrees import Subtrees
 
 TRIANGLE = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (0, 2, 1)])
@@ -23,10 +24,10 @@ def opened(threads=1):
     return Scaled(TRIANGLE, run), run
 
 
-def counting(counts, name):
+def counting(counts, name, seconds=1.0):
     while True:
         counts[name] += 1
-        yield 1.0
+        yield seconds
 
 
 def test_one_thread_keeps_the_shares_and_starts_no_replica():
@@ -51,6 +52,42 @@ def test_every_thread_runs_a_replica_of_its_own(threads):
 
     take_turns([Strategy.replicated(search, 1)], bounds, run)
     assert bounds.closed and len(set(draws)) == threads
+
+
+def test_the_first_search_goes_on_although_a_replica_ran_last():
+    counts, has_started, may_end = Counter(), threading.Event(), threading.Event()
+
+    def first():
+        other_thread.submit(next, pool.turns())
+        has_started.wait(300)
+        yield from counting(counts, "first")
+
+    def replica():
+        has_started.set()
+        may_end.wait(300)
+        yield from counting(counts, "replica")
+
+    pool = _Pool([Strategy(first(), 1, replica=replica)], opened()[0], prize=0)
+    with ThreadPoolExecutor(1) as other_thread:
+        next(pool.turns())
+        may_end.set()
+    list(islice(pool.turns(), 10))
+    assert counts == {"first": 11, "replica": 1}
+
+
+def test_a_replica_starts_only_once_its_strategy_lags_behind():
+    counts, seen = Counter(), []
+
+    def first():
+        # These are the turns that another thread would take during this step.
+        seen.extend(counts["replica"] for _ in islice(pool.turns(), 5))
+        yield 1.0
+
+    busy = Strategy(first(), 1, replica=lambda: counting(counts, "replica"))
+    other = Strategy(counting(counts, "other", 0.3 * tuning.REPLICA_LAG), 1)
+    pool = _Pool([busy, other], opened()[0], prize=0)
+    next(pool.turns())
+    assert seen == [0, 0, 0, 0, 1]
 
 
 def test_a_strategy_without_replicas_ends_with_threads_to_spare():
