@@ -1,9 +1,7 @@
 """Names that stand for several built-in backends, wherever a study lists its backends."""
 
-from cdgp.registry import ORIGINAL, entry_points
-
-DEFAULT = ORIGINAL
-"""What a study runs unless it is told otherwise. Stored studies and scripts rely on it, so it does not grow."""
+DEFAULT = ("auto", "bpb-prev", "cpsat", "sat", "milp", "dsatur")
+"""What a first study runs: one method of each kind. The heuristic is the one that does not use up its time limit."""
 KINDS = {
     "own": ("auto", "bpb-exact"),
     "bpb": ("bpb-prev", "bpb-prev-full", "bpb-select"),
@@ -22,5 +20,4 @@ GROUPS = KINDS | {"default": DEFAULT, "all": tuple(member for members in KINDS.v
 
 
 def is_group(given: object) -> bool:
-    """Whether this names a group. An installed plug-in of that name comes first."""
-    return isinstance(given, str) and given in GROUPS and given not in entry_points()
+    return isinstance(given, str) and given in GROUPS

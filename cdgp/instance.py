@@ -84,6 +84,8 @@ class Instance:
         Whether it differs from `derived_from` in more than its distances, as a part of it does.
     folder : str or None
         The name of the folder that it was read from, by which a report can group instances.
+    files : tuple of str
+        The paths of the files that it was read from, which `write` does not replace with it.
     exact_pairs : numpy.ndarray or None
         If not every edge has the problem's relation, the rows (u, v) of the edges that have "=". See `is_exact`.
     allowed : tuple or None
@@ -115,6 +117,7 @@ class Instance:
     derived_from: str | None = field(default=None, kw_only=True)
     is_altered: bool = field(default=False, kw_only=True)
     folder: str | None = field(default=None, kw_only=True)
+    files: tuple[str, ...] = field(default=(), kw_only=True)
     exact_pairs: IntArray | None = field(default=None, kw_only=True)
     allowed: tuple[Colors | None, ...] | None = field(default=None, kw_only=True)
     blocked: tuple[Colors, ...] | None = field(default=None, kw_only=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import hashlib
 import math
+import re
 import sys
 import types
 from collections.abc import Mapping, Sequence
@@ -15,13 +16,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from cdgp.backend_groups import GROUPS
 from cdgp.backend_text import parse_backend
-from cdgp.errors import InputError, PluginError, quoted
+from cdgp.errors import InputError, PluginError, notify, quoted
 from cdgp.solver import Solver
 
 SolverSource = str | Solver | type[Solver]
-ORIGINAL = ("auto", "bpb-exact", "bpb-prev", "bpb-prev-full", "bpb-select", "cpsat", "milp", "milp-order", "sat")
-"""The backends that every release has had."""
+VIRTUAL_BEST = "virtual best"
+_GROUPS = ("cdgp.solvers", "cdgp.adapters")
+# What a title adds to a name: the options, a number among namesakes, or the mark of an earlier version.
+_ADDITIONS = re.compile(r"\[| #[0-9]| \(earlier ")
 # Far more than a study can show, so a larger grid is a slip.
 _LARGEST_GRID = 1000
 
@@ -126,27 +130,63 @@ def _with_options(name: str, options: Mapping[str, Any]) -> str:
 
 
 def is_built_in(point: metadata.EntryPoint) -> bool:
-    return point.module.startswith("cdgp.")
+    return point.dist is not None and point.dist.name == "cdgp"
+
+
+@cache
+def _installed(group: str) -> list[metadata.EntryPoint]:
+    return sorted(metadata.entry_points(group=group), key=lambda point: point.name)
+
+
+@cache
+def reserved_names() -> frozenset[str]:
+    """Return the names that no plug-in can take, so that each means one method wherever cdgp runs."""
+    built_in = (point.name for group in _GROUPS for point in _installed(group) if is_built_in(point))
+    return frozenset((*built_in, *GROUPS, VIRTUAL_BEST))
+
+
+def _usable(group: str) -> dict[str, metadata.EntryPoint]:
+    return {p.name: p for p in _installed(group) if is_built_in(p) or p.name not in reserved_names()}
 
 
 @cache
 def entry_points() -> dict[str, metadata.EntryPoint]:
-    """Return the installed backends by name.
-
-    No plug-in can take one of the `ORIGINAL` names. It keeps any other, since it may have had the name before we did.
-    """
-
-    def precedence(point: metadata.EntryPoint) -> int:
-        return 1 if not is_built_in(point) else 2 if point.name in ORIGINAL else 0
-
-    points = sorted(metadata.entry_points(group="cdgp.solvers"), key=precedence)
-    return dict(sorted({point.name: point for point in points}.items()))
+    """Return the installed backends by name."""
+    return _usable("cdgp.solvers")
 
 
 @cache
 def adapters() -> dict[str, metadata.EntryPoint]:
     """Return the backends that can do nothing without options, and so are in no list of solvers."""
-    return {point.name: point for point in metadata.entry_points(group="cdgp.adapters")}
+    return _usable("cdgp.adapters")
+
+
+def check_namesakes(name: str) -> None:
+    """Give notice if an installed plug-in has this name and it is reserved. Raise InputError if two share it."""
+    others = {p.value for group in _GROUPS for p in _installed(group) if p.name == name and not is_built_in(p)}
+    listed = " and ".join(sorted(others))
+    if others and name in reserved_names():
+        notify(f"{quoted(name)} means cdgp's own; to use the installed {listed}, give its entry point another name")
+    elif len(others) > 1:
+        raise InputError(f"the installed plug-ins {listed} are both named {quoted(name)}; rename or uninstall one")
+
+
+def name_in(title: str) -> str:
+    """Return the name that a title starts with, such as "sat" in "sat[encoding=log] #2"."""
+    return _ADDITIONS.split(title, maxsplit=1)[0].strip()
+
+
+def check_title(title: str, source: SolverSource, is_ours: bool, solver_name: str) -> None:
+    """Raise InputError if a backend would go by a reserved name that is not its own.
+
+    `is_ours` says that the class of the loaded solver is one of cdgp's, and `solver_name` is the name that it gives.
+    """
+    name = name_in(title)
+    if name in reserved_names() and name != source and not (is_ours and name == solver_name):
+        raise InputError(
+            f"the name {quoted(name)} is reserved for cdgp's own use, so {quoted(source)} cannot go by it; "
+            "choose another with the option `label`, as in mine.py:Mine[label=mine]"
+        )
 
 
 def names_files(name: str, options: Mapping[str, Any]) -> bool:

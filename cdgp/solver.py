@@ -47,6 +47,8 @@ class Solver(ABC):
     """The programs, data files and folders that the backend uses. A study repeats its runs when one has changed."""
     engines: Collection[str] = ()
     """The engines that its proofs rest on, such as ``"cpsat"``. Backends that share one do not confirm each other."""
+    _may_write: Collection[Path] = ()
+    """Those of `depends_on` that the backend's own runs may change."""
 
     @abstractmethod
     def solve(self, instance: Instance, run: Run) -> None:
@@ -124,12 +126,20 @@ class Solver(ABC):
         raise InputError(f"{name_of(self)} has no model to export; use one of the MILPs, cpsat, sat or minizinc")
 
 
+def is_ours(solver: Solver) -> bool:
+    return type(solver).__module__.startswith("cdgp.")
+
+
 def name_of(solver: Solver) -> str:
-    return solver.name or type(solver).__name__
+    """Return the solver's name. A subclass of a built-in backend is another method, and does not inherit that one's."""
+    owner = next(kind for kind in type(solver).__mro__ if "name" in vars(kind))
+    is_borrowed = "name" not in vars(solver) and owner.__module__.startswith("cdgp.") and not is_ours(solver)
+    return type(solver).__name__ if is_borrowed or not solver.name else solver.name
 
 
 def engines_of(solver: Solver) -> list[str]:
-    return engine_names(solver.engines, name_of(solver))
+    # The inherited name counts here, so that a subclass of a backend does not confirm that backend.
+    return engine_names(solver.engines, solver.name or name_of(solver))
 
 
 def _is_vouched_for(solver: Solver, name: str) -> bool:

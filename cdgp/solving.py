@@ -14,10 +14,10 @@ from cdgp import expansion
 from cdgp.errors import InputError, PluginError, Refusal
 from cdgp.instance import Instance, Problem, capped
 from cdgp.limits import DEFAULT_TIME_LIMIT
-from cdgp.registry import Backend, SolverLike, load
+from cdgp.registry import Backend, SolverLike, check_namesakes, check_title, load
 from cdgp.result import Evidence, Incumbent, Progress, Result, Status, Stop, better_spans, settled_at
 from cdgp.run import Findings, ProgressListener, Run, RunStopped, Settings, findings_of, stopwatch_of
-from cdgp.solver import Solver, check_support, name_of, takes_demands
+from cdgp.solver import Solver, check_support, is_ours, name_of, takes_demands
 from cdgp.system import stopwatch
 
 _FAILURES = {Stop.CRASHED, Stop.HUNG, Stop.MEMORY_LIMIT, Stop.INVALID_COLORING, Stop.FALSE_CLAIM}
@@ -84,7 +84,10 @@ def solve(
         raise InputError("solve takes an Instance; make one with cdgp.read or Instance.from_edges")
     instance, backend = capped(instance, max_color), Backend.of(solver)
     settings = Settings(time_limit, threads, seed, {**backend.options, **(options or {})})
+    if isinstance(backend.solver, str):
+        check_namesakes(backend.solver)
     loaded = load(backend.solver)
+    check_title(title := backend.title(name_of(loaded)), backend.solver, is_ours(loaded), name_of(loaded))
     loaded.check_options(loaded._own_options(settings.options))
     if not takes_demands(loaded):
         expansion.check_expansion(instance)
@@ -93,7 +96,7 @@ def solve(
         if on_progress is not None:
             on_progress(point)
 
-    return execute(instance, loaded, backend.title(name_of(loaded)), settings, listener)
+    return execute(instance, loaded, title, settings, listener)
 
 
 def execute(
@@ -138,7 +141,7 @@ def _as_posed_to(solver: Solver, title: str, instance: Instance) -> Instance:
         plain = copy.copy(instance if takes_demands(solver) else expansion.expand(instance))
     except InputError as error:
         raise Refusal(f"the demands are too large for {title}: {error}; use auto or bpb-exact") from None
-    vars(plain).update(name="instance", derived_from=None, is_altered=False, folder=None)
+    vars(plain).update(name="instance", derived_from=None, is_altered=False, folder=None, files=())
     return plain
 
 

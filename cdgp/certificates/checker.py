@@ -20,8 +20,9 @@ from cdgp.certificates.subgraph import (
     subgraph_with_lists,
 )
 from cdgp.errors import InputError, quoted
-from cdgp.formats.files import PathLike
 from cdgp.instance import Instance
+from cdgp.io.output import PathLike
+from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.system.stopwatch import Stopwatch, timed_by
 
 _Rules = dict[str, Callable[[Subgraph, Reader], None]]
@@ -59,7 +60,9 @@ class Proof:
     flaw: str | None = None
 
 
-def check_certificate(instance: Instance, path: PathLike, *, time_limit: float | None = None) -> Proof:
+def check_certificate(
+    instance: Instance, path: PathLike, *, time_limit: float | None = DEFAULT_CERTIFYING_TIME
+) -> Proof:
     """Check a certificate, without trusting any solver.
 
     Parameters
@@ -68,9 +71,9 @@ def check_certificate(instance: Instance, path: PathLike, *, time_limit: float |
         The instance that the certificate is about.
     path : str or path-like
         The certificate, as `certify` wrote it.
-    time_limit : float, optional
-        A limit in seconds, against which compilation does not count. Give one for a stranger's file, since a short
-        certificate can describe a long search.
+    time_limit : float or None, default 600
+        A limit in seconds, since a short certificate can describe a long search. Compilation does not count against
+        it, and None lifts it.
 
     Returns
     -------

@@ -9,10 +9,11 @@ from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
 from cdgp.certificates.file import Writer
 from cdgp.checks.recheck import UncheckableClaim, claimed_bound
 from cdgp.errors import InputError
-from cdgp.formats.files import PathLike, atomic
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.solutions import Solution
 from cdgp.instance import Instance, Problem, uncapped
+from cdgp.io import kinds, output
+from cdgp.io.output import PathLike
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.registry import Backend
 from cdgp.result import Result, Status, Stop
@@ -70,7 +71,8 @@ def certify(
 ) -> Certification:
     """Prove a result's lower bound or infeasibility again, and write a certificate of it.
 
-    The result may come from any backend. The file appears only once the checker has accepted it.
+    The result may come from any backend. The file appears only once the checker has accepted it, and replaces only a
+    certificate. If none is made, an earlier one is renamed, as from proof.cert to proof.earlier.cert.
 
     Parameters
     ----------
@@ -90,7 +92,7 @@ def certify(
     Raises
     ------
     InputError
-        If the result claims nothing, or the file cannot be written.
+        If the result claims nothing, or the file cannot or may not be written.
 
     Examples
     --------
@@ -158,7 +160,7 @@ def certify_with(
     claim = f"the claim that nothing fits within {bound - 1}" if is_infeasible and bound else claim
     labels_by_text(instance.labels)
     try:
-        with atomic(path) as draft:
+        with output.atomic(path, kinds.CERTIFICATE) as draft:
             seconds = 0.0
             if bound == 0:
                 Writer(draft, {"lower_bound": 0, "rule": "tree", "vertices": []}).close()
@@ -178,6 +180,7 @@ def certify_with(
                 raise _Abandoned(f"the checker rejects the proof of {claim}: {proof.flaw}", failed=True)
             checking = time.perf_counter() - began
     except _Abandoned as abandoned:
+        output.set_aside(path, kinds.CERTIFICATE)
         return abandoned.outcome
     message = f"certified {claim}" if bound != 0 else "certified: a coloring is its own proof"
     return Certification(True, message, bound, is_infeasible, seconds=seconds + checking, checking_seconds=checking)

@@ -1,6 +1,6 @@
 """The cross-check, which sets the claims of all runs on an instance against each other."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
@@ -63,6 +63,8 @@ class Finding:
         A coloring that shows it.
     witness_solver : str or None
         The backend that found the witness.
+    is_false_claim : bool
+        Whether the backend is at fault. It is not where its verified coloring disproves a known value.
     """
 
     kind: str
@@ -72,6 +74,7 @@ class Finding:
     message: str
     witness: Coloring | None = field(default=None, repr=False)
     witness_solver: str | None = None
+    is_false_claim: bool = False
 
 
 class Bounds(NamedTuple):
@@ -122,11 +125,11 @@ class Verdict:
     state : State
         What the runs establish together.
     lower_bound : int or None
-        The best lower bound of a run that nothing contradicts.
+        The best lower bound of a backend that has made no false claim.
     span : int or None
         The smallest verified span.
     proven_by : tuple of str
-        The backends that settled the instance alone.
+        The backends that settled the instance alone, and have made no false claim.
     contradictions, misses : tuple of Finding
         The false claims, and the finished searches that fell short.
     improvements : tuple of Finding
@@ -151,9 +154,24 @@ class Verdict:
             return f"CONTRADICTION by {', '.join(dict.fromkeys(c.solver for c in self.contradictions))}"
         if self.state is State.OPEN:
             return f"open: lower bound {self.lower_bound or 'none'}, best span {self.span or 'none'}"
+        if self.state is State.FEASIBLE and not self.proven_by:
+            return "feasible, by a verified coloring"
         if self.state is State.INFEASIBLE and self.max_color is not None:
             return f"nothing fits within {self.max_color}{by}"
         return (f"optimal span {self.span}" if self.state is State.OPTIMAL else str(self.state)) + by
+
+
+def contradictions_among(
+    runs: Sequence[RunRecord], known: int | Status | None, bounds: Bounds | None, source: str | None
+) -> list[Finding | None]:
+    """Return for each run on one instance what a verified coloring or a published value holds against it, or None."""
+    leader, upper = _leader(runs), (bounds or Bounds()).upper
+    findings = []
+    for run in runs:
+        against_known = _against_known(run, known) or _against_upper(run, upper)
+        own = _contradiction(run, None if leader is None else leader.result)
+        findings.append(own or (against_known and _credited(against_known, source)))
+    return findings
 
 
 def cross_check(
@@ -162,35 +180,32 @@ def cross_check(
     known: int | Status | None = None,
     bounds: Bounds | None = None,
     source: str | None = None,
+    discredited: Collection[str] = (),
 ) -> Verdict:
     """Compare the runs with each other and with what is published, and return the verdict.
 
     `known` is a published optimum, or Status.INFEASIBLE. A run that contradicts it or `bounds` is flagged. Matching
     them does not count as a proof. `source` says who stands behind them, if they come from the catalog of suites.
+    `discredited` names the backends with a false claim. Their colorings count, since those are verified.
     """
-    bounds = bounds or Bounds()
-    colored = [run for run in runs if run.result.span is not None]
-    leader = min(colored, key=lambda run: (run.result.span, run.result.colors is None), default=None)
+    bounds, leader = bounds or Bounds(), _leader(runs)
     best = None if leader is None else leader.result
     span = None if best is None else best.span
-    contradictions, trusted = [], []
-    for run in runs:
-        against_known = _against_known(run, known) or _against_upper(run, bounds.upper)
-        if finding := _contradiction(run, best) or (against_known and _credited(against_known, source)):
-            contradictions.append(finding)
-        else:
-            trusted.append(run)
+    against = contradictions_among(runs, known, bounds, source)
+    contradictions = list(filter(None, against))
+    uncontradicted = [run for run, finding in zip(runs, against, strict=True) if finding is None]
+    trusted = [run for run in uncontradicted if run.result.solver not in discredited]
     bound = max((run.result.lower_bound for run in trusted if run.result.lower_bound is not None), default=None)
     if contradictions:
         state = State.CONTRADICTION
-    elif any(run.result.status is Status.INFEASIBLE for run in runs):
+    elif any(run.result.status is Status.INFEASIBLE for run in trusted):
         state = State.INFEASIBLE
     elif span is not None and instance.problem is Problem.EQ:
         state = State.FEASIBLE
     else:
         state = State.OPTIMAL if span is not None and bound == span else State.OPEN
     optimum = span if bound == span or known == span else None
-    misses = [miss for run in trusted if (miss := _miss(run, best, optimum))]
+    misses = [miss for run in uncontradicted if (miss := _miss(run, best, optimum))]
     proven_by = tuple(dict.fromkeys(run.result.solver for run in trusted if run.result.proven))
     improvements = [] if leader is None else list(_improvements(leader, bounds))
     # The catalog's lower bounds are the best that we know of, which those in a user's table need not be.
@@ -200,6 +215,15 @@ def cross_check(
         improvements.append(_finding("improvement", prover, message, None))
     findings = tuple(contradictions), tuple(misses), tuple(_credited(finding, source) for finding in improvements)
     return Verdict(instance.name, state, bound, span, proven_by, *findings, instance.max_color)
+
+
+def _leader(runs: Sequence[RunRecord]) -> RunRecord | None:
+    colored = [run for run in runs if run.result.span is not None]
+    return min(colored, key=lambda run: (run.result.span, run.result.colors is None), default=None)
+
+
+def _false_claim(kind: str, run: RunRecord, message: str, witness: Result | None) -> Finding:
+    return replace(_finding(kind, run, message, witness), is_false_claim=True)
 
 
 def _finding(kind: str, run: RunRecord, message: str, witness: Result | None) -> Finding:
@@ -215,18 +239,17 @@ def _contradiction(run: RunRecord, best: Result | None) -> Finding | None:
     result = run.result
     if result.stop is Stop.INVALID_COLORING:
         message = f"returned an invalid coloring: {result.message}"
-        seed = run.settings.seed
-        return Finding("invalid coloring", run.instance, result.solver, seed, message, result.rejected, result.solver)
+        return _false_claim("invalid coloring", run, message, replace(result, colors=result.rejected))
     if result.stop is Stop.FALSE_CLAIM:
-        return _finding("false claim", run, result.message, result)
+        return _false_claim("false claim", run, result.message, result)
     if best is None or best.span is None:
         return None
     beside = f"but {best.solver} has a verified coloring of span {best.span}"
     if result.status is Status.INFEASIBLE:
-        return _finding("false infeasibility", run, f"claims infeasibility, {beside}", best)
+        return _false_claim("false infeasibility", run, f"claims infeasibility, {beside}", best)
     if result.lower_bound is not None and result.lower_bound > best.span:
         claim = "an optimum" if result.status is Status.OPTIMAL else "a lower bound"
-        return _finding("false bound", run, f"claims {claim} of {result.lower_bound}, {beside}", best)
+        return _false_claim("false bound", run, f"claims {claim} of {result.lower_bound}, {beside}", best)
     return None
 
 
@@ -239,7 +262,7 @@ def _against_known(run: RunRecord, known: int | Status | None) -> Finding | None
         return _finding("known value", run, message, result)
     if isinstance(known, int) and (result.status is Status.INFEASIBLE or (result.lower_bound or 0) > known):
         claim = f"a lower bound of {result.lower_bound}" if result.lower_bound else "infeasibility"
-        return _finding("known value", run, f"claims {claim}, but the known optimum is {known}", None)
+        return _false_claim("known value", run, f"claims {claim}, but the known optimum is {known}", None)
     return None
 
 
@@ -248,7 +271,7 @@ def _against_upper(run: RunRecord, upper: int | None) -> Finding | None:
     if upper is None or not (result.status is Status.INFEASIBLE or (result.lower_bound or 0) > upper):
         return None
     claim = f"a lower bound of {result.lower_bound}" if result.lower_bound else "infeasibility"
-    return _finding("known value", run, f"claims {claim}, but a span of {upper} is known", None)
+    return _false_claim("known value", run, f"claims {claim}, but a span of {upper} is known", None)
 
 
 def _improvements(run: RunRecord, bounds: Bounds) -> Iterator[Finding]:

@@ -31,6 +31,8 @@ class Recheck:
     outcome: Confirmation
     message: str
     result: Result
+    is_independent: bool
+    """Whether the backend shares no engine with the one that made the claim, as far as the solution names that."""
 
 
 def faults_in(instance: Instance, solution: Solution) -> list[str]:
@@ -70,18 +72,17 @@ def recheck(instance: Instance, solution: Solution, solver: SolverLike, settings
     with Supervisor() as supervisor:
         entrant = Entrant.of(solver, supervisor)
         shared = set(entrant.description.engines).intersection(engines_by_title(solution.solver or ""))
-        if entrant.title == solution.solver or shared:
+        if not (is_independent := entrant.title != solution.solver and not shared):
             notify(f"{entrant.title} is not independent of {solution.solver}, which made this claim")
         result = run_one(supervisor, entrant.job(part, settings)).result
     where = f"the {solution.evidence.kind} of {counted(part.n, 'vertex')}" if solution.evidence else "the whole graph"
     claim = "infeasibility" if infeasible else f"the lower bound {bound}"
     if result.span is not None and (infeasible or result.span < (bound or 0)):
-        return Recheck(
-            Confirmation.REFUTED,
-            f"{result.solver} colors {where} with span {result.span}, against {claim}",
-            result,
-        )
-    if result.status is Status.INFEASIBLE or (not infeasible and (result.lower_bound or 0) >= (bound or 0)):
-        return Recheck(Confirmation.CONFIRMED, f"{result.solver} proves {claim} on {where}", result)
-    why = result.message or str(result.stop).replace("_", " ")
-    return Recheck(Confirmation.UNDECIDED, f"{result.solver} did not settle {claim} on {where} ({why})", result)
+        outcome, finding = Confirmation.REFUTED, f"colors {where} with span {result.span}, against {claim}"
+    elif result.status is Status.INFEASIBLE or (not infeasible and (result.lower_bound or 0) >= (bound or 0)):
+        caveat = "" if is_independent else ", but not independently"
+        outcome, finding = Confirmation.CONFIRMED, f"proves {claim} on {where}{caveat}"
+    else:
+        why = result.message or str(result.stop).replace("_", " ")
+        outcome, finding = Confirmation.UNDECIDED, f"did not settle {claim} on {where} ({why})"
+    return Recheck(outcome, f"{result.solver} {finding}", result, is_independent)

@@ -11,9 +11,10 @@ from importlib import import_module
 
 from cdgp.cli.parser import build_parser
 from cdgp.errors import CdgpError, Notice, PluginError, printable
+from cdgp.io.output import recording_inputs
 from cdgp.system.collector import collector_paused
 
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+DONE, FAILED, BAD_INPUT, UNDECIDED, NO_PLAN_EXISTS, INTERRUPTED = 0, 1, 2, 3, 4, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -34,7 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             with _early_worker(arguments.solver) if module == "solve" else nullcontext():
                 with collector_paused():
                     command = getattr(import_module(f"cdgp.cli.{module}"), function)
-                code: int = command(arguments)
+                with recording_inputs():
+                    code: int = command(arguments)
             sys.stdout.flush()
             return code
         except CdgpError as error:

@@ -1,6 +1,8 @@
 """`cdgp check-solver`, `hunt` and `export`."""
 
+import os
 import re
+import shutil
 import sys
 import tempfile
 from argparse import Namespace
@@ -10,19 +12,22 @@ from pathlib import Path
 from cdgp import formats, registry
 from cdgp.checks import hunt as hunter
 from cdgp.checks.contract import run_contract
-from cdgp.cli import DONE, FAILED, say
+from cdgp.cli import DONE, FAILED, UNDECIDED, say
 from cdgp.cli.display import progress_bar
-from cdgp.cli.inputs import check_writable, given, read_instance
+from cdgp.cli.inputs import given, read_instance
 from cdgp.cli.output import show, show_json
 from cdgp.errors import CdgpError, InputError, PluginError, counted
 from cdgp.expansion import expand
 from cdgp.features import features_text
-from cdgp.formats.files import atomic, format_suffix, write_bytes
+from cdgp.formats.files import format_suffix
 from cdgp.formats.solutions import result_to_json
 from cdgp.instance import Instance
+from cdgp.io import kinds, output
 from cdgp.report.wording import coloring_text
 from cdgp.run import integer_in
-from cdgp.solver import check_support, takes_demands
+from cdgp.solver import Solver, check_support, takes_demands
+from cdgp.workers.fingerprint import declared_files
+from cdgp.workers.jobs import Package
 
 _EXPORTERS = {".lp": "milp", ".mps": "milp", ".cnf": "sat", ".pb": "cpsat", ".pbtxt": "cpsat"}
 _EXPORTERS |= {".mzn": "minizinc", ".dzn": "minizinc"}
@@ -46,8 +51,12 @@ def check_solver(arguments: Namespace) -> int:
 
 
 def hunt(arguments: Namespace) -> int:
+    # Which of these files the hunt writes depends on what it finds.
+    names = [] if arguments.out is None else [arguments.out, f"{arguments.out}.json"]
+    outputs = [pair for name in names for pair in ((name, kinds.INSTANCE), (f"{name}.cert", kinds.CERTIFICATE))]
     if arguments.out is not None:
-        check_writable(arguments.out)
+        formats.check_instance_suffix(arguments.out)
+    output.check_all(outputs)
     options = given(arguments, "reference", "tries", "time_limit", "max_vertices", "seed")
     with progress_bar("instances") as advance, tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
         draft = Path(folder, "miss.cert")
@@ -61,7 +70,8 @@ def hunt(arguments: Namespace) -> int:
         else:
             undecided = f"; {outcome.undecided} of them hit a limit" if outcome.undecided else ""
             show(f"no counterexample: tried {counted(outcome.tried, 'instance')} in {outcome.seconds:.1f} s{undecided}")
-        return DONE
+        _set_aside_unwritten(outputs, [])
+        return UNDECIDED if outcome.undecided == outcome.tried else DONE
     file = arguments.out or _unused_name(f"hunt-{found.result.solver}-{arguments.problem}", found.instance)
     if found.instance.features and format_suffix(file) != ".json":
         file += ".json"
@@ -83,16 +93,23 @@ def hunt(arguments: Namespace) -> int:
             show(f"{result.solver}: {result.status}, span {result.span or '-'}, {coloring}")
     formats.write(found.instance, file)
     if certificate is not None:
-        write_bytes(f"{file}.cert", certificate)
+        output.write(f"{file}.cert", kinds.CERTIFICATE, certificate)
+    _set_aside_unwritten(outputs, [file] if certificate is None else [file, f"{file}.cert"])
     if found.certification is not None:
         say(found.certification.message + (f", in {file}.cert" if certificate else ""))
     return DONE if found.finding.kind == "miss" and not (found.certification and found.certification.failed) else FAILED
 
 
+def _set_aside_unwritten(outputs: list[tuple[str, kinds.Kind]], written: list[str]) -> None:
+    for path, kind in outputs:
+        if path not in written:
+            output.set_aside(path, kind)
+
+
 def _unused_name(stem: str, instance: Instance) -> str:
     stem, suffix = re.sub(r"[^\w-]+", "_", stem)[:100], ".json" if instance.features else ".col"
     names = (f"{stem}{suffix}" if number == 1 else f"{stem}-{number}{suffix}" for number in count(1))
-    return next(name for name in names if not Path(name).exists())
+    return next(name for name in names if not (os.path.lexists(name) or os.path.lexists(f"{name}.cert")))
 
 
 def export(arguments: Namespace) -> int:
@@ -101,7 +118,6 @@ def export(arguments: Namespace) -> int:
         raise InputError(f"unknown format; end the name in {', '.join(_EXPORTERS)}", arguments.out)
     if arguments.max_color is not None:
         integer_in("the largest color", arguments.max_color, 1, 2**62)
-    check_writable(arguments.out, arguments.file)
     instance = read_instance(arguments)
     backend = registry.Backend.of(name)
     solver = registry.load(backend.solver)
@@ -116,12 +132,24 @@ def export(arguments: Namespace) -> int:
         raise error.locate(arguments.file) from None
     if instance.n == 0:
         raise InputError("has no vertices, so there is no model", arguments.file)
-    with atomic(arguments.out) as draft:
-        try:
-            solver.export(instance, draft, arguments.max_color)
-        except (CdgpError, OSError):
-            raise
-        except Exception as error:
-            raise PluginError(f"{name} failed to build its model: {type(error).__name__}: {error}") from None
+    output.note_inputs([*Package.of(backend.solver).files, *declared_files(solver)])
+    # What a plug-in's own `export` writes is known only once it has done so.
+    is_own_format = not type(solver).export.__module__.startswith("cdgp.")
+    output.check(arguments.out, kinds.ANY if is_own_format else kinds.MODEL)
+    with tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
+        _build_model(solver, name, instance, model := Path(folder, Path(arguments.out).name), arguments.max_color)
+        with output.atomic(arguments.out, kinds.kind_like("a model", model) if is_own_format else kinds.MODEL) as draft:
+            shutil.copyfile(model, draft)
     say(f"wrote {arguments.out}")
     return DONE
+
+
+def _build_model(solver: Solver, name: str, instance: Instance, path: Path, max_color: int | None) -> None:
+    try:
+        solver.export(instance, path, max_color)
+    except (CdgpError, OSError):
+        raise
+    except Exception as error:
+        raise PluginError(f"{name} failed to build its model: {type(error).__name__}: {error}") from None
+    if not path.is_file():
+        raise PluginError(f"{name} did not write its model")

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from cdgp.backend_text import split_outside_brackets
-from cdgp.cli import DONE, FAILED, INTERRUPTED, say
+from cdgp.cli import DONE, FAILED, INTERRUPTED, UNDECIDED, say
 from cdgp.cli.display import progress_bar
 from cdgp.cli.inputs import given, read_instances, settings_of
 from cdgp.cli.output import show, show_json
@@ -12,15 +12,20 @@ from cdgp.errors import InputError, counted
 from cdgp.studies.compare import compare as run_comparison
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.extend import extend
+from cdgp.studies.loading import Reader
 from cdgp.studies.merge import merge_studies
 from cdgp.studies.repeat import repeat
-from cdgp.studies.store import Store
+from cdgp.studies.stored_code import listing, recipes_of
 from cdgp.studies.study_file import read_study_file
 
 _EXECUTION = ("jobs", "out", "scheduler", "worker_timeout", "retry_failed", "certify")
 
 
 def compare(arguments: Namespace) -> int:
+    if arguments.again is None and (arguments.show_code or arguments.trust_code):
+        raise InputError("--show-code and --trust-code go with --again")
+    if arguments.show_code:
+        return _show_code(arguments)
     if arguments.again is not None:
         comparison = _run_again(arguments)
     else:
@@ -40,7 +45,9 @@ def compare(arguments: Namespace) -> int:
     if comparison.interrupted:
         say("interrupted" + ("; the same command resumes" if arguments.out else ""))
         return INTERRUPTED
-    return FAILED if comparison.contradictions or comparison.failures else DONE
+    if comparison.contradictions or comparison.failures:
+        return FAILED
+    return UNDECIDED if arguments.certify and comparison._uncertified_claims() else DONE
 
 
 def _run(arguments: Namespace) -> Comparison:
@@ -87,16 +94,29 @@ def _add(arguments: Namespace) -> Comparison:
 
 
 def _run_again(arguments: Namespace) -> Comparison:
-    _refuse_other_flags(arguments, "again", *_EXECUTION)
+    _refuse_other_flags(arguments, "again", "trust_code", *_EXECUTION)
     solvers, options = _names([arguments.solvers or ""]), given(arguments, *_EXECUTION)
     with progress_bar("runs") as advance:
-        return repeat(arguments.again, solvers, say, on_progress=advance, rerun=_names(arguments.rerun), **options)
+        options |= {"on_progress": advance, "rerun": _names(arguments.rerun)}
+        return repeat(arguments.again, solvers, say, bool(arguments.trust_code), **options)
+
+
+def _show_code(arguments: Namespace) -> int:
+    with Reader(arguments.again) as store:
+        chosen = store.load(superseded=False, lean=True).select(_names([arguments.solvers or ""]))
+        lines = list(listing(recipes_of(store, chosen)))
+    if arguments.json:
+        show_json({"code": lines})
+        return DONE
+    for line in lines or ["These backends are all installed here, so the study's own code does not run."]:
+        show(line)
+    return DONE
 
 
 def report(arguments: Namespace) -> int:
     from cdgp.report import write_report
 
-    with Store(arguments.study, write=False) as store:
+    with Reader(arguments.study) as store:
         whole = store.load(arguments.superseded, lean=True)
     comparison = whole.select(_names([arguments.solvers or ""]), _names(arguments.instances))
     scatter = None if arguments.scatter is None else split_outside_brackets(arguments.scatter)
@@ -117,6 +137,8 @@ def merge(arguments: Namespace) -> int:
     if arguments.json:
         show_json(vars(outcome))
     say(f"{arguments.out}: {counted(outcome.added, 'run')} added, {outcome.duplicates} there already")
+    if outcome.damaged:
+        say(f"notice: {counted(outcome.damaged, 'damaged run')} left out")
     if outcome.superseded:
         say(
             f"notice: a later run with the same instance, backend and seed supersedes "

@@ -81,15 +81,6 @@ def settings_of(arguments: Namespace) -> Settings:
     return Settings(**given(arguments, "time_limit", "threads", "seed"))
 
 
-def check_writable(path: str, *sources: str) -> None:
-    """Refuse an output path before the work starts, so that no work is lost to a mistyped path."""
-    target = Path(path)
-    if not target.parent.is_dir() or target.is_dir() or not os.access(target.parent, os.W_OK):
-        raise InputError("cannot be written: it is a folder, or its folder is missing or read-only", path)
-    if any(target.exists() and os.path.exists(source) and target.samefile(source) for source in sources):
-        raise InputError("is the input file; choose another name", path)
-
-
 def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
     """Return the instances of the suites, and then those of the files, to which alone the reading flags apply."""
     from cdgp.suites.loading import choose_all, load

@@ -21,6 +21,7 @@ from cdgp.formats.solutions import keyed_by_text
 from cdgp.graphs import generate as generators
 from cdgp.graphs import theorems
 from cdgp.instance import Instance
+from cdgp.io import kinds, output
 from cdgp.report.wording import coloring_text
 
 _CELLS_SHOWN, _LONGEST_LIST = 5, 60
@@ -41,6 +42,9 @@ def generate(arguments: Namespace) -> int:
         raise InputError(f"--{min(unknown).replace('_', '-')} does not apply to {arguments.kind}")
     if arguments.kind != "partition" and len(arguments.numbers) > 1:
         raise InputError(f"{arguments.kind} takes one number: how many vertices")
+    if arguments.out is not None:
+        formats.check_instance_suffix(arguments.out)
+        output.check(arguments.out, kinds.INSTANCE)
     instance = generator(arguments.numbers if arguments.kind == "partition" else arguments.numbers[0], **options)
     if arguments.uniform is not None:
         instance = instance.with_uniform(arguments.uniform)

@@ -7,13 +7,11 @@ from argparse import Namespace
 from pathlib import Path
 from string import Template
 
-from cdgp.backend_groups import GROUPS
 from cdgp.cli import DONE, say
-from cdgp.cli.inputs import check_writable
 from cdgp.cli.output import show
 from cdgp.errors import InputError, quoted
-from cdgp.formats.files import write_bytes
-from cdgp.registry import adapters, load, solver_names
+from cdgp.io import kinds, output
+from cdgp.registry import adapters, load, reserved_names, solver_names
 
 _EXAMPLE = "suite:paper/mingeq-[67]-odd-*"
 _WITH_EXTRAS = ("cpmpy", "minizinc")
@@ -25,17 +23,16 @@ def new(arguments: Namespace) -> int:
     name = given.name.removesuffix(suffix)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,59}", name):
         raise InputError(f"{quoted(name)} cannot name a backend; use a letter, and then letters, digits, - and _")
-    if name in (*solver_names(), *adapters(), *GROUPS):
+    if name in (*solver_names(), *adapters(), *reserved_names()):
         raise InputError(
             f"{quoted(name)} is taken by cdgp, and a study could not tell the two apart; choose another name"
         )
     if (path := given.with_name(name + suffix)).exists() or path.is_symlink():
         raise InputError("exists already; choose another name", str(path))
-    check_writable(str(path))
     class_name = "".join(part[:1].upper() + part[1:] for part in re.split("[-_]", name))
     class_name += "Solver" if keyword.iskeyword(class_name) else ""
     starter = Path(__file__).with_name("starters").joinpath(f"{arguments.kind}.txt").read_text()
-    write_bytes(path, Template(starter).substitute(name=name, Class=class_name).encode())
+    output.write(path, kinds.NEW, Template(starter).substitute(name=name, Class=class_name).encode())
     backend = f"minizinc[model={path},label={name}]" if suffix == ".mzn" else f"{path}:{class_name}"
     show(f"wrote {path}. To test it, and then to compare it:")
     show(f"  cdgp check-solver {shlex.quote(backend)}")

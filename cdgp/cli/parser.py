@@ -16,7 +16,8 @@ def build_parser() -> ArgumentParser:
         prog="cdgp",
         description="Solve coloring distance geometry problems, and cross-check the solvers.",
         epilog="Exit codes: 0 done; 1 a contradiction, an invalid coloring or a failed backend; "
-        "2 bad input or usage; 130 interrupted.",
+        "2 bad input or usage; 3 undecided: a check did not finish, or a plan or a proof that was asked for was not "
+        "found; 4 a plan was asked for, and none exists; 130 interrupted.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"cdgp {__version__}")
@@ -137,7 +138,9 @@ def _compare(parser: ArgumentParser) -> None:
         help=f"each {_SOLVER}; NAME[key=[1,2]] is a grid; groups such as all and heuristics work too; default: default",
     )
     add("--add-to", metavar="STUDY", help="run only these backends, on a stored study's instances, limits and seeds")
-    add("--again", metavar="STUDY", help="repeat a stored study, with the plug-ins and commands that it holds")
+    add("--again", metavar="STUDY", help="repeat a stored study")
+    add("--show-code", action="store_true", default=None, help="with --again, print the study's code, and run nothing")
+    add("--trust-code", action="store_true", default=None, help="with --again, run the study's plug-ins and commands")
     add("--out", metavar="DIR", help="store each run here as it finishes, and run only what is missing")
     _max_color(parser)
     add("--jobs", type=int, metavar="N", help="runs at once, each on cores of its own; default: 1")
@@ -185,7 +188,11 @@ def _verify(parser: ArgumentParser) -> None:
     parser.add_argument("solution", metavar="SOLUTION", help="a result as JSON, or a table of vertex and color")
     _max_color(parser, "no color may exceed it; default: that of the result")
     parser.add_argument("--recheck", metavar="SOLVER", help="have this backend confirm the bound or the infeasibility")
-    parser.add_argument("--certificate", metavar="FILE", help="check this proof of them; with no time limit by default")
+    parser.add_argument(
+        "--certificate",
+        metavar="FILE",
+        help=f"check this proof of them, by default within {DEFAULT_CERTIFYING_TIME:g} s",
+    )
     _limits(parser)
 
 

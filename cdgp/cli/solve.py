@@ -1,6 +1,5 @@
 """`cdgp solve`."""
 
-import os
 import sys
 import threading
 import time
@@ -8,15 +7,16 @@ from argparse import Namespace
 from dataclasses import replace
 from itertools import accumulate, islice
 
-from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, say
-from cdgp.cli.inputs import check_writable, read_instance, settings_of
+from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, NO_PLAN_EXISTS, UNDECIDED, say
+from cdgp.cli.inputs import read_instance, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, counted
 from cdgp.formats.labels import labels_by_text
-from cdgp.formats.solutions import check_solution_suffix, result_to_json, write_solution
+from cdgp.formats.solutions import result_to_json, solution_kind, write_solution
 from cdgp.instance import Instance, capped
+from cdgp.io import kinds, output
 from cdgp.limits import CERTIFYING_FACTOR
-from cdgp.report.wording import certification_text, coloring_text, constraint_text
+from cdgp.report.wording import certification_text, coloring_text, constraint_text, question_text
 from cdgp.result import Evidence, Progress, Result, Status, Stop
 from cdgp.run import Settings
 from cdgp.suites.catalog import Entry, entry_of
@@ -31,20 +31,7 @@ _LOG_LINES_SHOWN = 10
 
 def solve(arguments: Namespace) -> int:
     settings, memory_limit = settings_of(arguments), memory_bytes(arguments.memory_limit)
-    if arguments.out is not None:
-        check_solution_suffix(arguments.out)
-        check_writable(arguments.out, arguments.file)
-    if arguments.row_per_cell and (arguments.out is None or check_solution_suffix(arguments.out) == ".json"):
-        raise InputError("--row-per-cell lays out a table; name one with --out, such as plan.csv")
-    if arguments.plot is not None:
-        from cdgp.report.drawing import check_picture_suffix
-
-        check_picture_suffix(arguments.plot)
-        check_writable(arguments.plot, arguments.file)
-    if arguments.certificate is not None:
-        check_writable(arguments.certificate, arguments.file)
-        if arguments.out is not None and os.path.abspath(arguments.out) == os.path.abspath(arguments.certificate):
-            raise InputError("is given for both the result and the certificate", arguments.out)
+    outputs = _outputs(arguments)
     seconds = arguments.certificate_time_limit
     certifying = replace(
         settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9) if seconds is None else seconds
@@ -54,6 +41,7 @@ def solve(arguments: Namespace) -> int:
         labels_by_text(instance.labels)
     with Supervisor() as supervisor, _Ticker() as ticker:
         entrant = Entrant.of(arguments.solver, supervisor)
+        output.check_all(outputs)
         default = " (the default; --time-limit changes it)" if arguments.time_limit is None else ""
         say(
             f"{instance.name}: {instance.problem}, {counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}; "
@@ -76,15 +64,39 @@ def solve(arguments: Namespace) -> int:
             say(f"error: {result.solver}: {result.message}")
     finally:
         _write_files(arguments, instance, result)
-    if supervisor.interrupted.is_set():
-        return INTERRUPTED
+    code = INTERRUPTED if supervisor.interrupted.is_set() else _exit_code(arguments, result)
+    if arguments.certificate is None:
+        return code
+    if code not in (INTERRUPTED, FAILED, BAD_INPUT) and (result.proven or result.lower_bound is not None):
+        return _certify(arguments, instance, result, certifying, memory_limit) or code
+    say(f"{arguments.certificate} was not written: the run ended without a claim to certify")
+    output.set_aside(arguments.certificate, kinds.CERTIFICATE)
+    return code or UNDECIDED
+
+
+def _outputs(arguments: Namespace) -> list[tuple[str | None, kinds.Kind]]:
+    """Return the files that the flags ask for, each with its kind. A flag that was not given has no path."""
+    kind = kinds.RESULT if arguments.out is None else solution_kind(arguments.out)
+    if arguments.row_per_cell and kind is not kinds.PLAN:
+        raise InputError("--row-per-cell lays out a table; name one with --out, such as plan.csv")
+    if arguments.plot is not None:
+        from cdgp.report.drawing import check_picture_suffix
+
+        check_picture_suffix(arguments.plot)
+    return [(arguments.out, kind), (arguments.plot, kinds.PLOT), (arguments.certificate, kinds.CERTIFICATE)]
+
+
+def _lacks_plan(arguments: Namespace, result: Result) -> bool:
+    return arguments.out is not None and solution_kind(arguments.out) is kinds.PLAN and result.colors is None
+
+
+def _exit_code(arguments: Namespace, result: Result) -> int:
     if result.status is Status.ERROR or result.stop is Stop.REFUSED:
         return FAILED if result.status is Status.ERROR else BAD_INPUT
-    return (
-        DONE
-        if arguments.certificate is None
-        else _certify(instance, result, arguments.certificate, certifying, memory_limit)
-    )
+    if _lacks_plan(arguments, result):
+        return NO_PLAN_EXISTS if result.status is Status.INFEASIBLE else UNDECIDED
+    # The SAT backends write a proof of their own on request, and say here what came of it.
+    return UNDECIDED if str(result.stats.get("drat")).startswith("not written") else DONE
 
 
 def _catalog_entry(instance: Instance) -> Entry | None:
@@ -112,25 +124,25 @@ def _say_what_is_known(instance: Instance, result: Result, settings: Settings) -
         say(f"CONTRADICTION: {finding.solver} {finding.message}")
 
 
-def _certify(instance: Instance, result: Result, path: str, settings: Settings, memory_limit: int | None) -> int:
+def _certify(
+    arguments: Namespace, instance: Instance, result: Result, settings: Settings, memory_limit: int | None
+) -> int:
     from cdgp.checks.certify import certify_with, supervised
 
-    if not result.proven and result.lower_bound is None:
-        say(f"notice: {path} was not written: the result claims no lower bound")
-        return DONE
     sys.stdout.flush()
     with Supervisor() as supervisor:
-        outcome = certify_with(supervised(supervisor, memory_limit), instance, result, path, settings)
-    say(certification_text(outcome, path))
-    return FAILED if outcome.failed else DONE
+        outcome = certify_with(supervised(supervisor, memory_limit), instance, result, arguments.certificate, settings)
+    say(certification_text(outcome, arguments.certificate, question_text(instance, arguments.uniform)))
+    return DONE if outcome.certified else FAILED if outcome.failed else UNDECIDED
 
 
 def _write_files(arguments: Namespace, instance: Instance, result: Result) -> None:
-    if arguments.out is not None:
-        if result.colors is None and check_solution_suffix(arguments.out) != ".json":
-            say(f"notice: {arguments.out} was not written: there is no coloring")
-        else:
-            write_solution(result, arguments.out, row_per_cell=arguments.row_per_cell)
+    if _lacks_plan(arguments, result):
+        cause = "there is no coloring" if result.status is Status.INFEASIBLE else "no coloring was found"
+        say(f"{arguments.out} was not written: {cause}")
+        output.set_aside(arguments.out, kinds.PLAN)
+    elif arguments.out is not None:
+        write_solution(result, arguments.out, row_per_cell=arguments.row_per_cell)
     if arguments.plot is not None:
         from cdgp.report.drawing import draw
 

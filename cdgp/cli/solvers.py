@@ -24,6 +24,8 @@ _JSON_KEYS = ("summary", "problems", "exact_for", "supports", "takes_demands", "
 def solvers(arguments: Namespace) -> int:
     kind_of = {member.partition("[")[0]: kind for kind, members in KINDS.items() for member in members}
     points = registry.entry_points()
+    for name in registry.reserved_names():
+        registry.check_namesakes(name)
     names = {name: kind_of[name] if registry.is_built_in(point) else _PLUG_INS for name, point in points.items()}
     variants = [member for member in (*KINDS["cp"], *_MILP_ENGINES) if member not in names]
     described = _describe([*names, *variants])

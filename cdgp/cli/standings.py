@@ -9,7 +9,7 @@ from rich.text import Text
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.cli.display import show_table, styled
 from cdgp.cli.output import show
-from cdgp.report.summary import caveats, deciding_measure, too_few_instances
+from cdgp.report.summary import caveats, deciding_measure, too_few_instances, unranked
 from cdgp.report.wording import RANKING_RULE, coloring_text, difference_text, percent_text, seconds_text
 from cdgp.result import Status, Stop
 from cdgp.studies.comparison import Comparison
@@ -22,6 +22,7 @@ _STYLES = {
     "contradiction": "bold red",
     "error": "red",
     "miss": "yellow",
+    "untrusted": "yellow",
     "optimal": "green",
     "infeasible": "green",
 }
@@ -51,13 +52,16 @@ def show_ranking(comparison: Comparison) -> None:
     show_table(
         ["rank", "solver", *counts, "no coloring", "mean gap", "primal integral", *times],
         (
-            [rank, s.solver, f"{s.proven}/{s.runs}", s.time_outs, s.misses, s.errors, s.contradictions, s.uncolored,
-             percent_text(s.mean_gap), *map(seconds_text, (s.primal_integral, s.par2, s.total_seconds, s.cpu_seconds))]
-            for rank, s in enumerate(comparison.scores, 1)
+            [s.rank or "none", s.solver, f"{s.proven}/{s.runs}", s.time_outs, s.misses, s.errors,
+             s.contradictions, s.uncolored, percent_text(s.mean_gap),
+             *map(seconds_text, (s.primal_integral, s.par2, s.total_seconds, s.cpu_seconds))]
+            for s in comparison.scores
         ),
     )  # fmt: skip
     show(RANKING_RULE)
     show("PAR-2 is the mean time to a proof, where a run without one in time costs twice its limit.")
+    for sentence in unranked(comparison):
+        show(sentence)
     neighbors = set(map(frozenset, pairwise(score.solver for score in comparison.scores)))
     for difference in comparison.significance():
         if set(difference.pair) in neighbors:
@@ -72,14 +76,16 @@ def _cell(comparison: Comparison, runs: list[RunRecord]) -> Text:
     """Describe the runs: the best span in time, the worst outcome, and the median time to the proof or the end."""
     if not runs:
         return styled("not run", "dim")
-    words = {comparison.finding_of(run) or _word(run) for run in runs}
-    order = ["contradiction", "error", "miss", "refused", "unknown", "feasible", "infeasible", "optimal"]
+    is_doubted = runs[0].result.solver in comparison.discredited
+    words = {comparison.finding_of(r) or ("untrusted" if is_doubted and r.result.proven else _word(r)) for r in runs}
+    order = ["contradiction", "error", "miss", "refused", "untrusted", "unknown", "feasible", "infeasible", "optimal"]
     word = min(words, key=order.index)
-    spans = sorted({span for run in runs if (span := span_in_time(run)) is not None})
+    sound = [run for run in runs if run.result.status is not Status.ERROR or comparison.finding_of(run)]
+    spans = sorted({span for run in sound if (span := span_in_time(run)) is not None})
     lines = [f"{spans[0] if spans else '-'} {_SHOUTED.get(word, word)}"]
     if len(spans) > 1:
         lines.append(f"worst seed {spans[-1]}")
-    if all(run.result.found_by == "greedy" for run in runs):
+    if spans and all(run.result.found_by == "greedy" for run in sound):
         lines.append("greedy start")
     if any(has_late_coloring(run) or has_late_proof(run) for run in runs):
         lines.append(f"late: {min((run.result.span for run in runs if run.result.span), default='proof')}")

@@ -5,19 +5,22 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from enum import StrEnum
+from typing import NamedTuple
 
 from cdgp.building.column_roles import ColumnRoles
-from cdgp.certificates.checker import Proof, check_certificate
+from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
 from cdgp.checks.certify import Certification, certify_with, shortfall, supervised
-from cdgp.checks.recheck import Confirmation, UncheckableClaim, claimed_bound, faults_in, recheck
-from cdgp.cli import DONE, FAILED, INTERRUPTED, say
-from cdgp.cli.inputs import check_writable, given, read_instance, settings_of
+from cdgp.checks.recheck import Recheck, UncheckableClaim, claimed_bound, faults_in, recheck
+from cdgp.cli import DONE, FAILED, INTERRUPTED, UNDECIDED, say
+from cdgp.cli.inputs import given, read_instance, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, notify
 from cdgp.formats.solutions import Solution, read_solution_with, result_to_json
 from cdgp.instance import Instance, Problem, capped
+from cdgp.io import kinds, output
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
-from cdgp.report.wording import certification_text
+from cdgp.report.wording import certification_text, question_text
 from cdgp.result import Status, Stop
 from cdgp.run import Settings
 from cdgp.suites.naming import names_a_suite
@@ -26,61 +29,141 @@ from cdgp.workers.entrant import memory_bytes
 from cdgp.workers.supervisor import Supervisor
 
 
+class _Verdict(StrEnum):
+    """What has become of a solution's claim of an optimum, a lower bound or infeasibility."""
+
+    CERTIFIED = "certified"
+    CONFIRMED = "confirmed"
+    REFUTED = "refuted"
+    REJECTED = "rejected"
+    UNDECIDED = "undecided"
+    UNCHECKED = "unchecked"
+
+
+class _CheckedCertificate(NamedTuple):
+    proof: Proof
+    verdict: _Verdict
+    cause: str | None = None
+    """Why it is rejected or undecided."""
+
+
 def verify(arguments: Namespace) -> int:
     instance, solution = _read(arguments)
-    faults = faults_in(instance, solution)
-    fault = next(iter(faults), None)
-    infeasible = solution.status is Status.INFEASIBLE
-    if fault is None and solution.colors is None and not (infeasible or arguments.recheck or arguments.certificate):
+    faults, claim = faults_in(instance, solution), _claim_in(solution)
+    is_asked_to_check = arguments.recheck is not None or arguments.certificate is not None
+    if not (faults or is_asked_to_check) and solution.colors is None and solution.status is not Status.INFEASIBLE:
         raise InputError("holds no coloring to verify", arguments.solution)
-    span = None if fault or solution.colors is None else span_of(solution.colors)
-    second = proof = flaw = None
-    if fault is None and arguments.certificate is not None:
-        seconds = None if arguments.time_limit is None else settings_of(arguments).time_limit
-        proof = check_certificate(instance, arguments.certificate, time_limit=seconds)
-        flaw = shortfall(proof, instance, solution)
-    if fault is None and arguments.recheck is not None:
+    span = None if faults or solution.colors is None else span_of(solution.colors)
+    checked = second = None
+    if not faults and arguments.certificate is not None:
+        checked = _check_certificate(arguments, instance, solution)
+    if not faults and arguments.recheck is not None:
         with _blaming(arguments.solution):
             second = recheck(instance, solution, arguments.recheck, settings_of(arguments))
+    verdicts = [*([checked.verdict] if checked else []), *([_Verdict(second.outcome)] if second else [])]
+    question = question_text(instance, arguments.uniform)
     if arguments.json:
-        valid = None if fault is None and solution.colors is None else fault is None
-        outcome = second and {"outcome": second.outcome, "message": second.message, "solver": second.result.solver}
-        checked = proof and {**vars(proof), "accepted": flaw is None, "flaw": flaw}
-        coloring = {"valid": valid, "problem": instance.problem, "span": span, "fault": fault, "faults": faults}
-        show_json(coloring | {"recheck": outcome, "certificate": checked})
+        valid = None if not faults and solution.colors is None else not faults
+        coloring = {"valid": valid, "span": span, "fault": next(iter(faults), None), "faults": faults}
+        claimed = claim and {"kind": claim, "lower_bound": claimed_bound(solution), "verdict": _overall(verdicts)}
+        checks = {"recheck": second and _recheck_json(second), "certificate": checked and _certificate_json(checked)}
+        show_json(_question_json(instance, question) | coloring | {"claim": claimed} | checks)
     else:
-        for listed in faults:
-            show(f"invalid under {instance.problem}: {listed}")
+        for fault in faults:
+            show(f"invalid under {question}: {fault}")
         if not faults:
-            show("no coloring to check" if span is None else f"valid under {instance.problem}: span {span}")
-        if proof is not None:
-            show(_proof_text(proof, span, solution.max_color) if flaw is None else f"certificate rejected: {flaw}")
+            show(f"no coloring to check under {question}" if span is None else f"valid under {question}: span {span}")
+        if checked is not None:
+            show(_certificate_text(checked, question, span, solution.max_color))
         if second is not None:
-            show(f"{second.outcome}: {second.message}")
-        elif fault is None and proof is None and (infeasible or claimed_bound(solution) is not None):
-            claim = "infeasibility" if infeasible else "lower bound"
-            show(f"the claimed {claim} is unchecked; --certificate FILE or --recheck SOLVER checks it")
+            show(f"{second.outcome}: {second.message}, under {question}")
+        if claim and not (faults or verdicts):
+            show(f"unchecked: {_claim_text(claim, solution)}; --certificate FILE or --recheck SOLVER checks it")
     if second is not None and second.result.stop is Stop.INTERRUPTED:
         return INTERRUPTED
-    failed = second is not None and (second.outcome is Confirmation.REFUTED or second.result.status is Status.ERROR)
-    return FAILED if fault or flaw or failed else DONE
+    has_failed = second is not None and second.result.status is Status.ERROR
+    if faults or has_failed or _overall(verdicts) in (_Verdict.REFUTED, _Verdict.REJECTED):
+        return FAILED
+    return UNDECIDED if _Verdict.UNDECIDED in verdicts or (span is None and not verdicts) else DONE
 
 
 def certify(arguments: Namespace) -> int:
-    check_writable(arguments.certificate, arguments.file, arguments.solution)
-    settings = replace(Settings(DEFAULT_CERTIFYING_TIME), **given(arguments, "time_limit", "threads", "seed"))
-    memory_limit = memory_bytes(arguments.memory_limit)
+    settings, memory_limit = _certifying_settings(arguments), memory_bytes(arguments.memory_limit)
     instance, solution = _read(arguments)
+    output.check(arguments.certificate, kinds.CERTIFICATE)
     if faults := faults_in(instance, solution):
-        outcome = Certification(False, f"the solution is invalid under {instance.problem}: {faults[0]}", failed=True)
+        outcome = Certification(False, f"the solution is invalid: {faults[0]}", failed=True)
+        output.set_aside(arguments.certificate, kinds.CERTIFICATE)
     else:
         with Supervisor() as supervisor, _blaming(arguments.solution):
             runner = supervised(supervisor, memory_limit)
             outcome = certify_with(runner, instance, solution, arguments.certificate, settings)
+    question = question_text(instance, arguments.uniform)
     if arguments.json:
-        show_json(vars(outcome) | {"counterexample": outcome.counterexample and result_to_json(outcome.counterexample)})
-    say(certification_text(outcome, arguments.certificate))
-    return FAILED if outcome.failed else DONE
+        counterexample = outcome.counterexample and result_to_json(outcome.counterexample)
+        show_json(_question_json(instance, question) | vars(outcome) | {"counterexample": counterexample})
+    say(certification_text(outcome, arguments.certificate, question))
+    return DONE if outcome.certified else FAILED if outcome.failed else UNDECIDED
+
+
+def _certifying_settings(arguments: Namespace) -> Settings:
+    return replace(Settings(DEFAULT_CERTIFYING_TIME), **given(arguments, "time_limit", "threads", "seed"))
+
+
+def _claim_in(solution: Solution) -> str | None:
+    """Return what the solution claims beyond its coloring: "infeasible", "optimal", "lower bound" or nothing."""
+    if solution.status in (Status.INFEASIBLE, Status.OPTIMAL):
+        return str(solution.status)
+    return None if solution.lower_bound is None else "lower bound"
+
+
+def _claim_text(claim: str, solution: Solution) -> str:
+    texts = {"infeasible": "there is no coloring", "optimal": "this span is optimal"}
+    return "the claim that " + texts.get(claim, f"no span is below {solution.lower_bound}")
+
+
+def _overall(verdicts: list[_Verdict]) -> _Verdict:
+    """Return the verdict of all checks together. One that speaks against the claim outweighs the others."""
+    order = _Verdict.REFUTED, _Verdict.REJECTED, _Verdict.CERTIFIED, _Verdict.CONFIRMED, _Verdict.UNDECIDED
+    return min(verdicts, key=order.index, default=_Verdict.UNCHECKED)
+
+
+def _check_certificate(arguments: Namespace, instance: Instance, solution: Solution) -> _CheckedCertificate:
+    seconds = _certifying_settings(arguments).time_limit
+    try:
+        proof = check_certificate(instance, arguments.certificate, time_limit=seconds)
+    except OutOfTime as error:
+        return _CheckedCertificate(Proof(), _Verdict.UNDECIDED, f"{error.cause}; --time-limit gives it more")
+    flaw = shortfall(proof, instance, solution)
+    return _CheckedCertificate(proof, _Verdict.CERTIFIED if flaw is None else _Verdict.REJECTED, flaw)
+
+
+def _certificate_text(checked: _CheckedCertificate, question: str, span: int | None, max_color: int | None) -> str:
+    proof, verdict, cause = checked
+    if verdict is not _Verdict.CERTIFIED:
+        return f"certificate {verdict} under {question}: {cause}"
+    if proof.infeasible:
+        return f"certified: there is no coloring under {question}"
+    if max_color is not None and (proof.lower_bound or 0) > max_color:
+        return f"certified: nothing fits within {max_color} under {question}"
+    conclusion = ", so this one is optimal" if span == proof.lower_bound else ""
+    return f"certified: no span is below {proof.lower_bound} under {question}{conclusion}"
+
+
+def _question_json(instance: Instance, question: str) -> dict[str, object]:
+    parts = {"problem": instance.problem, "demands": instance.demands is not None, "max_color": instance.max_color}
+    return {"question": question, **parts}
+
+
+def _certificate_json(checked: _CheckedCertificate) -> dict[str, object]:
+    flaw = checked.cause if checked.verdict is _Verdict.REJECTED else None
+    outcome = {"outcome": checked.verdict, "accepted": checked.verdict is _Verdict.CERTIFIED, "flaw": flaw}
+    return vars(checked.proof) | outcome
+
+
+def _recheck_json(second: Recheck) -> dict[str, object]:
+    backend = {"solver": second.result.solver, "independent": second.is_independent}
+    return {"outcome": second.outcome, "message": second.message, **backend}
 
 
 @contextmanager
@@ -91,16 +174,6 @@ def _blaming(solution_file: str) -> Iterator[None]:
         raise error.locate(solution_file) from None
 
 
-def _proof_text(proof: Proof, span: int | None, max_color: int | None) -> str:
-    if proof.infeasible:
-        return "certified: there is no coloring"
-    if max_color is not None and (proof.lower_bound or 0) > max_color:
-        return f"certified: nothing fits within {max_color}"
-    return f"certified: no span is below {proof.lower_bound}" + (
-        ", so this one is optimal" * (span == proof.lower_bound)
-    )
-
-
 def _read(arguments: Namespace) -> tuple[Instance, Solution]:
     """Where neither the flag nor the instance asks for another problem than mingeq, the solution's holds."""
     instance = read_instance(arguments, roles=(roles := ColumnRoles(arguments.columns)))
@@ -109,6 +182,10 @@ def _read(arguments: Namespace) -> tuple[Instance, Solution]:
     if solution.problem not in (None, instance.problem):
         if arguments.problem is None and instance.problem is Problem.MINGEQ and not names_a_suite(arguments.file):
             instance = read_instance(arguments, explain=False, roles=roles, problem=solution.problem)
+            notify(
+                f"{arguments.solution} answers {solution.problem}, and is checked as that, though {arguments.file} "
+                "alone reads as mingeq; --problem chooses the question"
+            )
         else:
             if arguments.certificate is not None:
                 # Its claim would be set aside, and the certificate would pass for a proof of it.

@@ -13,9 +13,10 @@ from cdgp.color_lists import color_list
 from cdgp.errors import InputError, notify
 from cdgp.formats import calma, dimacs, files, json_instance, sheets, workbooks
 from cdgp.formats.detection import DIMACS_SUFFIXES, HEAD_CHARACTERS, Format, detect
-from cdgp.formats.files import PathLike
 from cdgp.formats.reading import Read, Reading
 from cdgp.instance import Instance, Problem
+from cdgp.io import kinds, output
+from cdgp.io.output import PathLike
 
 _GRAPH_SUFFIXES = {".graphml", ".gml", ".g6", ".s6", ".mtx", ".edgelist", ".edges", ".adjlist"}
 SUFFIXES = {*DIMACS_SUFFIXES, ".b", ".json", *sheets.SUFFIXES, *_GRAPH_SUFFIXES}
@@ -131,13 +132,15 @@ def read_with_account(path: PathLike, problem: Problem | str | None = None, **op
         reading = replace(reading, amend=amend, columns=columns if cells is None else replace(columns, demand=None))
     try:
         parts = calma.set_of(Path(path))
-        found = (
-            _read(os.fspath(path), reading)
-            if parts is None
-            else calma.read(parts, os.fspath(path), reading, reading.encoding)
-        )
+        with output.recording_inputs() as inputs:
+            found = (
+                _read(os.fspath(path), reading)
+                if parts is None
+                else calma.read(parts, os.fspath(path), reading, reading.encoding)
+            )
         # Set in place, since `replace` would check and sort the edges again.
         object.__setattr__(found.instance, "folder", Path(os.path.abspath(path)).parent.name)
+        object.__setattr__(found.instance, "files", tuple(inputs))
         if amend is None:
             return found
         vars(found.instance).update(derived_from=found.instance.name, is_altered=True)
@@ -205,7 +208,9 @@ def _read_text(data: bytes, encoding: str, file: str, name: str, reading: Readin
 
 
 def write(instance: Instance, path: PathLike, *, layout: str = "edges") -> None:
-    """Write an instance to a file, which is replaced in one step.
+    """Write an instance to a file in one step.
+
+    It replaces only an instance as cdgp writes one, and never one of the files that this instance was read from.
 
     Parameters
     ----------
@@ -219,7 +224,8 @@ def write(instance: Instance, path: PathLike, *, layout: str = "edges") -> None:
     Raises
     ------
     InputError
-        If the suffix is unknown, the format would lose a part of the instance, or the file cannot be written.
+        If the suffix is unknown, the format would lose a part of the instance, or the file cannot or may not be
+        written.
 
     Examples
     --------
@@ -228,20 +234,30 @@ def write(instance: Instance, path: PathLike, *, layout: str = "edges") -> None:
     >>> cdgp.read("path.json") == instance
     True
     """
-    suffix = files.format_suffix(path)
+    output.check(path, kinds.INSTANCE, instance.files)
     try:
-        if suffix in DIMACS_SUFFIXES:
-            content = dimacs.write_text(instance)
-        elif suffix == ".b":
-            content = dimacs.write_binary(instance)
-        elif suffix == ".json":
-            content = json_instance.write(instance)
-        elif suffix in sheets.SUFFIXES:
-            from cdgp.formats.tables.writing import rows_of
-
-            content = sheets.write(rows_of(instance, layout), suffix)
-        else:
-            raise InputError("unknown format; end the name in .col, .col.b, .json, .csv, .tsv, .txt or .xlsx")
+        content = content_of(instance, check_instance_suffix(path), layout)
     except InputError as error:
         raise error.locate(os.fspath(path)) from None
-    files.write_bytes(path, content)
+    output.write(path, kinds.INSTANCE, content)
+
+
+def check_instance_suffix(path: PathLike) -> str:
+    """Return the suffix that names the format, or raise InputError if cdgp writes no instance in that format."""
+    if (suffix := files.format_suffix(path)) not in (*DIMACS_SUFFIXES, ".b", ".json", *sheets.SUFFIXES):
+        cause = "unknown format; end the name in .col, .col.b, .json, .csv, .tsv, .txt or .xlsx"
+        raise InputError(cause, os.fspath(path))
+    return suffix
+
+
+def content_of(instance: Instance, suffix: str, layout: str = "edges") -> bytes:
+    """Return the bytes of a file that holds the instance, in the format that the suffix names."""
+    if suffix in DIMACS_SUFFIXES:
+        return dimacs.write_text(instance)
+    if suffix == ".b":
+        return dimacs.write_binary(instance)
+    if suffix == ".json":
+        return json_instance.write(instance)
+    from cdgp.formats.tables.writing import rows_of
+
+    return sheets.write(rows_of(instance, layout), suffix)

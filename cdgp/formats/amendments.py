@@ -10,9 +10,9 @@ from cdgp.building.headings import Role, role_of
 from cdgp.building.restrictions import EVERY_VERTEX
 from cdgp.errors import InputError
 from cdgp.formats import files, sheets, workbooks
-from cdgp.formats.files import PathLike
 from cdgp.formats.reading import Reading
 from cdgp.formats.tables import cell_sheet
+from cdgp.io.output import PathLike
 
 _ROWS_PEEKED = 100
 

@@ -15,8 +15,8 @@ from cdgp.building.edges_and_matrices import refuse_features
 from cdgp.errors import InputError, OtherProblem, agreeing, counted, quoted
 from cdgp.formats import files
 from cdgp.formats.labels import label_from_json, label_to_json
-from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
+from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES, check_limit
 from cdgp.numerals import looks_numeric, whole_number
 

@@ -1,21 +1,17 @@
-"""Bytes in and out: size limits, gzip, encodings and atomic writes."""
+"""The bytes and the text of an input file: size limits, gzip and encodings."""
 
 import codecs
 import gzip
 import io
 import os
-import secrets
-import shutil
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
 from cdgp.errors import InputError, notify, quoted
+from cdgp.io.output import PathLike, note_inputs
 from cdgp.limits import MAX_FILE_BYTES
-
-PathLike = str | os.PathLike[str]
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,6 +29,7 @@ def read_bytes(path: PathLike) -> bytes:
     """Return the file's content, unpacked if it is gzip."""
     file = os.fspath(path)
     content = io.BytesIO()
+    note_inputs([file])
     try:
         with open(path, "rb") as raw:
             stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
@@ -105,39 +102,3 @@ def _checked_lines(stream: TextIO, file: str, first_number: int) -> Iterator[str
 def format_suffix(path: PathLike) -> str:
     """Return the lower-case suffix that names the format, ignoring a final `.gz`."""
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
-
-
-@contextmanager
-def atomic(path: PathLike) -> Iterator[Path]:
-    """Yield a path to write to. It replaces the target in one step, and only if the block succeeds."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{secrets.token_hex(4)}{target.suffix}")
-    try:
-        if target.exists() and not target.is_file():
-            raise InputError("cannot be written: it is not a regular file", os.fspath(path))
-        draft.touch(exist_ok=False)
-        try:
-            yield draft
-            with draft.open("rb") as written:
-                os.fsync(written.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", os.fspath(path)) from None
-
-
-def write_bytes(path: PathLike, content: bytes) -> None:
-    packed = os.fspath(path).lower().endswith(".gz")
-    with atomic(path) as draft:
-        draft.write_bytes(gzip.compress(content, 6, mtime=0) if packed else content)
-
-
-def make_folder(path: PathLike) -> Path:
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot be used as a folder: {error.strerror}", os.fspath(path)) from None
-    return Path(path)

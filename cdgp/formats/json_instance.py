@@ -10,8 +10,8 @@ from cdgp.building.restrictions import EVERY_VERTEX
 from cdgp.errors import InputError, quoted
 from cdgp.features import KINDS
 from cdgp.formats.labels import label_from_json, label_to_json, labels_by_text
-from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
+from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
 from cdgp.numerals import whole_number
 

@@ -12,6 +12,7 @@ from typing import Any
 from cdgp.errors import InputError, quoted
 from cdgp.formats.files import text_lines
 from cdgp.formats.labels import guard_cell
+from cdgp.io.kinds import SHEET_TITLE
 
 Row = tuple[int, list[str]]
 """A line number and the trimmed cells, up to the last one that holds something."""
@@ -128,7 +129,7 @@ def _write_workbook(rows: list[list[Any]]) -> bytes:
         if len(cell) > 32_767 or re.search(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", cell):
             raise InputError(f"a sheet cannot hold the text {quoted(cell)}; use .json")
     book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("instance")
+    sheet = book.create_sheet(SHEET_TITLE)
     for row in rows:
         # A sheet keeps 15 digits of a number.
         sheet.append([str(cell) if isinstance(cell, int) and abs(cell) >= 10**15 else cell for cell in row])

@@ -10,12 +10,13 @@ from cdgp.building.column_roles import ColumnRoles, GivenRoles
 from cdgp.errors import InputError, quoted
 from cdgp.features import largest_color
 from cdgp.formats import files, sheets, workbooks
-from cdgp.formats.files import PathLike
 from cdgp.formats.json_instance import parse_json
 from cdgp.formats.labels import labels_by_text
 from cdgp.formats.plans import read_plan
-from cdgp.formats.versions import check_version
 from cdgp.instance import Instance, Problem
+from cdgp.io import kinds, output
+from cdgp.io.output import PathLike
+from cdgp.io.versions import check_version
 from cdgp.result import Coloring, Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
 
 FORMAT = "cdgp-result"
@@ -156,15 +157,16 @@ def result_from_json(document: dict[str, Any], labels: Mapping[str, Hashable]) -
     )
 
 
-def check_solution_suffix(path: PathLike) -> str:
+def solution_kind(path: PathLike) -> kinds.Kind:
+    """Return what a file of this name would hold: the whole result, or the plan alone."""
     suffix = files.format_suffix(path)
     if suffix != ".json" and suffix not in sheets.SUFFIXES:
         raise InputError("unknown format; end the name in .json, .csv, .tsv, .txt or .xlsx", os.fspath(path))
-    return suffix
+    return kinds.RESULT if suffix == ".json" else kinds.PLAN
 
 
 def write_solution(result: Result, path: PathLike, *, row_per_cell: bool = False) -> None:
-    """Write a result to a file, which is replaced in one step.
+    """Write a result to a file in one step. It replaces only a result or a plan as cdgp writes one.
 
     Parameters
     ----------
@@ -179,7 +181,8 @@ def write_solution(result: Result, path: PathLike, *, row_per_cell: bool = False
     Raises
     ------
     InputError
-        If the suffix is unknown, a table is asked of a result without a coloring, or the file cannot be written.
+        If the suffix is unknown, a table is asked of a result without a coloring, or the file cannot or may not be
+        written.
 
     Examples
     --------
@@ -188,9 +191,8 @@ def write_solution(result: Result, path: PathLike, *, row_per_cell: bool = False
     >>> cdgp.read_solution("result.json", instance).span
     4
     """
-    suffix = check_solution_suffix(path)
-    if suffix == ".json":
-        files.write_bytes(path, json.dumps(result_to_json(result)).encode() + b"\n")
+    if solution_kind(path) is kinds.RESULT:
+        output.write(path, kinds.RESULT, json.dumps(result_to_json(result)).encode() + b"\n")
         return
     if result.colors is None:
         raise InputError(f"not written: the result is {result.status} and has no coloring; use .json", os.fspath(path))
@@ -203,7 +205,7 @@ def write_solution(result: Result, path: PathLike, *, row_per_cell: bool = False
         width = max([1, *(len(own) for _, own in plan)])
         rows = [["vertex", *(f"color {i + 1}" for i in range(width))]]
         rows += [[cell, *own, *[None] * (width - len(own))] for cell, own in plan]
-    files.write_bytes(path, sheets.write(rows, suffix))
+    output.write(path, kinds.PLAN, sheets.write(rows, files.format_suffix(path)))
 
 
 def read_solution(

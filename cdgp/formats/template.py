@@ -10,8 +10,8 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from cdgp.errors import InputError
-from cdgp.formats import files
 from cdgp.formats.sheets import XLSX_ROWS
+from cdgp.io import kinds, output
 
 _TEXT = "@"
 _COLUMN_WIDTH = 16
@@ -45,7 +45,7 @@ _SHEETS = {
 }
 
 
-def write_template(path: files.PathLike) -> None:
+def write_template(path: output.PathLike) -> None:
     """Write a sheet of links and a sheet of cells, with example rows. An existing file is never replaced."""
     if not os.fspath(path).lower().endswith(".xlsx"):
         raise InputError("a template is a workbook; end its name in .xlsx", os.fspath(path))
@@ -69,4 +69,4 @@ def write_template(path: files.PathLike) -> None:
             hint = DataValidation(prompt=column.hint, showInputMessage=True, sqref=f"{letter}1:{letter}{XLSX_ROWS}")
             sheet.add_data_validation(hint)
     book.save(content := io.BytesIO())
-    files.write_bytes(path, content.getvalue())
+    output.write(path, kinds.NEW, content.getvalue())

@@ -11,9 +11,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cdgp.instance import Instance, Problem
-from cdgp.paper.experiment import VARIANTS, Experiment
+from cdgp.paper.experiment import VARIANTS, Experiment, file_names
 from cdgp.suites.generated import paper
 
+FILES = file_names(["summary", *Problem, *(f"{problem}-uniform" for problem in Problem)], ["nodes"])
 _KEYS = ["model", "n", "class", "graph"]
 _SECONDS_FOR_AN_OPTIMUM = 600
 _COUNTERS = ["nodes", "prunes", "bounds", "solutions"]

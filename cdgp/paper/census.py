@@ -12,9 +12,10 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cdgp.formats.files import make_folder, write_bytes
 from cdgp.graphs.generate import census
-from cdgp.paper.experiment import Experiment
+from cdgp.io import kinds, output
+from cdgp.io.output import make_folder
+from cdgp.paper.experiment import Experiment, file_names
 
 _BATCH = 50_000
 """The graphs of a batch, which takes under a second."""
@@ -32,6 +33,7 @@ PAPER = {
     450: (50678.60, 15, 14),
     500: (62628.32, 6, 6),
 }
+FILES = file_names(["census", "beside-the-paper"], ["edges", "bipartite"])
 
 
 def run(experiment: Experiment) -> pd.DataFrame:
@@ -66,7 +68,7 @@ def _batch(folder: Path, n: int, graphs: int, seed: int) -> dict[str, float]:
         return dict(json.loads(path.read_bytes()))
     began = time.thread_time()
     counts = {"n": n, "graphs": graphs, **census(n, graphs, seed=seed), "cpu_seconds": time.thread_time() - began}
-    write_bytes(path, json.dumps(counts).encode())
+    output.write(path, kinds.ANY, json.dumps(counts).encode())
     return counts
 
 

@@ -1,5 +1,6 @@
 """What the experiments share: their size, their studies, and the folder of their tables and figures."""
 
+import io
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -10,12 +11,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cdgp.errors import PluginError
-from cdgp.formats.files import atomic, make_folder
 from cdgp.instance import Instance
+from cdgp.io.output_folder import OutputFolder
 from cdgp.studies.compare import compare
 from cdgp.studies.comparison import Comparison
 
 PREV, FULL, SELECT = VARIANTS = "bpb-prev", "bpb-prev-full", "bpb-select"
+_FIGURE_SUFFIXES = ("pdf", "svg", "png")
 ProgressBar = Callable[[str], AbstractContextManager[Callable[[int, int], None]]]
 
 
@@ -39,10 +41,17 @@ FULL_SIZE = Size(1_000_000, 20, 0.4, 100, 8, 3)
 
 @dataclass(frozen=True)
 class Experiment:
-    folder: Path
+    """One experiment, whose files lie in the subfolder `name` of `outputs`."""
+
+    outputs: OutputFolder
+    name: str
     size: Size
     jobs: int
     progress_bar: ProgressBar
+
+    @property
+    def folder(self) -> Path:
+        return self.outputs.path / self.name
 
     def study(self, title: str, instances: Sequence[Instance], solvers: Sequence[str], seconds: float) -> Comparison:
         """Make the runs that the folder does not hold yet. No table comes from a study that is cut short or wrong."""
@@ -64,11 +73,19 @@ class Experiment:
             raise PluginError(f"{run.result.solver} failed on {run.instance}: {run.result.message}")
         return comparison
 
+    def save(self, name: str, content: bytes) -> None:
+        self.outputs.write({Path(self.name, name).as_posix(): content})
+
     def save_table(self, table: pd.DataFrame, name: str) -> None:
-        with atomic(make_folder(self.folder) / f"{name}.csv") as draft:
-            table.to_csv(draft, index=False)
+        self.save(f"{name}.csv", table.to_csv(index=False).encode())
 
     def save_figure(self, figure: Figure, name: str) -> None:
-        for suffix in ("pdf", "svg", "png"):
-            with atomic(make_folder(self.folder) / f"{name}.{suffix}") as draft:
-                figure.savefig(draft, dpi=130)
+        for suffix in _FIGURE_SUFFIXES:
+            figure.savefig(content := io.BytesIO(), format=suffix, dpi=130)
+            self.save(f"{name}.{suffix}", content.getvalue())
+
+
+def file_names(tables: Sequence[str], figures: Sequence[str]) -> list[str]:
+    """Return the names of the files that `save_table` and `save_figure` make of these."""
+    pictures = (f"{name}.{suffix}" for name in figures for suffix in _FIGURE_SUFFIXES)
+    return [*(f"{name}.csv" for name in tables), *pictures]

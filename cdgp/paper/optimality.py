@@ -11,15 +11,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cdgp.checks.hunt import hunt
-from cdgp.formats import write
+from cdgp.formats import content_of
 from cdgp.graphs.generate import draw_random_graph
 from cdgp.graphs.portable_random import PortableGenerator
 from cdgp.instance import Instance, Problem
-from cdgp.paper.experiment import VARIANTS, Experiment
+from cdgp.paper.experiment import VARIANTS, Experiment, file_names
 from cdgp.solving import solve
 from cdgp.studies.comparison import Comparison
 from cdgp.suites.generated.paper import CLASSES, MAX_DISTANCE
 
+FILES = file_names(["by-variant", "by-size-and-class", "smallest"], ["misses"])
+FILES += [f"{solver}-{problem}.col" for solver in VARIANTS for problem in Problem]
 _SMALLEST = 4
 """No smaller graph has an even cycle."""
 _SECONDS_A_RUN = 10
@@ -90,7 +92,7 @@ def _write_smallest_counterexamples(experiment: Experiment, runs: pd.DataFrame, 
         found = [hunt(str(solver), str(problem), seed=seed).counterexample for seed in range(experiment.size.hunts)]
         candidates = [c.instance for c in found if c] + [comparison.instances[name] for name in missed.instance]
         smallest = min(candidates, key=lambda instance: (instance.n, instance.m, instance.edges[:, 2].sum()))
-        write(smallest, experiment.folder / f"{solver}-{problem}.col")
+        experiment.save(f"{solver}-{problem}.col", content_of(smallest, ".col"))
         edges = " ".join(f"{u + 1}-{v + 1}:{d}" for u, v, d in smallest.edge_list())
         rows.append((solver, problem, solve(smallest, str(solver)).span, solve(smallest, "cpsat").span, edges))
     experiment.save_table(pd.DataFrame(rows, columns=["solver", "problem", "span", "cpsat_span", "edges"]), "smallest")

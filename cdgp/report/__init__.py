@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cdgp.formats.files import PathLike
+    from cdgp.io.output import PathLike
     from cdgp.studies.comparison import Comparison
 
 
@@ -26,7 +26,8 @@ def write_report(
     comparison : Comparison
         The runs to report on.
     folder : str or path-like
-        The folder that gets ``report.html`` and ``report/``.
+        The folder that gets ``report.html`` and ``report/``. Only the unchanged files of an earlier report are replaced
+        or removed there.
     scatter : sequence of str, optional
         The two backends whose times are plotted against each other.
     bounds : sequence of str, optional
@@ -42,7 +43,7 @@ def write_report(
     Raises
     ------
     InputError
-        If a name or a pattern matches nothing, or a file cannot be written.
+        If a name or a pattern matches nothing, or a file cannot or may not be written.
     StudyError
         If the comparison has no runs.
     """

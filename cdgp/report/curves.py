@@ -11,10 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from cdgp.errors import InputError, counted, quoted
+from cdgp.registry import VIRTUAL_BEST
 from cdgp.report.figures import NothingToPlot, drawing_on, line_style, plain_numbers, room_for, short
-from cdgp.studies.comparison import VIRTUAL_BEST, Comparison
+from cdgp.studies.comparison import Comparison
 from cdgp.studies.quality import primal_gap
-from cdgp.studies.timing import incumbents_in_time
+from cdgp.studies.timing import earned_incumbents
 
 SHORTEST_TIME = 1e-4
 _POINTS_OF_A_CURVE = 400
@@ -156,7 +157,7 @@ def gap(comparison: Comparison, ax: Axes | None = None) -> Axes:
         if (best := comparison.best_known[run.instance]) is not None and run.result.solver not in untimed:
             runs[run.result.solver] += 1
             before, limit = 1.0, run.settings.time_limit
-            for seconds, span, *_ in incumbents_in_time(run):
+            for seconds, span, *_ in earned_incumbents(run):
                 drops[run.result.solver].append((min(seconds, limit), before - (before := primal_gap(span, best))))
     if not any(drops.values()):
         raise NothingToPlot("no run has a timed coloring of an instance whose span is minimized")

@@ -15,8 +15,9 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from cdgp.errors import InputError, notify
-from cdgp.formats.files import PathLike, write_bytes
 from cdgp.instance import Instance
+from cdgp.io import kinds, output
+from cdgp.io.output import PathLike
 from cdgp.report.channels import chart
 from cdgp.report.figures import NothingToPlot, drawing_on, render, short, styled
 from cdgp.report.wording import constraint_text
@@ -51,7 +52,7 @@ def draw(instance: Instance, result: Result, path: PathLike) -> None:
             figure = chart(instance, result, title)
         else:
             figure = _graph_and_line(instance, result, title, path)
-    write_bytes(path, render(figure, kind))
+    output.write(path, kinds.PLOT, render(figure, kind))
 
 
 def graph(instance: Instance, result: Result, ax: Axes | None = None) -> Axes:

@@ -4,7 +4,6 @@ import io
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -14,7 +13,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from cdgp.errors import InputError, printable
-from cdgp.formats.files import write_bytes
 from cdgp.report.latex_text import width_of
 
 _STYLE: dict[Any, Any] = {
@@ -92,16 +90,3 @@ def render(figure: Figure, kind: str) -> bytes:
     with styled():
         figure.savefig(content, format=kind, dpi=150)
     return content.getvalue()
-
-
-def write_figure(figure: Figure, stem: Path) -> bytes:
-    """Write `stem.pdf` and `stem.svg`, and return the SVG."""
-    write_bytes(f"{stem}.pdf", render(figure, "pdf"))
-    write_bytes(f"{stem}.svg", svg := render(figure, "svg"))
-    return svg
-
-
-def remove_figure(stem: Path) -> None:
-    """Remove the figure of an earlier report, which would pass for one of this report."""
-    for kind in ("pdf", "svg"):
-        Path(f"{stem}.{kind}").unlink(missing_ok=True)

@@ -55,8 +55,10 @@ def wins(comparison: Comparison, measure: str | None = None, ax: Axes | None = N
     """
     if measure is not None and measure not in MEASURES:
         raise InputError(f"the measure must be {' or '.join(MEASURES)}, not {quoted(measure)}")
-    if len(solvers := [score.solver for score in comparison.scores]) < 2:
-        raise NothingToPlot("there is only one backend")
+    if len(solvers := [score.solver for score in comparison._ranked]) < 2:
+        raise NothingToPlot(
+            "there is only one backend" if len(comparison.scores) < 2 else "no two backends have a rank"
+        )
     measure = measure or deciding_measure(comparison)
     if not (names := common_instances(comparison, measure)):
         raise NothingToPlot(f"no instance has a {MEASURES[measure]} for every backend")

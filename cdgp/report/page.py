@@ -12,7 +12,7 @@ from cdgp.report.proofs import exact_backends, proofs_layout
 from cdgp.report.results import results_layout
 from cdgp.report.set_up import repeating_command, set_up
 from cdgp.report.summary import deciding_measure, finding, too_few_instances
-from cdgp.report.tables import Table, occurring
+from cdgp.report.tables import Table, occurring, rank_column
 from cdgp.report.wording import coloring_text
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.fairness import machines_of
@@ -46,13 +46,14 @@ def render(
     paged = {"instances": tables["instances"], "runs": tables["runs"].select(_RUN_COLUMNS)}
     names = [row[0] for row in tables["instances"].rows]
     shown = min(_MOST_STATIC_ROWS, max(1, _MOST_CELLS // (5 * len(comparison.solvers))))
+    counts = ["runs", "proven", *occurring(comparison, _COUNTS)]
     return environment.get_template("page.html").render(
         comparison=comparison,
         finding=finding(comparison),
         set_up=set_up(comparison),
         command=repeating_command(comparison),
         proofs=proofs_layout(comparison, names[:shown]) if exact_backends(comparison) else None,
-        summary=tables["summary"].layout(["solver", "runs", "proven", *occurring(comparison, _COUNTS), *_MEASURES]),
+        summary=tables["summary"].layout(["solver", *rank_column(comparison), *counts, *_MEASURES]),
         results=results_layout(comparison, names[:shown]),
         results_left_out=max(0, len(names) - shown),
         families=_cut(tables["families"]).layout(),

@@ -12,7 +12,7 @@ from cdgp.studies.quality import Tally, mean_of, mean_of_all
 _NO_COLORING = "inf."
 _LEGEND = "Bold is the best span of the row, and * marks a proof, or a known optimum."
 _LEGEND += " The time is the mean, in seconds, at which the backend found its best span."
-GREEDY_LEGEND = "A dagger marks a span that is only cdgp's greedy start."
+GREEDY_LEGEND = "A dagger marks a span that is only cdgp's greedy start, which counts only with a proof."
 _SEEDS_LEGEND = " Hits are the runs that reach the best known span."
 _ASSURANCE_LEGEND = " An optimum is certified, agreed by independent backends, or claimed by one."
 _FOOTER_LEGEND = " The last row has the gaps to the best known span and the mean time if every row has one."
@@ -29,8 +29,10 @@ def by_solver(comparison: Comparison) -> dict[str, dict[str, Tally]]:
 def span_cell(tally: Tally | None) -> Cell:
     if tally is None:
         return Cell("")
-    text = _NO_COLORING if tally.best is None and tally.proven else cell_text(tally.best)
-    return Cell(text, is_greedy=bool(tally.greedy_only) and tally.greedy_only == tally.colored)
+    if tally.best is None and tally.proven:
+        return Cell(_NO_COLORING)
+    span = tally.greedy_span if tally.best is None else tally.best
+    return Cell(cell_text(span), is_greedy=span is not None and span == tally.greedy_span)
 
 
 def results_layout(comparison: Comparison, names: Sequence[str]) -> Layout:

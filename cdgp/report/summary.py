@@ -1,7 +1,7 @@
 """The finding of a study in plain sentences: who leads, by how much and how surely."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from cdgp.errors import agreeing, counted
 from cdgp.report.wording import MEASURES, joined, percent_text, seconds_text
@@ -16,8 +16,15 @@ _MOST_NAMED = 4
 
 def finding(comparison: Comparison) -> list[str]:
     """Return the paragraphs that open the report."""
-    lead = [_lead(comparison.scores), *_certainty(comparison), *_virtual_best(comparison)]
-    return [" ".join(sentences) for sentences in (lead, list(_state(comparison)), caveats(comparison)) if sentences]
+    lead = [_lead(comparison), *_certainty(comparison), *_virtual_best(comparison)]
+    paragraphs = lead, unranked(comparison), list(_state(comparison)), caveats(comparison)
+    return [" ".join(sentences) for sentences in paragraphs if sentences]
+
+
+def unranked(comparison: Comparison) -> list[str]:
+    """Return a sentence for each backend that a false claim has cost its rank."""
+    findings = (comparison.discredited[score.solver] for score in comparison.scores if score.discredited)
+    return [f"{f.solver} has no rank, and none of its claims counts: on {f.instance} it {f.message}." for f in findings]
 
 
 def _criterion(first: Score, second: Score) -> int | None:
@@ -26,7 +33,9 @@ def _criterion(first: Score, second: Score) -> int | None:
 
 def deciding_measure(comparison: Comparison) -> str:
     """Return the measure on which the leader's advantage is tested."""
-    first, second = comparison.scores[0], comparison.scores[:2][-1]
+    if not (leaders := comparison._ranked[:2]):
+        return "gap"
+    first, second = leaders[0], leaders[-1]
     return "par2" if first.proven and _criterion(first, second) not in (_COLORINGS, _GAP) else "gap"
 
 
@@ -39,11 +48,14 @@ def _proofs(score: Score) -> str:
     return f"{score.proven} of {counted(score.runs, 'run')}"
 
 
-def _lead(scores: Sequence[Score]) -> str:
+def _lead(comparison: Comparison) -> str:
+    if not (scores := comparison._ranked):
+        return "No backend has a rank."
     first = scores[0]
     if len(scores) == 1:
         gap = "" if first.mean_gap is None else f", with a mean gap of {percent_text(first.mean_gap)}"
-        return f"{first.solver} is the only backend. It proves {_proofs(first)} in time{gap}."
+        kind = "backend" if len(comparison.scores) == 1 else "backend with a rank"
+        return f"{first.solver} is the only {kind}. It proves {_proofs(first)} in time{gap}."
     second = scores[1]
     leads, rival = f"{first.solver} leads", f"for {second.solver}, the next best"
     alike = f"Both it and {second.solver}, the next best, prove {_proofs(first)} in time"
@@ -72,7 +84,7 @@ def _lead(scores: Sequence[Score]) -> str:
 
 def too_few_instances(comparison: Comparison, measure: str) -> str | None:
     """Return a sentence if no difference in this measure could be significant, whatever the runs had given."""
-    backends, common = len(comparison.solvers), len(common_instances(comparison, measure))
+    backends, common = len(comparison._ranked), len(common_instances(comparison, measure))
     if backends < 2 or common >= (fewest := fewest_instances(backends)):
         return None
     return (
@@ -82,9 +94,9 @@ def too_few_instances(comparison: Comparison, measure: str) -> str | None:
 
 
 def _certainty(comparison: Comparison) -> Iterator[str]:
-    if len(comparison.scores) < 2:
+    if len(comparison._ranked) < 2:
         return
-    (first, second), measure = comparison.scores[:2], deciding_measure(comparison)
+    (first, second), measure = comparison._ranked[:2], deciding_measure(comparison)
     if too_few := too_few_instances(comparison, measure):
         yield too_few
         return
@@ -103,7 +115,7 @@ def _certainty(comparison: Comparison) -> Iterator[str]:
 
 def _virtual_best(comparison: Comparison) -> Iterator[str]:
     first, best = comparison.scores[0], comparison.virtual_best
-    if best is None or len(comparison.scores) < 2:
+    if best is None or len(comparison._ranked) < 2:
         return
     opening = "The virtual best, which picks the best backend for each run,"
     if best.proven > first.proven:
@@ -117,7 +129,7 @@ def _state(comparison: Comparison) -> Iterator[str]:
     words = {"optimal": "solved to optimality", "contradiction": "in dispute"}
     parts = [f"{count} {agreeing(count, 'is', 'are')} {words.get(state, state)}" for state, count in states.items()]
     yield f"Of {counted(len(comparison.instances), 'instance')}, {joined(parts)}."
-    if not comparison.contradictions:
+    if not (comparison.contradictions or comparison.discredited):
         yield "No claim conflicts with a verified coloring."
     if missing := _by_backend(comparison, "misses"):
         yield f"Some searches finished short of the optimum: {missing}."
@@ -128,7 +140,7 @@ def _state(comparison: Comparison) -> Iterator[str]:
 def caveats(comparison: Comparison) -> list[str]:
     """Return a sentence for each kind of result that is shown but not credited to its backend."""
     texts = {
-        "greedy_only": "Some runs never improved on the greedy start that cdgp gave them",
+        "greedy_only": "Some runs never improved on the greedy start of cdgp, which counts only with a proof",
         "late_colorings": "Some runs found their best coloring after the time limit, where it does not count",
         "late": "Some proofs came after the time limit, where they do not count",
     }

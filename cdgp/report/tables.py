@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from cdgp.checks.crosscheck import Bounds
 from cdgp.report.layout import Cell, Column, Layout, column_of
+from cdgp.report.summary import unranked
 from cdgp.report.wording import MEASURES, RANKING_RULE, coloring_text, percent_text
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.names import natural_order
@@ -76,12 +77,17 @@ def occurring(comparison: Comparison, counts: Sequence[str]) -> list[str]:
     return [name for name in counts if any(getattr(score, name) for score in comparison.scores)]
 
 
+def rank_column(comparison: Comparison) -> list[str]:
+    """Return the name of the column of ranks if it is needed, which is where the order of the rows would mislead."""
+    return ["rank"] if any(score.discredited for score in comparison.scores) else []
+
+
 def all_tables(comparison: Comparison, families: Mapping[str, Sequence[str]]) -> dict[str, Table]:
     warnings = [f"Warning: {warning}." for warning in comparison.warnings]
     scores = [[*vars(score).values(), "; ".join(comparison.warnings)] for score in comparison.scores]
-    shown = ["solver", "runs", "proven", "time_outs", "errors", "contradictions", "misses", "uncolored", "mean_gap"]
-    shown += occurring(comparison, ["greedy_only", "late_colorings"])
-    best = comparison.virtual_best if len(comparison.solvers) > 1 else None
+    shown = ["solver", *rank_column(comparison), "runs", "proven", "time_outs", "errors", "contradictions", "misses"]
+    shown += ["uncolored", "mean_gap", *occurring(comparison, ["greedy_only", "late_colorings"])]
+    best = comparison.virtual_best if len(comparison._ranked) > 1 else None
     by_family = [
         [family, len(names), *vars(score).values()]
         for family, names in families.items()
@@ -92,7 +98,7 @@ def all_tables(comparison: Comparison, families: Mapping[str, Sequence[str]]) ->
             [*_names(Score), "warning"],
             scores,
             [*shown, "primal_integral", "par2", "shifted_mean"],
-            notes=[RANKING_RULE, *warnings],
+            notes=[RANKING_RULE, *unranked(comparison), *warnings],
             printed_rows=[[*vars(best).values(), ""]] if best else [],
         ),
         "results": Table(_names(Tally), [list(vars(tally).values()) for tally in comparison.tallies]),
@@ -101,7 +107,7 @@ def all_tables(comparison: Comparison, families: Mapping[str, Sequence[str]]) ->
             by_family,
             ["family", "solver", "instances", "runs", "proven", "hits", "mean_gap", "primal_integral", "par2"],
             keys=2,
-            notes=warnings,
+            notes=[*unranked(comparison), *warnings],
         ),
         "significance": _significance(comparison),
         "findings": _findings(comparison),

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from cdgp.color_lists import colors_text
 from cdgp.errors import counted
+from cdgp.features import KINDS
+from cdgp.instance import Instance
 from cdgp.result import Constraint
 
 if TYPE_CHECKING:
@@ -68,7 +70,17 @@ def difference_text(difference: "Difference") -> str:
     )
 
 
-def certification_text(outcome: "Certification", path: str) -> str:
+def question_text(instance: Instance, uniform: int | None = None) -> str:
+    """Return the question that an instance poses, such as "mingeq with demands and the largest color 24"."""
+    parts = [] if uniform is None else [f"the distance {uniform} on every edge"]
+    parts += [] if instance.demands is None else ["demands"]
+    parts += [] if instance.exact_pairs is None else ["mixed relations"]
+    parts += [f"{kind} colors" for kind in KINDS if kind in instance.features]
+    parts += [] if instance.max_color is None else [f"the largest color {instance.max_color}"]
+    return f"{instance.problem} with {joined(parts)}" if parts else str(instance.problem)
+
+
+def certification_text(outcome: "Certification", path: str, question: str) -> str:
     if outcome.certified:
-        return f"{path}: {outcome.message}, in {seconds_text(outcome.seconds)}"
-    return f"{'error' if outcome.failed else 'notice'}: {path} was not written: {outcome.message}"
+        return f"{path}: {outcome.message} under {question}, in {seconds_text(outcome.seconds)}"
+    return f"{'error' if outcome.failed else 'undecided'}: {path} was not written: under {question}, {outcome.message}"

@@ -1,11 +1,12 @@
 """The files of a report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from cdgp.errors import StudyError, notify
 from cdgp.formats import sheets
-from cdgp.formats.files import make_folder, write_bytes
+from cdgp.io.output_folder import OutputFolder
 from cdgp.report import figures, latex, page, plots, proofs, tables
 from cdgp.report.results import results_layout
 from cdgp.report.set_up import set_up
@@ -25,6 +26,8 @@ _TITLES = {
 }
 # Beyond this, `tables.tex` would run to dozens of pages.
 _MOST_ROWS_SHOWN_TOGETHER = 1000
+_PAGE, _PARTS = "report.html", "report"
+_PAGE_TITLE = b"<title>cdgp study</title>"
 
 
 def write(
@@ -36,34 +39,53 @@ def write(
 ) -> Path:
     if not comparison.runs:
         raise StudyError("the study holds no finished run yet")
-    drawn = plots.all_plots(comparison, scatter, bounds)
-    all_tables = tables.all_tables(comparison, families_of(comparison.instances, families))
-    parts = make_folder(folder / "report")
-    names = [row[0] for row in all_tables["instances"].rows]
-    for name, table in all_tables.items():
-        layout = results_layout(comparison, names) if name == "results" else table.layout()
-        write_bytes(parts / f"{name}.csv", sheets.write([table.header, *table.rows], ".csv"))
-        write_bytes(parts / f"{name}.tex", latex.latex(layout).encode())
-    sizes = {name: len(names if name == "results" else table.rows) for name, table in all_tables.items()}
-    if proofs.exact_backends(comparison):
-        write_bytes(parts / "proofs.tex", _proofs_latex(comparison, names).encode())
-        sizes["proofs"] = len(names)
-    else:
-        (parts / "proofs.tex").unlink(missing_ok=True)
-    write_bytes(parts / "set-up.txt", f"{set_up(comparison)}\n".encode(errors="backslashreplace"))
-    shown = {name: title for name, title in _TITLES.items() if 0 < sizes.get(name, 0) <= _MOST_ROWS_SHOWN_TOGETHER}
-    write_bytes(parts / "tables.tex", latex.document(shown).encode())
+    grouped, drawn = families_of(comparison.instances, families), plots.all_plots(comparison, scatter, bounds)
+    all_tables = tables.all_tables(comparison, grouped)
+    parts = _table_files(comparison, all_tables)
+    parts["set-up.txt"] = f"{set_up(comparison)}\n".encode(errors="backslashreplace")
+    is_written = {f"{name}.{kind}": not isinstance(own, str) for name, own in drawn.items() for kind in ("pdf", "svg")}
+    target = _open_folder(folder, is_written | {"proofs.tex": False} | dict.fromkeys(parts, True))
     pictures, reasons = {}, {}
     for name, figure in drawn.items():
         if isinstance(figure, str):
             reasons[name] = figure
-            figures.remove_figure(parts / name)
         else:
-            pictures[name] = figures.write_figure(figure, parts / name)
-    write_bytes(target := folder / "report.html", page.render(comparison, all_tables, pictures, reasons).encode())
+            parts[f"{name}.pdf"] = figures.render(figure, "pdf")
+            parts[f"{name}.svg"] = pictures[name] = figures.render(figure, "svg")
+    html = page.render(comparison, all_tables, pictures, reasons).encode()
+    target.write({f"{_PARTS}/{name}": content for name, content in parts.items()} | {_PAGE: html})
+    target.remove_obsolete()
     for warning in comparison.warnings:
         notify(warning)
-    return target
+    return folder / _PAGE
+
+
+def _open_folder(folder: Path, is_written: Mapping[str, bool]) -> OutputFolder:
+    """Open the folder of a report. `is_written` says of each part that a report can have whether this one has it."""
+    names = [f"{_PARTS}/{name}" for name in is_written if is_written[name]]
+    obsolete = [f"{_PARTS}/{name}" for name in is_written if not is_written[name]]
+    return OutputFolder(folder, [_PAGE, *names], obsolete, was_written=_is_our_page(folder / _PAGE))
+
+
+def _is_our_page(path: Path) -> bool:
+    with suppress(OSError):
+        return path.is_file() and _PAGE_TITLE in path.read_bytes()
+    return False
+
+
+def _table_files(comparison: Comparison, all_tables: Mapping[str, tables.Table]) -> dict[str, bytes]:
+    """Return the CSV and LaTeX files, by name."""
+    files, names = {}, [row[0] for row in all_tables["instances"].rows]
+    for name, table in all_tables.items():
+        layout = results_layout(comparison, names) if name == "results" else table.layout()
+        files[f"{name}.csv"] = sheets.write([table.header, *table.rows], ".csv")
+        files[f"{name}.tex"] = latex.latex(layout).encode()
+    sizes = {name: len(names if name == "results" else table.rows) for name, table in all_tables.items()}
+    if proofs.exact_backends(comparison):
+        files["proofs.tex"] = _proofs_latex(comparison, names).encode()
+        sizes["proofs"] = len(names)
+    shown = {name: title for name, title in _TITLES.items() if 0 < sizes.get(name, 0) <= _MOST_ROWS_SHOWN_TOGETHER}
+    return files | {"tables.tex": latex.document(shown).encode()}
 
 
 def _proofs_latex(comparison: Comparison, names: Sequence[str]) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import re
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import nullcontext
 from enum import StrEnum
 from itertools import combinations
@@ -11,10 +11,11 @@ from pathlib import Path
 
 from cdgp.checks.certify import Certification, Runner, certify_with
 from cdgp.checks.crosscheck import RunRecord, State, Verdict
-from cdgp.formats.files import make_folder
 from cdgp.formats.solutions import Solution
 from cdgp.independence import engine_names, engines_by_title
 from cdgp.instance import Instance
+from cdgp.io import kinds, output
+from cdgp.io.output import make_folder
 from cdgp.result import Status
 from cdgp.run import Settings
 
@@ -62,7 +63,9 @@ def assurance_of(verdict: Verdict, runs: Sequence[RunRecord], certified: int | S
     return Assurance.AGREED if any(a.isdisjoint(b) for a, b in combinations(engines, 2)) else Assurance.CLAIMED
 
 
-def claim_behind(instance: Instance, verdict: Verdict, runs: Sequence[RunRecord]) -> Solution | None:
+def claim_behind(
+    instance: Instance, verdict: Verdict, runs: Sequence[RunRecord], discredited: Collection[str]
+) -> Solution | None:
     """Return the optimum that a verdict or a miss rests on, with the best evidence that a run has for it."""
     if verdict.state is State.INFEASIBLE:
         status, bound = Status.INFEASIBLE, None
@@ -70,7 +73,8 @@ def claim_behind(instance: Instance, verdict: Verdict, runs: Sequence[RunRecord]
         status, bound = Status.FEASIBLE, verdict.span
     else:
         return None
-    evidence = [run.result.evidence for run in runs if run.result.evidence and run.result.lower_bound == bound]
+    credible = (run.result for run in runs if run.result.solver not in discredited)
+    evidence = [result.evidence for result in credible if result.evidence and result.lower_bound == bound]
     smallest = min(evidence, key=lambda own: len(own.vertices), default=None)
     return Solution(None, status, None, bound, smallest, max_color=instance.max_color)
 
@@ -84,6 +88,12 @@ def _has_miss_of_optimum(verdict: Verdict, runs: Sequence[RunRecord]) -> bool:
 def certificate_name(name: str) -> str:
     stem = re.sub(r"[^\w.-]+", "_", name, flags=re.ASCII).lstrip(".")[:_LONGEST_STEM]
     return f"{stem}.cert" if stem == name else f"{stem}-{hashlib.sha256(name.encode()).hexdigest()[:8]}.cert"
+
+
+def check_certificate_paths(instances: Sequence[Instance], out: Path) -> None:
+    """Raise InputError if the certificate of one of these instances could not be kept in this study's folder."""
+    if (folder := out / FOLDER_NAME).exists():
+        output.check_all((folder / certificate_name(item.name), kinds.CERTIFICATE) for item in instances)
 
 
 def certify_all(

@@ -10,16 +10,16 @@ from typing import Any
 from cdgp.backend_groups import DEFAULT
 from cdgp.errors import InputError, quoted
 from cdgp.formats import calma, read
-from cdgp.formats.files import PathLike
 from cdgp.instance import Instance
+from cdgp.io.output import PathLike
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.registry import SolverLike
 from cdgp.run import Settings
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import Known, match_known
 from cdgp.studies.lineup import Lineup
+from cdgp.studies.loading import Reader
 from cdgp.studies.running import Execution, Slot, run_study
-from cdgp.studies.store import Store
 from cdgp.suites.loading import suite
 from cdgp.suites.naming import names_a_suite
 from cdgp.workers.entrant import memory_bytes, numbered
@@ -76,7 +76,7 @@ def compare(
         A folder in which each run is stored as it finishes. A later call runs only what is missing there.
     known : mapping, str or path-like, optional
         Published optima by instance name, or a table of optima and bounds, to check the claims against. An instance
-        that has none there gets those of the catalog of suites, if it has the content of one of their instances.
+        that has the content of one in the catalog of suites also gets the catalog's values, and the better ones count.
     scheduler : str, optional
         The address of a Dask scheduler, on whose workers the runs are made.
     worker_timeout : float, optional
@@ -99,7 +99,8 @@ def compare(
     Raises
     ------
     InputError
-        If a backend is unknown, or a setting, an option or the table of known values is not valid.
+        If a backend is unknown, or a setting, an option or the table of known values is not valid, or if a backend
+        has the name of another method.
     StudyError
         If the study cannot be written, or the cluster cannot be used.
 
@@ -149,14 +150,19 @@ def load_study(folder: PathLike, *, superseded: bool = False) -> Comparison:
     Returns
     -------
     Comparison
-        The latest run of each instance, backend and seed.
+        The latest run of each instance, backend and seed. Each coloring has been verified again.
+
+    Warns
+    -----
+    Notice
+        For each damaged row, which is left out.
 
     Raises
     ------
     StudyError
-        If the folder holds no study, a damaged one, or one from a later release.
+        If the folder holds no study, a file that SQLite cannot read, or one from a later release.
     """
-    with Store(folder, write=False) as store:
+    with Reader(folder) as store:
         return store.load(superseded)
 
 

@@ -7,31 +7,28 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, Verdict, cross_check
+from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, Verdict, contradictions_among, cross_check
 from cdgp.errors import counted, notify
-from cdgp.formats.solutions import Solution, keyed_by_text, result_to_json
+from cdgp.formats.solutions import Solution
 from cdgp.instance import Instance
-from cdgp.notebook import html_table
+from cdgp.registry import VIRTUAL_BEST
 from cdgp.result import Status
-from cdgp.studies import frames
+from cdgp.studies import documents, frames
 from cdgp.studies.assurance import Assurance, assurance_of, claim_behind
 from cdgp.studies.fairness import inequalities
 from cdgp.studies.names import chosen, natural_order
 from cdgp.studies.quality import Tally, primal_gap, tally
-from cdgp.studies.scores import Score, score
+from cdgp.studies.scores import Score, ranked, score
 from cdgp.studies.significance import Difference, differences
-from cdgp.studies.timing import has_late_proof, seconds_to_proof, span_in_time
+from cdgp.studies.timing import earned_span, has_late_proof, seconds_to_proof
 
 if TYPE_CHECKING:
     import pandas as pd
-
-JSON_VERSION = 1
-VIRTUAL_BEST = "virtual best"
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +59,8 @@ class Comparison:
         The file in which the runs are stored, if they are.
     known_sources : mapping of str to str
         Who stands behind each known value that came from the catalog of suites, by instance name.
+    false_claims_elsewhere : tuple of Finding
+        What the same backends got wrong in runs that are left out here, by `select` or in the rest of a stored study.
     """
 
     instances: Mapping[str, Instance]
@@ -74,6 +73,7 @@ class Comparison:
     certified: Mapping[str, int | Status] = field(default_factory=dict)
     study: Path | None = field(default=None, compare=False)
     known_sources: Mapping[str, str] = field(default_factory=dict)
+    false_claims_elsewhere: tuple[Finding, ...] = ()
 
     @cached_property
     def solvers(self) -> tuple[str, ...]:
@@ -87,17 +87,35 @@ class Comparison:
             runs.setdefault(run.instance, []).append(run)
         return runs
 
+    def _published(self, name: str) -> tuple[int | Status | None, Bounds | None, str | None]:
+        return self.known.get(name), self.known_bounds.get(name), self.known_sources.get(name)
+
+    @cached_property
+    def discredited(self) -> dict[str, Finding]:
+        """The backends that have made a false claim, each with the first one. No claim of theirs settles anything."""
+        findings = (
+            f for name, runs in self._runs_on.items() for f in contradictions_among(runs, *self._published(name))
+        )
+        first: dict[str, Finding] = {}
+        for finding in chain(findings, self.false_claims_elsewhere):
+            if finding is not None and finding.is_false_claim:
+                first.setdefault(finding.solver, finding)
+        return first
+
+    def _credible_runs_on(self, name: str) -> list[RunRecord]:
+        return [run for run in self._runs_on[name] if run.result.solver not in self.discredited]
+
     @cached_property
     def assurances(self) -> dict[str, Assurance | None]:
         """How far each instance's optimum or infeasibility can be trusted, by name. It is None for an open instance."""
         return {
-            name: assurance_of(verdict, self._runs_on[name], self.certified.get(name))
+            name: assurance_of(verdict, self._credible_runs_on(name), self.certified.get(name))
             for name, verdict in self.verdicts.items()
         }
 
     def _uncertified_claims(self) -> list[tuple[Instance, Solution]]:
         claims = [
-            (item, claim_behind(item, self.verdicts[name], self._runs_on[name]))
+            (item, claim_behind(item, self.verdicts[name], self._runs_on[name], self.discredited))
             for name, item in self.instances.items()
         ]
         return [
@@ -111,13 +129,7 @@ class Comparison:
     def verdicts(self) -> dict[str, Verdict]:
         """The outcome of the cross-check on each instance, by name."""
         return {
-            name: cross_check(
-                item,
-                self._runs_on[name],
-                self.known.get(name),
-                self.known_bounds.get(name),
-                self.known_sources.get(name),
-            )
+            name: cross_check(item, self._runs_on[name], *self._published(name), self.discredited)
             for name, item in self.instances.items()
         }
 
@@ -175,9 +187,10 @@ class Comparison:
         Returns
         -------
         float or None
-            The seconds, or None unless the run has a proof that came in time and that nothing contradicts.
+            The seconds, or None unless the run has a proof that came in time and its backend is not `discredited`.
         """
-        return None if has_late_proof(run) or self.finding_of(run) else seconds_to_proof(run)
+        is_void = run.result.solver in self.discredited or has_late_proof(run)
+        return None if is_void else seconds_to_proof(run)
 
     @cached_property
     def best_known(self) -> dict[str, int | None]:
@@ -203,7 +216,7 @@ class Comparison:
         return list(map(self._tally, self._groups.values()))
 
     def _tally(self, runs: Sequence[RunRecord]) -> Tally:
-        is_trusted = [self.finding_of(run) != "contradiction" for run in runs]
+        is_trusted = [run.result.solver not in self.discredited for run in runs]
         return tally(runs, self.best_known[runs[0].instance], list(map(self.proof_seconds, runs)), is_trusted)
 
     def table(self) -> pd.DataFrame:
@@ -232,7 +245,7 @@ class Comparison:
         Returns
         -------
         list of Score
-            The best backend comes first.
+            The best backend comes first. Those that are `discredited` come last, and have no rank.
         """
         runs: dict[str, list[RunRecord]] = defaultdict(list)
         tallies: dict[str, list[Tally]] = defaultdict(list)
@@ -248,12 +261,16 @@ class Comparison:
             score(group, list(map(self.proof_seconds, group)), tallies[solver], wrong[solver], missed[solver])
             for solver, group in runs.items()
         ]
-        return sorted(scores, key=Score.rank_key)
+        return ranked(replace(own, discredited=own.solver in self.discredited) for own in scores)
 
     @cached_property
     def scores(self) -> list[Score]:
         """The score of each backend on all instances, the best first."""
         return self.scores_on(self.instances)
+
+    @property
+    def _ranked(self) -> list[Score]:
+        return [own for own in self.scores if own.rank is not None]
 
     def ranking(self) -> list[Score]:
         """Rank the backends by their share of proofs, then by the mean gap of their colorings, and then by time.
@@ -261,7 +278,7 @@ class Comparison:
         Returns
         -------
         list of Score
-            The best backend comes first.
+            The best backend comes first. Those that are `discredited` come last, and have no rank.
 
         Warns
         -----
@@ -284,13 +301,14 @@ class Comparison:
 
     @cached_property
     def virtual_best(self) -> Score | None:
-        """The score of an oracle that picks the best backend for each instance and seed, or None without runs.
+        """The score of an oracle that picks the best ranked backend for each instance and seed.
 
-        The best run is the one with the earliest proof, or else the one with the smallest span.
+        The best run is the one with the earliest proof, or else the one with the smallest span. It is None without
+        runs to pick from.
         """
 
         def merit(run: RunRecord) -> tuple[float, ...]:
-            seconds, span = self.proof_seconds(run), span_in_time(run)
+            seconds, span = self.proof_seconds(run), earned_span(run)
             return (
                 math.inf if seconds is None else seconds,
                 math.inf if span is None else span,
@@ -298,7 +316,7 @@ class Comparison:
             )
 
         by_seed: dict[str, dict[int, RunRecord]] = defaultdict(dict)
-        for run in self.runs:
+        for run in (run for run in self.runs if run.result.solver not in self.discredited):
             rivals = by_seed[run.instance]
             rivals[run.settings.seed] = min(rivals.get(run.settings.seed, run), run, key=merit)
         if not (picked := [run for rivals in by_seed.values() for run in rivals.values()]):
@@ -310,7 +328,7 @@ class Comparison:
         return replace(own, solver=VIRTUAL_BEST, primal_integral=None)
 
     def significance(self) -> list[Difference]:
-        """Test each pair of backends for a difference in the gap and in PAR-2.
+        """Test each pair of ranked backends for a difference in the gap and in PAR-2.
 
         Returns
         -------
@@ -332,11 +350,13 @@ class Comparison:
     @cached_property
     def _measures(self) -> dict[str, dict[str, dict[str, float]]]:
         """The values that the tests compare, by measure, backend and instance. Seeds are averaged."""
-        gaps: dict[str, dict[str, float]] = {own.solver: {} for own in self.scores}
-        times: dict[str, dict[str, float]] = {own.solver: {} for own in self.scores}
+        gaps: dict[str, dict[str, float]] = {own.solver: {} for own in self._ranked}
+        times: dict[str, dict[str, float]] = {own.solver: {} for own in self._ranked}
         for (name, solver), runs in self._groups.items():
+            if solver in self.discredited:
+                continue
             if (best := self.best_known[name]) is not None:
-                gaps[solver][name] = fmean(primal_gap(span_in_time(run), best) for run in runs)
+                gaps[solver][name] = fmean(primal_gap(earned_span(run), best) for run in runs)
             proofs = zip(map(self.proof_seconds, runs), runs, strict=True)
             times[solver][name] = fmean(2 * run.settings.time_limit if s is None else s for s, run in proofs)
         return {"gap": gaps, "par2": times} if any(own.proven for own in self.scores) else {"gap": gaps}
@@ -346,7 +366,7 @@ class Comparison:
         return [test for measure, values in self._measures.items() for test in differences(measure, values)]
 
     def select(self, solvers: Sequence[str] | None = None, instances: Sequence[str] | None = None) -> Comparison:
-        """Return a part of the comparison. The runs of the backends that are left out still count in the cross-check.
+        """Return a part of the comparison. The runs that are left out still count in the cross-check.
 
         Parameters
         ----------
@@ -370,6 +390,7 @@ class Comparison:
             instances={name: item for name, item in self.instances.items() if name in names},
             runs=tuple(run for run in kept if run.result.solver in titles),
             witnesses=(*self.witnesses, *(run for run in kept if run.result.solver not in titles)),
+            false_claims_elsewhere=tuple(self.discredited.values()),
         )
 
     def rows(self) -> list[dict[str, Any]]:
@@ -400,35 +421,7 @@ class Comparison:
         dict
             The runs, findings, verdicts, ranking and tests, as plain data.
         """
-
-        def finding(item: Finding) -> dict[str, Any]:
-            return {**vars(item), "witness": keyed_by_text(item.witness)}
-
-        def run(item: RunRecord) -> dict[str, Any]:
-            extras = {**vars(item.settings), "peak_memory": item.peak_memory}
-            extras |= {"jobs": item.jobs, "waiting_seconds": item.waiting_seconds}
-            return {"instance": item.instance, **result_to_json(item.result), **extras}
-
-        verdict_keys = ("instance", "state", "lower_bound", "span", "proven_by", "max_color")
-        return {
-            "format": "cdgp-comparison",
-            "version": JSON_VERSION,
-            "runs": list(map(run, self.runs)),
-            "contradictions": list(map(finding, self.contradictions)),
-            "misses": list(map(finding, self.misses)),
-            "improvements": list(map(finding, self.improvements)),
-            "verdicts": [
-                {key: getattr(verdict, key) for key in verdict_keys} | {"assurance": self.assurances[name]}
-                for name, verdict in self.verdicts.items()
-            ],
-            "ranking": list(map(vars, self.scores)),
-            "virtual_best": self.virtual_best and vars(self.virtual_best),
-            "warnings": self.warnings,
-            "table": list(map(vars, self.tallies)),
-            "significance": list(map(vars, self.significance())),
-            "reused": self.reused,
-            "interrupted": self.interrupted,
-        }
+        return documents.as_json(self)
 
     def __repr__(self) -> str:
         return (
@@ -438,14 +431,4 @@ class Comparison:
         )
 
     def _repr_html_(self) -> str:
-        header = "backend", "proven", "PAR-2 (s)", "mean gap", "greedy start only", "misses", "errors", "contradictions"
-        rows = [
-            (s.solver, f"{s.proven}/{s.runs}", s.par2, None if s.mean_gap is None else f"{s.mean_gap:.2%}",
-             s.greedy_only, s.misses, s.errors, s.contradictions)
-            for s in self.scores
-        ]  # fmt: skip
-        caption = (
-            f"{counted(len(self.runs), 'run')} on {counted(len(self.instances), 'instance')}, the best backend first"
-        )
-        warnings = html_table("warnings", (), [[warning] for warning in self.warnings]) if self.warnings else ""
-        return html_table(caption, header, rows) + warnings
+        return documents.as_html(self)

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from cdgp.errors import InputError, StudyError
-from cdgp.formats.files import PathLike, make_folder
+from cdgp.io import kinds, output
+from cdgp.io.output import PathLike
 
 FILE_NAME = "study.sqlite"
 _LOCK_NAME = ".study.lock"
@@ -63,7 +64,9 @@ class Database:
         self._lock: int | None = None
         self._copy: tempfile.TemporaryDirectory[str] | None = None
         if write:
-            self._take_lock(make_folder(folder))
+            # SQLite itself says whether the file is a study.
+            output.check(output.make_folder(folder) / FILE_NAME, kinds.ANY)
+            self._take_lock(given)
         elif not self.path.is_file():
             raise StudyError(f"{folder}: no study here; `cdgp compare --out` makes one")
         try:
@@ -88,6 +91,8 @@ class Database:
             self.db = sqlite3.connect(Path(self._copy.name, FILE_NAME))
             self._check_format(write)
         self.db.row_factory = sqlite3.Row
+        # By default, one byte that is not UTF-8 would fail the whole query.
+        self.db.text_factory = lambda data: data.decode(errors="replace")
 
     def _take_lock(self, folder: Path) -> None:
         """Lock a file, since NFS shares a lock between its clients only on one that is open for writing.
@@ -129,13 +134,17 @@ class Database:
 
     def latest_request(self) -> int:
         """Return the number of the last command that wrote here. A row's `requested` is the last that asked for it."""
-        query = "SELECT max(requested) FROM (SELECT requested FROM instances UNION ALL SELECT requested FROM runs)"
+        both = "SELECT requested FROM instances UNION ALL SELECT requested FROM runs"
+        query = f"SELECT max(requested) FROM ({both}) WHERE typeof(requested) = 'integer'"
         return self.db.execute(query).fetchone()[0] or 0
 
+    @property
+    def has_backends(self) -> bool:
+        """Whether the study stores its backends, which one of version 1 or 2 does not."""
+        return self.db.execute("SELECT 1 FROM sqlite_master WHERE name = 'backends'").fetchone() is not None
+
     def backend_rows(self) -> list[dict[str, Any]]:
-        """Return the stored backends. A study of version 1 or 2 has none."""
-        has_table = self.db.execute("SELECT 1 FROM sqlite_master WHERE name = 'backends'").fetchone()
-        return list(map(dict, self.db.execute("SELECT * FROM backends"))) if has_table else []
+        return list(map(dict, self.db.execute("SELECT * FROM backends"))) if self.has_backends else []
 
     def environment_id(self, content: str) -> int:
         self.db.execute("INSERT OR IGNORE INTO environments (content) VALUES (?)", (content,))

@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from cdgp.errors import InputError, StudyError, quoted
-from cdgp.formats.files import PathLike
+from cdgp.io.output import PathLike
 from cdgp.registry import SolverLike
 from cdgp.run import Settings
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.database import FILE_NAME
 from cdgp.studies.lineup import Lineup
+from cdgp.studies.loading import Reader
 from cdgp.studies.repeat import known_in, machine_changes
 from cdgp.studies.running import Execution, Slot, run_study
-from cdgp.studies.store import Store
 from cdgp.workers.supervisor import Supervisor
 
 
@@ -24,8 +24,9 @@ def extend(
 
     `tell` gets a line for each way in which this machine differs from that of the stored runs.
     """
-    with Store(study, write=False) as store:
-        original, keys, path = store.load(superseded=False, lean=True), store.instance_keys(), store.path
+    with Reader(study) as store:
+        original, path = store.load(superseded=False, lean=True), store.path
+        keys = {item.name: key for key, item in store.instances().current.items()}
     if path.name != FILE_NAME:
         raise StudyError(f"{path}: to add to this study, put it in a folder of its own as {FILE_NAME}")
     conditions: dict[tuple[str, int], tuple[Settings, int | None]] = {}
@@ -52,6 +53,6 @@ def extend(
 
     how = Execution(out=path.parent, stored_keys=keys, **execution)
     added = run_study(list(original.instances.values()), plan, known_in(original), how)
-    with Store(path, write=False) as store:
+    with Reader(path) as store:
         whole = store.load(superseded=False)
     return replace(whole, reused=len(whole.runs) - len(added.runs) + added.reused, interrupted=added.interrupted)

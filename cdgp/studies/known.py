@@ -1,9 +1,10 @@
 """Known optima and bounds, from the user or the catalog of suites, to check claims against. No backend sees them."""
 
+import math
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,9 +12,9 @@ from cdgp.building.headings import normal
 from cdgp.checks.crosscheck import Bounds
 from cdgp.errors import InputError, counted, notify, quoted
 from cdgp.formats import files, sheets
-from cdgp.formats.files import PathLike
 from cdgp.formats.labels import unguard_cell
 from cdgp.instance import Instance, Problem, uncapped
+from cdgp.io.output import PathLike
 from cdgp.limits import MAX_DISTANCE
 from cdgp.numerals import whole_number
 from cdgp.result import Status
@@ -49,6 +50,13 @@ class KnownValues(NamedTuple):
     has_table: bool = True
     """Whether the user gave values. If not, those that a study has stored from an earlier command stay."""
 
+    def among(self, names: Collection[str]) -> "KnownValues":
+        return self._replace(
+            optima={name: value for name, value in self.optima.items() if name in names},
+            bounds={name: value for name, value in self.bounds.items() if name in names},
+            sources={name: value for name, value in self.sources.items() if name in names},
+        )
+
 
 class _Key(NamedTuple):
     """A value holds for one problem on one form of an instance."""
@@ -60,26 +68,70 @@ class _Key(NamedTuple):
 
 
 def match_known(known: Known | None, instances: Sequence[Instance]) -> KnownValues:
-    """Find each instance's value in the user's table by its name, or else in the catalog by its content."""
-    matched, sources = {} if known is None else _given(known, instances), {}
+    """Find each instance's values in the user's table by its name, and in the catalog by its content."""
+    given = {} if known is None else _given(known, instances)
+    values = KnownValues({}, {}, {}, has_table=known is not None)
     for item in instances:
-        if item.name not in matched and (entry := entry_of(item)) is not None:
-            best, sources[item.name] = entry.best, entry.source
-            optimum = Status.INFEASIBLE if best.infeasible else best.upper if best.is_settled else None
-            matched[item.name] = Bounds(best.lower, best.upper) if optimum is None else optimum
-    for item in (item for item in instances if item.max_color is not None and item.name in matched):
-        matched[item.name] = _within(matched[item.name], item.max_color or 0)
-    # Under eq a span is no claim.
-    decided = {item.name for item in instances if item.problem is Problem.EQ}
-    matched = {name: value for name, value in matched.items() if name not in decided or value is Status.INFEASIBLE}
+        _enter(values, item, _as_posed(given.get(item.name), item))
     if known is not None:
-        _name_the_rest([item.name for item in instances if item.name not in matched], len(instances))
-    return KnownValues(
-        {name: value for name, value in matched.items() if not isinstance(value, Bounds)},
-        {name: value for name, value in matched.items() if isinstance(value, Bounds)},
-        {name: source for name, source in sources.items() if matched.get(name, Bounds()) != Bounds()},
-        known is not None,
-    )
+        rest = [item.name for item in instances if item.name not in values.optima and item.name not in values.bounds]
+        _name_the_rest(rest, len(instances))
+    return values
+
+
+def with_catalog(stored: KnownValues, instances: Iterable[Instance]) -> KnownValues:
+    """Return a study's values, with the catalog's in place of those of a user's that are worse."""
+    values = KnownValues(dict(stored.optima), dict(stored.bounds), dict(stored.sources))
+    for item in (item for item in instances if item.name not in stored.sources):
+        if (own := values.optima.pop(item.name, values.bounds.pop(item.name, None))) is not None:
+            _enter(values, item, own)
+    return values
+
+
+def _enter(values: KnownValues, instance: Instance, given: _Value | None) -> None:
+    """Enter the better of the user's value and the catalog's."""
+    value = given
+    if (entry := entry_of(instance)) is not None:
+        best = entry.best
+        optimum = Status.INFEASIBLE if best.infeasible else best.upper if best.is_settled else None
+        if (listed := _as_posed(Bounds(best.lower, best.upper) if optimum is None else optimum, instance)) is not None:
+            value = listed if given is None else _better(given, listed, instance.name)
+            if value == listed != Bounds():
+                values.sources[instance.name] = entry.source
+    if isinstance(value, Bounds):
+        values.bounds[instance.name] = value
+    elif value is not None:
+        values.optima[instance.name] = value
+
+
+def _better(given: _Value, listed: _Value, name: str) -> _Value:
+    (given_low, given_high), (listed_low, listed_high) = _interval(given), _interval(listed)
+    if given_low > listed_high:
+        notify(f"the known value of {quoted(name)} is left aside, since the catalog has a span of {listed_high}")
+        return listed
+    if given_high < listed_low:
+        return given
+    if not isinstance(listed, Bounds):
+        return listed
+    if not isinstance(given, Bounds):
+        return given
+    uppers = [upper for upper in (given.upper, listed.upper) if upper is not None]
+    return Bounds(max(given.lower or 0, listed.lower or 0) or None, min(uppers, default=None))
+
+
+def _interval(value: _Value) -> tuple[float, float]:
+    """Return the range in which a value puts the optimum. That of an infeasible instance is infinite."""
+    if isinstance(value, Bounds):
+        return value.lower or 0, math.inf if value.upper is None else value.upper
+    return (value, value) if isinstance(value, int) else (math.inf, math.inf)
+
+
+def _as_posed(value: _Value | None, instance: Instance) -> _Value | None:
+    """Return what a published value says about the question that this instance poses."""
+    if value is not None and instance.max_color is not None:
+        value = _within(value, instance.max_color)
+    # Under eq a span is no claim.
+    return None if instance.problem is Problem.EQ and value is not Status.INFEASIBLE else value
 
 
 def _given(known: Known, instances: Sequence[Instance]) -> dict[str, _Value]:

@@ -6,14 +6,15 @@ from itertools import compress
 from statistics import fmean, stdev
 
 from cdgp.checks.crosscheck import RunRecord
-from cdgp.studies.timing import bound_in_time, has_late_coloring, incumbents_in_time
+from cdgp.studies.timing import bound_in_time, earned_incumbents, has_failed, has_late_coloring, incumbents_in_time
 
 
 @dataclass(frozen=True)
 class Tally:
     """A summary of all runs of one backend on one instance.
 
-    Only what was found within the time limit counts. A measure that has no value is None.
+    Only what the backend found within the time limit counts, in runs that did not fail. A measure that has no value is
+    None.
 
     Attributes
     ----------
@@ -34,9 +35,9 @@ class Tally:
     time_to_best : float or None
         The mean time at which the runs that reached `best` did so. Runs that owe it to the greedy start are left out.
     colored : int
-        The number of runs that have a coloring.
+        The number of runs that found a coloring, or proved the greedy start optimal.
     proven : int
-        The number of proofs that came in time and that nothing contradicts.
+        The number of proofs that came in time. A backend with a false claim has none.
     mean_gap : float or None
         The mean gap of the runs that have a coloring.
     primal_integral : float or None
@@ -46,7 +47,7 @@ class Tally:
     cpu_seconds : float or None
         The mean CPU time.
     lower_bound : int or None
-        The best lower bound of a run that nothing contradicts.
+        The best lower bound. A backend with a false claim has none.
     time_to_proof : float or None
         The mean time of the proofs that `proven` counts.
     greedy_only : int or None
@@ -55,6 +56,8 @@ class Tally:
         The number of runs whose best coloring came after the time limit.
     model_variables, model_constraints : int or None
         The size of the model before presolve, if the backend builds one.
+    greedy_span : int or None
+        The span of the greedy start, if some run never improved on it.
     """
 
     instance: str
@@ -79,6 +82,7 @@ class Tally:
     late_colorings: int = 0
     model_variables: int | None = None
     model_constraints: int | None = None
+    greedy_span: int | None = None
 
 
 def gap(span: int | None, best_known: int | None) -> float | None:
@@ -93,7 +97,7 @@ def primal_gap(span: int | None, best_known: int) -> float:
 def primal_integral(run: RunRecord, best_known: int) -> float | None:
     """Return the primal gap integrated over the time limit, in seconds, or None if a coloring's time is unknown."""
     limit, total, since, current = run.settings.time_limit, 0.0, 0.0, 1.0
-    for seconds, span, _, is_timed in incumbents_in_time(run):
+    for seconds, span, _, is_timed in earned_incumbents(run):
         if not is_timed:
             return None
         now = min(seconds, limit)
@@ -115,9 +119,10 @@ def mean_of_all(values: Sequence[float | None]) -> float | None:
 def tally(
     runs: Sequence[RunRecord], best_known: int | None, proof_times: Sequence[float | None], is_trusted: Sequence[bool]
 ) -> Tally:
-    """Sum up the runs. The last two arguments give each run's time to a proof, and whether nothing contradicts it."""
-    finals = [incumbents[-1] for run in runs if (incumbents := incumbents_in_time(run))]
-    spans, finders = [final.span for final in finals], [final.found_by for final in finals]
+    """Sum up the runs. The last two arguments give each run's time to a proof, and whether its bound counts."""
+    finals = [incumbents[-1] for run in runs if (incumbents := earned_incumbents(run))]
+    held = [incumbents[-1] for run in runs if not has_failed(run) and (incumbents := incumbents_in_time(run))]
+    spans, finders = [final.span for final in finals], [own.found_by for own in held]
     best = min(spans, default=None)
     times = [own.seconds for own in finals if own.span == best and own.found_by == "backend" and own.is_timed]
     bounds = [bound for run in compress(runs, is_trusted) if (bound := bound_in_time(run)) is not None]
@@ -144,6 +149,7 @@ def tally(
         late_colorings=sum(map(has_late_coloring, runs)),
         model_variables=_largest_count(runs, "model_variables"),
         model_constraints=_largest_count(runs, "model_constraints"),
+        greedy_span=min((own.span for own in held if own.found_by == "greedy"), default=None),
     )
 
 

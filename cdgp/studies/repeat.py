@@ -1,6 +1,8 @@
 """Repeat a stored study from its file alone, and say what differs from the original."""
 
 import os
+import re
+import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,87 +10,96 @@ from typing import Any
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.errors import InputError, StudyError, counted, quoted
-from cdgp.formats.files import PathLike
-from cdgp.registry import ORIGINAL, Backend, adapters, check_exists, entry_points, is_built_in, names_files
+from cdgp.io.output import PathLike
+from cdgp.registry import Backend, check_exists, names_files
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import KnownValues
+from cdgp.studies.loading import Reader
 from cdgp.studies.running import Execution, Slot, run_study
-from cdgp.studies.store import Store, StoredBackend
+from cdgp.studies.stored_code import Recipe, recipes_of
 from cdgp.studies.timing import span_in_time
 from cdgp.workers.entrant import Entrant
-from cdgp.workers.jobs import Package, environment, machine
+from cdgp.workers.jobs import environment, machine
 from cdgp.workers.supervisor import Supervisor
 
+_EARLIER = re.compile(r" \(earlier [0-9]+\)$")
 _MACHINE = {"host": "host", "cpu": "processor", "cores": "usable cores", "memory": "memory", "system": "system"}
 
 
 def repeat(
-    study: PathLike, solvers: Sequence[str] | None, tell: Callable[[str], object], **execution: Any
+    study: PathLike, solvers: Sequence[str] | None, tell: Callable[[str], object], trust_code: bool, **execution: Any
 ) -> Comparison:
     """Make each current run of the study again, with its own limits and seed. `tell` gets a line for each difference.
 
-    `solvers` chooses some of its backends. The other arguments are those of `Execution`.
+    `solvers` chooses some of its backends. Code that the study holds is loaded only with `trust_code`. The other
+    arguments are those of `Execution`.
     """
-    with Store(study, write=False) as store:
-        original, stored = store.load(superseded=False).select(solvers), store.backends()
+    with Reader(study) as store:
+        original = store.load(superseded=False).select(solvers)
+        recipes = recipes_of(store, original)
     if "out" in execution and Path(execution["out"]).resolve() == store.path.parent.resolve():
         raise InputError("--out is the study itself, whose runs would only be reused; choose another folder")
-    runs = [run for run in original.runs if run.result.solver != "certifier"]
-    if not runs:
+    if not (runs := [run for run in original.runs if run.result.solver in recipes]):
         raise StudyError(f"{store.path}: the study holds no finished run")
+    if not trust_code:
+        _refuse_stored_code(recipes, os.fspath(study))
+        recipes = {title: recipe.without_trust() for title, recipe in recipes.items()}
     jobs = execution.setdefault("jobs", max(run.jobs or 1 for run in runs))
-    latest = {run.result.solver: run for run in reversed(runs)}
-    backends = {title: stored.get(title) or _by_title(run) for title, run in latest.items()}
+    before = set[tuple[object, ...]]()
 
     def plan(supervisor: Supervisor) -> list[Slot]:
-        entrants = {title: _entrant(backend, latest[title], supervisor) for title, backend in backends.items()}
-        changes = list(dict.fromkeys(_changes(runs, entrants, backends, jobs, "scheduler" not in execution)))
+        entrants = _rejoined({title: _entrant(title, recipe, supervisor) for title, recipe in recipes.items()})
+        changes = list(dict.fromkeys(_changes(runs, entrants, recipes, jobs, "scheduler" not in execution)))
         for change in changes or ["the machine, the versions and the backends' code are those of the original"]:
             tell(change)
-        for title, (package, *_) in backends.items():
-            if package.files or package.pickled or package.name in adapters():
-                tell(f"{title} runs the code or the command that is stored in the study")
+        before.update(_outcome(run, entrants[run.result.solver].title) for run in runs)
         return [
             Slot(original.instances[r.instance], entrants[r.result.solver], r.settings, r.memory_limit) for r in runs
         ]
 
     repeated = run_study(list(original.instances.values()), plan, known_in(original), Execution(**execution))
-    before = set(map(_outcome, runs))
-    same = sum(_outcome(run) in before for run in repeated.runs)
+    same = sum(_outcome(run, run.result.solver) in before for run in repeated.runs)
     tell(f"{same} of {counted(len(repeated.runs), 'run')} ended with the same status and span as in the original")
     return repeated
+
+
+def _refuse_stored_code(recipes: Mapping[str, Recipe], study: str) -> None:
+    if titles := [quoted(title) for title, recipe in recipes.items() if recipe.needs_trust]:
+        raise InputError(
+            f"repeating {', '.join(titles)} would run code or commands that the study holds. Read them with "
+            f"`cdgp compare --again {shlex.quote(study)} --show-code`. Then add --trust-code, or choose other backends "
+            "with --solvers",
+            study,
+        )
 
 
 def known_in(study: Comparison) -> KnownValues:
     return KnownValues(dict(study.known), dict(study.known_bounds), dict(study.known_sources))
 
 
-def _outcome(run: RunRecord) -> tuple[object, ...]:
-    return run.instance, run.result.solver, run.settings.seed, run.result.status, span_in_time(run)
+def _outcome(run: RunRecord, title: str) -> tuple[object, ...]:
+    return run.instance, title, run.settings.seed, run.result.status, span_in_time(run)
 
 
-def _by_title(run: RunRecord) -> StoredBackend:
-    """Find the backend of a run from an older study, which has only its title and its options."""
-    title = run.result.solver
-    name = title.partition("[")[0]
-    # In so old a study, a name such as `tabu` was a user's, and ours must not run in its place.
-    installed = [own for own, point in entry_points().items() if own in ORIGINAL or not is_built_in(point)]
-    if name not in (*installed, *adapters()):
-        raise StudyError(
-            f"the study was stored without the code of {quoted(title)}, which is a plug-in or has a label; "
-            "choose the other backends with --solvers"
-        )
-    return StoredBackend(Package(name), os.getcwd(), "")
-
-
-def _entrant(backend: StoredBackend, run: RunRecord, supervisor: Supervisor) -> Entrant:
-    package, options = backend.package, dict(run.settings.options)
+def _entrant(title: str, recipe: Recipe, supervisor: Supervisor) -> Entrant:
+    (package, folder, _), options = recipe.backend, dict(recipe.options)
     if package.pickled is None and not package.files:
         check_exists(package.name)
-    if names_files(package.name, options) and backend.folder != os.getcwd() and os.path.isdir(backend.folder):
-        options["cwd"] = os.path.join(backend.folder, str(options.get("cwd", "")))
+    if names_files(package.name, options) and folder != os.getcwd() and os.path.isdir(folder):
+        options["cwd"] = os.path.join(folder, str(options.get("cwd", "")))
     entrant = Entrant.of(Backend(package.name, options), supervisor, with_fingerprint=True, package=package)
-    return replace(entrant, title=run.result.solver)
+    return replace(entrant, title=title)
+
+
+def _rejoined(entrants: Mapping[str, Entrant]) -> dict[str, Entrant]:
+    """Give an earlier version its plain title back if the present code runs in its place, as with a built-in one."""
+    joined = {}
+    for title, own in entrants.items():
+        plain = _EARLIER.sub("", title)
+        latest = entrants.get(plain, own)
+        is_same = (own.description.fingerprint, own.options) == (latest.description.fingerprint, latest.options)
+        joined[title] = replace(own, title=plain) if is_same else own
+    return joined
 
 
 def machine_changes(run: RunRecord) -> Iterator[str]:
@@ -102,19 +113,19 @@ def machine_changes(run: RunRecord) -> Iterator[str]:
 def _changes(
     runs: Sequence[RunRecord],
     entrants: Mapping[str, Entrant],
-    backends: Mapping[str, StoredBackend],
+    recipes: Mapping[str, Recipe],
     jobs: int,
     is_local: bool,
 ) -> Iterator[str]:
     for run in runs:
         now = environment(tuple(entrants[run.result.solver].description.libraries))
         yield from (f"differs: {change}" for change in machine_changes(run) if is_local)
-        for library, then in run.environment["versions"].items():
+        for library, then in run.environment.get("versions", {}).items():
             if (current := now["versions"].get(library, then)) != then:
                 yield f"differs: {library} was {then}, and is {current or 'not installed'} now"
         if is_local and run.jobs not in (None, jobs):
             yield f"differs: the original made {counted(run.jobs or 1, 'run')} at a time, and this makes {jobs}"
-    for title, backend in backends.items():
+    for title, (backend, _) in recipes.items():
         if not backend.fingerprint:
             yield f"unknown: the study does not say which code {title} had"
         elif entrants[title].description.fingerprint != backend.fingerprint:

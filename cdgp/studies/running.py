@@ -5,22 +5,24 @@ import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from cdgp.checks.certify import supervised
-from cdgp.checks.crosscheck import RunRecord
+from cdgp.checks.crosscheck import Finding, RunRecord
 from cdgp.errors import InputError, counted, notify
-from cdgp.formats.files import PathLike
 from cdgp.instance import Instance
+from cdgp.io.output import PathLike
 from cdgp.limits import CERTIFYING_FACTOR
 from cdgp.result import Status, Stop
 from cdgp.run import Findings, Settings, integer_in, seconds_in
 from cdgp.solving import conclude
-from cdgp.studies.assurance import certify_all
+from cdgp.studies.assurance import certify_all, check_certificate_paths
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import KnownValues
 from cdgp.studies.names import chosen
 from cdgp.studies.store import Store
+from cdgp.studies.titles import Version
 from cdgp.system import cores
 from cdgp.workers import executors
 from cdgp.workers.entrant import Entrant
@@ -82,7 +84,9 @@ def run_study(
         slots = plan(supervisor)
         names = [*dict.fromkeys(slot.entrant.title for slot in slots), *(item.name for item in instances)]
         repeated = chosen(execution.rerun, names, "backend or instance")
-        store = None if execution.out is None else stack.enter_context(Store(execution.out, write=True))
+        if execution.certify and execution.out is not None:
+            check_certificate_paths(instances, Path(execution.out))
+        store = None if execution.out is None else stack.enter_context(Store(execution.out))
         study = _Study(instances, slots, known, execution, supervisor, store)
         reused = study.reuse(repeated)
         study.run_missing()
@@ -108,15 +112,16 @@ class _Study:
         self._environments: dict[str, Any] = {}
         self._instance_keys: dict[str, str] = {}
         self._backend_keys: dict[str, str] = {}
+        self._entrants = {slot.entrant.title: slot.entrant for slot in slots}
         if store is not None:
+            store.check_titles(self._entrants.values())
             if execution.stored_keys is None:
                 keys = store.begin_request(instances, known)
                 self._instance_keys = dict(zip((item.name for item in instances), keys, strict=True))
             else:
                 store.begin_addition()
                 self._instance_keys = execution.stored_keys
-            entrants = {slot.entrant.title: slot.entrant for slot in slots}
-            self._backend_keys = {title: store.add_backend(entrant) for title, entrant in entrants.items()}
+            self._backend_keys = {title: store.add_backend(entrant) for title, entrant in self._entrants.items()}
 
     def reuse(self, repeated: set[str]) -> int:
         """Take over the stored runs, except those of the backends and instances in `repeated`. Returns their number."""
@@ -157,6 +162,10 @@ class _Study:
 
     def _keep(self, position: int, outcome: Outcome) -> None:
         slot = self._slots[position]
+        if (changed := slot.entrant.changed_file()) is not None:
+            notify(f"{changed} has changed, so the study stops before it mixes two versions of {slot.entrant.title}")
+            self._supervisor.interrupted.set()
+            return
         self._records[position] = run = RunRecord(
             slot.instance.name,
             outcome.result,
@@ -187,7 +196,15 @@ class _Study:
             known_sources=self._known.sources,
             certified={} if self._store is None else self._store.certified(self._instance_keys),
             study=None if self._store is None else self._store.path,
+            false_claims_elsewhere=tuple(self._false_claims_elsewhere()),
         )
+
+    def _false_claims_elsewhere(self) -> Iterator[Finding]:
+        if self._store is not None and self._store.count_runs() > len(self._records):
+            claims = self._store.false_claims()
+            for title, entrant in self._entrants.items():
+                if claim := claims.get(Version.of(title, entrant.description.fingerprint, entrant.options)):
+                    yield replace(claim, solver=title)
 
     def certified(self, comparison: Comparison) -> Comparison:
         """Certify the comparison's claims. A coloring that turns up below a claimed optimum joins the runs."""

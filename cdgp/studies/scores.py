@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.result import Status, Stop
@@ -16,7 +16,7 @@ _GAP_DIGITS = 12
 
 @dataclass(frozen=True)
 class Score:
-    """The standing of one backend over all its runs. Only what was found within the time limit counts.
+    """The standing of one backend over all its runs. Only what it found itself within the time limit counts.
 
     Attributes
     ----------
@@ -25,7 +25,7 @@ class Score:
     runs : int
         The number of its runs.
     proven : int
-        The proofs that came in time and that nothing contradicts.
+        The proofs that came in time. A backend with a false claim has none.
     finished_unproven : int
         The searches that finished without a proof.
     time_outs : int
@@ -43,7 +43,7 @@ class Score:
     late : int
         The proofs that came after the time limit.
     uncolored : int
-        The runs without a coloring, on instances that are known to have one.
+        The runs that failed or found no coloring, on instances that are known to have one.
     hits : int
         The runs that reached the best known span.
     mean_gap : float or None
@@ -56,6 +56,10 @@ class Score:
         The runs that never improved on the greedy start. It is None if they were stored without that record.
     late_colorings : int
         The runs whose best coloring came after the time limit.
+    discredited : bool
+        Whether the backend has made a false claim anywhere in the study.
+    rank : int or None
+        Its place, from 1. A discredited backend has none.
     """
 
     solver: str
@@ -78,6 +82,8 @@ class Score:
     cpu_seconds: float | None = None
     greedy_only: int | None = 0
     late_colorings: int = 0
+    discredited: bool = False
+    rank: int | None = None
 
     def rank_key(self) -> tuple[float, ...]:
         """Return the key by which backends are ranked.
@@ -88,7 +94,7 @@ class Score:
             A better backend has a smaller key.
         """
         return (
-            -self.proven / self.runs,
+            math.inf if self.discredited else -self.proven / self.runs,
             self.uncolored / self.runs,
             round(self.mean_gap or 0, _GAP_DIGITS),
             self.par2 if self.proven else 0,
@@ -96,6 +102,12 @@ class Score:
             self.misses,
             self.total_seconds,
         )
+
+
+def ranked(scores: Iterable[Score]) -> list[Score]:
+    """Sort the scores, and give a rank to each backend that is not discredited. The others come last."""
+    ordered = enumerate(sorted(scores, key=Score.rank_key), 1)
+    return [own if own.discredited else replace(own, rank=place) for place, own in ordered]
 
 
 def _weighted_mean(pairs: Iterable[tuple[float | None, int]]) -> float | None:

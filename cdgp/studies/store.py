@@ -4,47 +4,48 @@ import base64
 import hashlib
 import json
 import os
-import sqlite3
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import cache, lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 
-from cdgp.building.builder import Posing
 from cdgp.checks.crosscheck import Bounds, RunRecord
+from cdgp.errors import InputError, quoted
 from cdgp.formats import json_instance
-from cdgp.formats.files import PathLike
 from cdgp.formats.labels import labels_by_text
-from cdgp.formats.solutions import result_from_json, result_to_json
+from cdgp.formats.solutions import result_to_json
 from cdgp.instance import Instance
-from cdgp.result import Result, Status
-from cdgp.run import Settings
-from cdgp.studies.comparison import Comparison
-from cdgp.studies.database import Database
+from cdgp.io.output import PathLike
+from cdgp.registry import name_in
+from cdgp.result import Status
 from cdgp.studies.known import KnownValues
+from cdgp.studies.loading import Reader
+from cdgp.studies.rows import StoredBackend, instance_key
+from cdgp.studies.titles import is_built_in_name, marks_of
 from cdgp.workers.entrant import Entrant
-from cdgp.workers.jobs import Package
-
-# A writer has to wait for each query, so a large study is read in many.
-_RUNS_PER_QUERY = 500
 
 
-class StoredBackend(NamedTuple):
-    package: Package
-    folder: str
-    """The current folder of the command that ran it, to which the paths in its options are relative."""
-    fingerprint: str
+class Store(Reader):
+    """A study that is open for writing."""
 
-
-class Store(Database):
-    def __init__(self, folder: PathLike, *, write: bool) -> None:
-        super().__init__(folder, write=write)
+    def __init__(self, folder: PathLike) -> None:
+        super().__init__(folder, write=True)
         self._request = 0
-        self._environment = cache(self._read_environment)
-        self._settings = cache(
-            lambda limit, threads, seed, options: Settings(limit, threads, seed, json.loads(options))
-        )
+
+    def check_titles(self, entrants: Iterable[Entrant]) -> None:
+        """Raise InputError if one of these backends has the title of another method in the study."""
+        with self.explained():
+            backends = self.backends()
+            stored = self.db.execute("SELECT DISTINCT solver, backend FROM runs").fetchall()
+        for entrant in entrants:
+            title, own = entrant.title, StoredBackend(entrant.package, os.getcwd(), entrant.description.fingerprint)
+            others = [backends[key] for other, key in stored if other == title and key in backends]
+            is_known = any(marks_of(title, own) & marks_of(title, other) for other in others)
+            # A built-in backend always gets its name, which an earlier release may have let a plug-in take.
+            if others and not is_known and not is_built_in_name(name_in(title)):
+                raise InputError(
+                    f"in this study the name {quoted(title)} means {others[0].package.name}, so {own.package.name} "
+                    "cannot go by it; choose another with the option `label`, as in mine.py:Mine[label=mine]",
+                    os.fspath(self.path),
+                )
 
     def begin_request(self, instances: Sequence[Instance], known: KnownValues) -> list[str]:
         """Store the instances of a new command with their known values, and return their keys."""
@@ -54,7 +55,7 @@ class Store(Database):
         for item in instances:
             labels_by_text(item.labels)
             content = json_instance.write(item)
-            key = hashlib.sha256(item.name.encode() + b"\0" + content).hexdigest()
+            key = instance_key(item.name, content)
             folder = item.folder and item.folder.encode(errors="backslashreplace").decode()
             rows.append((key, item.name, item.problem, content.decode(), self._request, folder))
             optimum = str(known.optima[item.name]) if item.name in known.optima else None
@@ -63,7 +64,8 @@ class Store(Database):
         with self.explained(), self.db:
             self.db.executemany(
                 "INSERT INTO instances (key, name, problem, content, requested, folder) VALUES (?, ?, ?, ?, ?, ?) "
-                "ON CONFLICT (key) DO UPDATE SET requested = excluded.requested, folder = excluded.folder",
+                "ON CONFLICT (key) DO UPDATE SET requested = excluded.requested, folder = excluded.folder, "
+                "problem = excluded.problem, content = excluded.content",
                 rows,
             )
             self.db.executemany(
@@ -72,11 +74,6 @@ class Store(Database):
                 values,
             )
         return [row[0] for row in rows]
-
-    def instance_keys(self) -> dict[str, str]:
-        """Return the key of each current instance, by the name that `load` gives it."""
-        with self.explained():
-            return {item.name: key for key, item in self._load_instances(superseded=False)[0].items()}
 
     def begin_addition(self) -> None:
         """Begin a command that only adds runs, on instances that are stored already."""
@@ -95,7 +92,9 @@ class Store(Database):
                     self.db.execute(
                         "UPDATE runs SET requested = ?, position = ? WHERE key = ?", (self._request, position, key)
                     )
-                    if accept(run := self._record(row, instance.name, labels(instance.name))):
+                    stored = dict(row) | {"requested": self._request, "position": position}
+                    run = self.sound_run(stored, instance, labels(instance.name), "it is made again")
+                    if run is not None and accept(run):
                         found[position] = run
         return found
 
@@ -106,23 +105,15 @@ class Store(Database):
         files = {path: base64.b64encode(text).decode() for path, text in package.files.items()}
         row = key, json.dumps(package.name), package.pickled, json.dumps(files), json.dumps(package.import_path)
         with self.explained(), self.db:
-            self.db.execute("INSERT OR IGNORE INTO backends VALUES (?, ?, ?, ?, ?, ?, ?)", (*row, folder, fingerprint))
+            self.db.execute("INSERT OR REPLACE INTO backends VALUES (?, ?, ?, ?, ?, ?, ?)", (*row, folder, fingerprint))
         return key
 
-    def backends(self) -> dict[str, StoredBackend]:
-        """Return the latest backend that was stored under each title."""
-        with self.explained():
-            stored = {row["key"]: _stored_backend(row) for row in self.backend_rows()}
-            query = "SELECT solver, backend FROM runs ORDER BY requested, instr(key, ':') = 0"
-            latest = dict(self.db.execute(query).fetchall()) if stored else {}
-            return {title: stored[key] for title, key in latest.items() if key is not None}
-
-    def add_run(self, key: str, instance_key: str, position: int, run: RunRecord, backend_key: str | None) -> None:
+    def add_run(self, key: str, key_of_instance: str, position: int, run: RunRecord, backend_key: str | None) -> None:
         with self.explained(), self.db:
             self.set_aside(key)
             row = {
                 "key": key,
-                "instance": instance_key,
+                "instance": key_of_instance,
                 "solver": run.result.solver,
                 "backend": backend_key,
                 "requested": self._request,
@@ -143,123 +134,14 @@ class Store(Database):
     def certified(self, keys: Mapping[str, str]) -> dict[str, int | Status]:
         """Return what has been certified of these instances, whose keys are given by name."""
         with self.explained():
-            stored = dict(self.db.execute("SELECT key, certified FROM instances WHERE certified NOT NULL").fetchall())
-            return {name: _span_or_status(stored[key]) for name, key in keys.items() if key in stored}
+            certified = self.db.execute("SELECT * FROM instances WHERE certified NOT NULL").fetchall()
+        stored = {row["key"]: known[3] for row in map(dict, certified) if (known := self.sound_known(row))}
+        return {name: value for name, key in keys.items() if (value := stored.get(key)) is not None}
 
-    def note_certified(self, instance_key: str, value: int | Status) -> None:
-        with self.explained(), self.db:
-            self.db.execute("UPDATE instances SET certified = ? WHERE key = ?", (str(value), instance_key))
-
-    def _read_environment(self, number: int) -> Mapping[str, Any]:
-        return dict(
-            json.loads(self.db.execute("SELECT content FROM environments WHERE id = ?", (number,)).fetchone()[0])
-        )
-
-    def _record(self, row: sqlite3.Row, name: str, labels: Mapping[str, Hashable]) -> RunRecord:
-        members = dict(row)
-        return RunRecord(
-            name,
-            result_from_json(json.loads(row["result"]), labels),
-            self._settings(row["time_limit"], row["threads"], row["seed"], row["options"]),
-            row["peak_memory"],
-            self._environment(row["environment"]),
-            row["memory_limit"],
-            members.get("jobs"),
-            members.get("waiting_seconds"),
-        )
-
-    def load(self, superseded: bool, *, lean: bool = False) -> Comparison:
-        """Load the latest instance of each name and problem, and on it the latest run of each solver and seed.
-
-        `lean` keeps only the colorings that can be a witness, and no logs, so that a large study fits in memory.
-        """
+    def count_runs(self) -> int:
         with self.explained():
-            instances, known, certified = self._load_instances(superseded)
-            labels = lru_cache(1)(lambda key: labels_by_text(instances[key].labels))
-            runs: list[RunRecord] = []
-            best: dict[str, int] = {}
-            for row, age in self._rows_and_ages(instances, superseded):
-                run = self._record(row, instances[row["instance"]].name, labels(row["instance"]))
-                result = replace(run.result, solver=_marked_earlier(run.result.solver, age)) if age else run.result
-                if result.span is not None and result.span < best.get(run.instance, result.span + 1):
-                    best[run.instance] = result.span
-                elif (
-                    lean
-                    and result.status is not Status.ERROR
-                    and not _disproves(result, known.optima.get(run.instance))
-                ):
-                    result = replace(result, colors=None, evidence=None, log="")
-                runs.append(replace(run, result=result))
-        named = {item.name: item for item in instances.values()}
-        return Comparison(
-            named,
-            tuple(runs),
-            known.optima,
-            len(runs),
-            known_bounds=known.bounds,
-            known_sources=known.sources,
-            certified=certified,
-            study=self.path,
-        )
+            return int(self.db.execute("SELECT count(*) FROM runs").fetchone()[0])
 
-    def _rows_and_ages(self, instances: Mapping[str, Instance], superseded: bool) -> Iterator[tuple[sqlite3.Row, int]]:
-        """Yield each stored run with its age, which counts the later runs that have taken its place."""
-        ages: dict[int, int] = {}
-        seen: Counter[tuple[Any, ...]] = Counter()
-        query = "SELECT rowid, instance, solver, seed FROM runs ORDER BY requested DESC, instr(key, ':') > 0, position"
-        for rowid, *slot in self.db.execute(query).fetchall():
-            if slot[0] in instances and (superseded or not seen[tuple(slot)]):
-                ages[rowid] = seen[tuple(slot)]
-            seen[tuple(slot)] += 1
-        rowids = list(ages)
-        for start in range(0, len(rowids), _RUNS_PER_QUERY):
-            batch = rowids[start : start + _RUNS_PER_QUERY]
-            query = f"SELECT rowid, * FROM runs WHERE rowid IN ({', '.join('?' * len(batch))})"
-            rows = {row["rowid"]: row for row in self.db.execute(query, batch).fetchall()}
-            yield from ((rows[rowid], ages[rowid]) for rowid in batch)
-
-    def _load_instances(self, superseded: bool) -> tuple[dict[str, Instance], KnownValues, dict[str, int | Status]]:
-        rows = [
-            dict(row) for row in self.db.execute("SELECT * FROM instances ORDER BY requested DESC, rowid").fetchall()
-        ]
-        problems = Counter(name for name, _ in {(row["name"], row["problem"]) for row in rows})
-        instances: dict[str, Instance] = {}
-        known, certified = KnownValues({}, {}, {}), {}
-        seen: Counter[tuple[str, str]] = Counter()
-        for row in rows:
-            name, problem = row["name"], row["problem"]
-            if not seen[name, problem] or superseded:
-                title = _marked_earlier(f"{name} ({problem})" if problems[name] > 1 else name, seen[name, problem])
-                instance = json_instance.read(
-                    json_instance.parse_json(row["content"]), name, title, Posing(demands=None)
-                )
-                instances[row["key"]] = replace(instance, folder=row.get("folder"))
-                if (value := row["known"]) is not None:
-                    known.optima[title] = _span_or_status(value)
-                if row.get("certified") is not None:
-                    certified[title] = _span_or_status(row["certified"])
-                if (bounds := Bounds(row.get("known_lower"), row.get("known_upper"))) != Bounds():
-                    known.bounds[title] = bounds
-                if (source := row.get("known_source")) is not None:
-                    known.sources[title] = source
-            seen[name, problem] += 1
-        return instances, known, certified
-
-
-def _stored_backend(row: Mapping[str, Any]) -> StoredBackend:
-    # Names and paths are stored as JSON, since a file's name need not be valid Unicode.
-    name, files, import_path, folder = (json.loads(row[key]) for key in ("name", "files", "import_path", "folder"))
-    sources = {path: base64.b64decode(text) for path, text in files.items()}
-    return StoredBackend(Package(name, row["pickled"], sources, tuple(import_path)), folder, row["fingerprint"])
-
-
-def _span_or_status(text: str) -> int | Status:
-    return int(text) if text.isdigit() else Status(text)
-
-
-def _disproves(result: Result, optimum: int | Status | None) -> bool:
-    return result.span is not None and optimum is not None and (isinstance(optimum, Status) or result.span < optimum)
-
-
-def _marked_earlier(name: str, age: int) -> str:
-    return f"{name} (earlier {age})" if age else name
+    def note_certified(self, key_of_instance: str, value: int | Status) -> None:
+        with self.explained(), self.db:
+            self.db.execute("UPDATE instances SET certified = ? WHERE key = ?", (str(value), key_of_instance))

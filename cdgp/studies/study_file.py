@@ -16,8 +16,8 @@ from cdgp.errors import InputError, quoted
 from cdgp.features import largest_color
 from cdgp.formats import files
 from cdgp.formats.reading import Reading
-from cdgp.formats.versions import check_version
 from cdgp.instance import Problem
+from cdgp.io.versions import check_version
 from cdgp.registry import Backend, check_exists, expand_grid, names_files, split_file_name
 from cdgp.run import Settings, integer_in, seconds_in
 from cdgp.suites.loading import choose

@@ -5,7 +5,7 @@ Whatever came later stays in the result, and still counts in the cross-check.
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.independence import engine_names, engines_by_title
-from cdgp.result import Incumbent, better_spans, settled_at
+from cdgp.result import Incumbent, Status, Stop, better_spans, settled_at
 
 ALLOWANCE_SHARE, LONGEST_ALLOWANCE = 0.1, 0.25
 """A backend that searches up to its limit needs a moment to hand over: this share of it, and these seconds at most."""
@@ -30,6 +30,28 @@ def span_in_time(run: RunRecord) -> int | None:
     return incumbents[-1].span if incumbents else None
 
 
+def earned_incumbents(run: RunRecord) -> list[Incumbent]:
+    """Return the colorings that a run is scored by: those that its backend found in time, if the run did not fail.
+
+    A backend that proves the greedy start optimal earns that coloring at the time of the proof.
+    """
+    if has_failed(run):
+        return []
+    incumbents, proven_at = incumbents_in_time(run), seconds_to_proof(run)
+    if incumbents and incumbents[-1].found_by == "greedy" and proven_at is not None and proven_at <= deadline(run):
+        return [incumbents[-1]._replace(seconds=proven_at)]
+    return [own for own in incumbents if own.found_by != "greedy"]
+
+
+def earned_span(run: RunRecord) -> int | None:
+    incumbents = earned_incumbents(run)
+    return incumbents[-1].span if incumbents else None
+
+
+def has_failed(run: RunRecord) -> bool:
+    return run.result.status is Status.ERROR or run.result.stop is Stop.REFUSED
+
+
 def bound_in_time(run: RunRecord) -> int | None:
     result, last_moment = run.result, deadline(run)
     if result.lower_bound is None or result.seconds <= last_moment:
@@ -40,7 +62,8 @@ def bound_in_time(run: RunRecord) -> int | None:
 def seconds_to_proof(run: RunRecord) -> float | None:
     """Return when the run settled its instance, however late that was, or None if it did not."""
     result = run.result
-    if not result.proven:
+    # Under eq a coloring is the proof, and stored runs may owe theirs to the greedy start.
+    if not result.proven or (result.problem == "eq" and result.found_by == "greedy"):
         return None
     recorded = result.proof_seconds
     seconds = settled_at(result.history, result.problem) if recorded is None else recorded
@@ -52,7 +75,7 @@ def has_late_proof(run: RunRecord) -> bool:
 
 
 def has_late_coloring(run: RunRecord) -> bool:
-    return run.result.span != span_in_time(run)
+    return run.result.span != span_in_time(run) and not has_failed(run)
 
 
 def _reconstructed(run: RunRecord) -> list[Incumbent]:

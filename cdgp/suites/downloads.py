@@ -13,7 +13,7 @@ from typing import IO, Any, NamedTuple
 from urllib.parse import urlsplit
 
 from cdgp.errors import CdgpError, InputError, counted, notify, printable, quoted
-from cdgp.formats.files import make_folder, write_bytes
+from cdgp.io import kinds, output
 
 PUBLIC_BASE = "https://raw.githubusercontent.com"
 _RETRIES = 2
@@ -22,6 +22,7 @@ _SECONDS_TO_CONNECT, _SECONDS_OF_SILENCE = 4, 15
 _CHUNK_BYTES = 2**16
 _PASSING_ERRORS = (408, 429)
 """The client errors of HTTP after which the same request may succeed."""
+_PUBLIC_FILE = kinds.Kind("a copy of the public file", ())
 
 
 class DownloadError(CdgpError):
@@ -96,25 +97,28 @@ def folder_with(files: Sequence[Source]) -> Path | None:
 
 def fetch(files: Sequence[Source], target: Path) -> int:
     """See that `target` has an intact copy of each file. Returns the number of files that were downloaded."""
-    missing = []
-    for file in (file for file in files if not file.is_intact_under(target)):
+    # Only in our cache is another file of the same name a damaged copy. Elsewhere it may be the user's edit.
+    kind = kinds.ANY if target == cache_folder() else _PUBLIC_FILE
+    wanted, missing = [file for file in files if not file.is_intact_under(target)], []
+    output.check_all((file.under(target), kind) for file in wanted if file.under(target).exists())
+    for file in wanted:
         if (folder := folder_with([file])) is not None:
-            _save(file, target, file.under(folder).read_bytes())
+            _save(file.under(target), kind, file.under(folder).read_bytes())
         else:
             missing.append(file)
     if missing:
         _name_what_is_amiss(missing)
         for done, file in enumerate(_with_progress(missing, target)):
             try:
-                _save(file, target, _download(file))
+                _save(file.under(target), kind, _download(file))
             except _Failure as failure:
                 raise DownloadError(_advice(failure, file, target, len(missing) - done - 1)) from None
     return len(missing)
 
 
-def _save(file: Source, target: Path, content: bytes) -> None:
-    make_folder(file.under(target).parent)
-    write_bytes(file.under(target), content)
+def _save(path: Path, kind: kinds.Kind, content: bytes) -> None:
+    output.make_folder(path.parent)
+    output.write(path, kind, content)
 
 
 def _name_what_is_amiss(missing: Sequence[Source]) -> None:

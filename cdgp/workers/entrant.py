@@ -10,10 +10,11 @@ from typing import Any
 
 from cdgp.errors import InputError, quoted
 from cdgp.instance import Instance
-from cdgp.registry import Backend, SolverLike
+from cdgp.io.output import note_inputs
+from cdgp.registry import Backend, SolverLike, check_title
 from cdgp.run import Settings
 from cdgp.system.cores import usable_cores
-from cdgp.workers.jobs import Description, Job, Package
+from cdgp.workers.jobs import Description, Job, Package, stamp_of
 from cdgp.workers.supervisor import Supervisor
 
 
@@ -36,9 +37,17 @@ class Entrant:
             options = json.loads(json.dumps(dict(backend.options), allow_nan=False))
         except (TypeError, ValueError):
             raise InputError(f"options must be text, numbers or lists, not {quoted(backend.options)}") from None
-        package = package or Package.of(backend.solver)
+        is_new, package = package is None, package or Package.of(backend.solver)
         description = supervisor.describe(package, options, with_fingerprint)
-        return Entrant(package, backend.title(description.name), options, description)
+        note_inputs([*package.files, *description.files])
+        title = backend.title(description.name)
+        if is_new:
+            check_title(title, package.name, description.is_ours, description.name)
+        return Entrant(package, title, options, description)
+
+    def changed_file(self) -> str | None:
+        """Return a file that the backend declares and that has changed since it was loaded, if there is one."""
+        return next((path for path, stamp in self.description.stamps.items() if stamp_of(path) != stamp), None)
 
     def job(self, instance: Instance, settings: Settings, memory_limit: int | None = None) -> Job:
         return Job(self.package, self.title, instance, replace(settings, options=self.options), memory_limit)

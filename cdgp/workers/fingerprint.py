@@ -9,13 +9,13 @@ import inspect
 import os
 import sys
 import types
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from cdgp.errors import InputError
 from cdgp.registry import entry_points, is_built_in
-from cdgp.solver import Solver, name_of
+from cdgp.solver import Solver, library_versions, name_of
 from cdgp.workers.source_files import cdgp_names_in, conversions_among, is_library, local_imports, own_imports
 
 _HARNESS = "cdgp.solving"
@@ -30,10 +30,19 @@ def digest_files(files: Iterable[Path]) -> str:
 
 
 def fingerprint(solver: Solver) -> str:
-    """Return a digest of the solver's classes, its state, and all code that those depend on."""
-    used = set[str]()
-    parts = [*_describe(solver, {}, used), digest_files(_own_files(solver, used))]
+    """Return a digest of the solver's classes, its state, and all code and libraries that those depend on."""
+    used, names = set[str](), {os.path.abspath(file): file.name for file in declared_files(solver)}
+    state = {key: _without_folders(value, names) for key, value in vars(solver).items()}
+    parts = [*_describe([type(solver), state], {}, used), digest_files(_own_files(solver, used))]
+    parts.append(repr(sorted(library_versions(solver.libraries).items())))
     return hashlib.sha256("\n".join(parts).encode(errors="backslashreplace")).hexdigest()
+
+
+def _without_folders(value: Any, names: Mapping[str, str]) -> Any:
+    """Put names in place of the paths of declared files. Their content counts, and not where a machine keeps them."""
+    if type(value) in (list, tuple):
+        return [_without_folders(part, names) for part in value]
+    return names.get(os.fspath(value), value) if isinstance(value, str | Path) else value
 
 
 def _own_files(solver: Solver, used: set[str]) -> list[Path]:
@@ -64,8 +73,8 @@ def _defining_name(name: str) -> str:
     return f"{value.__module__}.{attribute}" if is_definition else name
 
 
-def digest_dependencies(solver: Solver) -> str:
-    """Return a digest of the files and folders that the solver declares.
+def declared_files(solver: Solver) -> list[Path]:
+    """Return the files that the solver declares, and those in the folders that it declares.
 
     They are looked for beside its source, and then in the current folder.
     """
@@ -76,6 +85,12 @@ def digest_dependencies(solver: Solver) -> str:
         beside = Path(source or "").parent / name.expanduser()
         path = beside if beside.exists() else name
         files += sorted(filter(Path.is_file, path.rglob("*"))) if path.is_dir() else [path]
+    return files
+
+
+def digest_dependencies(solver: Solver) -> str:
+    """Return a digest of the solver's declared files, or nothing if it has none."""
+    files = declared_files(solver)
     try:
         return digest_files(files) if files else ""
     except OSError as error:

@@ -41,6 +41,7 @@ class Package:
     def of(source: registry.SolverSource) -> "Package":
         if isinstance(source, str):
             registry.check_exists(source)
+            registry.check_namesakes(source)
             if (located := registry.split_file_name(source)) is None:
                 return Package(source)
             file = located[0].resolve()
@@ -111,6 +112,20 @@ class Description:
     supports: tuple[str, ...] = ()
     takes_demands: bool = False
     engines: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()
+    """The programs and the data that it declares."""
+    stamps: Mapping[str, tuple[int, int] | None] = field(default_factory=dict)
+    """The `stamp_of` each of those files that must stay as it is during a study."""
+    is_ours: bool = False
+
+
+def stamp_of(path: str) -> tuple[int, int] | None:
+    """Return what an edit of this file changes, without reading it."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size
 
 
 @dataclass(frozen=True)

@@ -18,12 +18,12 @@ from cdgp.errors import InputError, PluginError
 from cdgp.instance import Instance
 from cdgp.result import Progress, Stop
 from cdgp.run import Run, Settings, findings_of, stopwatch_of
-from cdgp.solver import Solver, engines_of, library_versions, name_of, supported_by, takes_demands
+from cdgp.solver import Solver, engines_of, is_ours, library_versions, name_of, supported_by, takes_demands
 from cdgp.solving import execute
 from cdgp.system import cores, memory, resource_usage
 from cdgp.system.processes import adopt_orphans
-from cdgp.workers.fingerprint import digest_dependencies, fingerprint
-from cdgp.workers.jobs import Description, Outcome, Package, environment, machine
+from cdgp.workers.fingerprint import declared_files, digest_dependencies, fingerprint
+from cdgp.workers.jobs import Description, Outcome, Package, environment, machine, stamp_of
 
 # A worker that has kept more than this from its runs is replaced. Allocators and lazy imports keep a few MiB.
 _MOST_RESIDUE = 16 * 2**20
@@ -38,6 +38,8 @@ def describe(solver: Solver, options: Mapping[str, Any], with_fingerprint: bool)
     lack = (
         f"{name_of(solver)} needs {', '.join(missing)}, which is not installed; try `pip install {' '.join(missing)}`"
     )
+    files = tuple(map(os.path.abspath, declared_files(solver)))
+    stamps = {file: stamp_of(file) for file in files if file not in map(os.path.abspath, solver._may_write)}
     return Description(
         name_of(solver),
         (fingerprint(solver) if with_fingerprint else "") + digest_dependencies(solver),
@@ -49,6 +51,9 @@ def describe(solver: Solver, options: Mapping[str, Any], with_fingerprint: bool)
         supported_by(solver),
         takes_demands(solver),
         tuple(engines_of(solver)),
+        files,
+        stamps,
+        is_ours(solver),
     )
 
 

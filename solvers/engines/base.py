@@ -105,10 +105,9 @@ class ModelSolver(Solver):
             run.report_infeasible()
             return
         self._refuse_if_large(instance, max_color)
-        if greedy is not None and run.options.get("greedy") is not False:
+        # Under eq any coloring is the whole answer, which the backend must find itself.
+        if greedy is not None and run.options.get("greedy") is not False and instance.problem is not Problem.EQ:
             report_start(run, greedy)
-            if instance.problem is Problem.EQ:
-                return
         self._search(instance, max_color, run)
 
     def export(self, instance: Instance, path: Path, max_color: int | None) -> None:

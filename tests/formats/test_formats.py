@@ -267,7 +267,7 @@ def test_files_of_format_1_open(name):
 @settings(max_examples=120)
 @given(data=st.data())
 def test_mutated_files_never_end_in_a_traceback(tmp_path, suffix, data):
-    path = tmp_path / f"g{suffix}"
+    (path := tmp_path / f"g{suffix}").unlink(missing_ok=True)
     if "solution" in suffix:
         cdgp.write_solution(cdgp.solve(CLEAN, "sat"), path)
     else:

@@ -31,8 +31,8 @@ def heuristics(names=NAMES, solvers=("poor", "good"), seeds=2):
 
 
 def test_a_report_on_heuristics(tmp_path):
-    (tmp_path / "report").mkdir()
-    (tmp_path / "report" / "cactus.pdf").write_text("of an earlier report")
+    cdgp.write_report(cdgp.compare(SMALL / "square.col", ["auto"]), tmp_path)
+    assert (tmp_path / "report" / "cactus.pdf").exists()
     page = cdgp.write_report(comparison := heuristics(), tmp_path, families=["small=*20*"]).read_text()
     assert re.findall(r'<figure id="(\w+)"', page) == ["gap", "wins", "bounds"] and not list(
         tmp_path.glob("*/cactus.*")

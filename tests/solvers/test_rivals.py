@@ -1,19 +1,19 @@
-"""The exact backends beyond the default ones, on their real engines."""
+"""The exact backends that the other tests leave out, on their real engines."""
 
 import os
 import signal
 import threading
 
 import pytest
-from support import PROBLEMS, assert_agrees, hard_instance, needs_minizinc, optimum, restricted
+from support import ALL, PAPER, PROBLEMS, assert_agrees, hard_instance, needs_minizinc, optimum, restricted
 
 import cdgp
-from cdgp.backend_groups import DEFAULT, GROUPS, KINDS
+from cdgp.backend_groups import GROUPS, KINDS
 from cdgp.checks.contract import run_contract
 from cdgp.checks.contract_cases import edge_cases, small_cases
 from cdgp.independence import engines_by_title
 
-NAMES = [name for name in GROUPS["all"] if name not in (*DEFAULT, *KINDS["heuristics"])]
+NAMES = [name for name in GROUPS["all"] if name not in (*ALL, *PAPER, *KINDS["heuristics"])]
 NAMES += ["cpmpy", "milp-assignment[engine=gurobi]", "milp-hybrid[engine=cplex]", "sat[encoding=block,engine=kissat]"]
 
 

@@ -12,6 +12,7 @@ import cdgp
 from cdgp.run import Run, Settings, backdate, findings_of, report_start
 from cdgp.solvers import CpSatSolver
 from cdgp.solvers.engines.milp import cbc, highs_scip
+from cdgp.solvers.engines.milp.formulations import BigM
 
 PATH = cdgp.read(SMALL / "path-5-3-5.col")
 # The greedy coloring of a star is optimal, and that of this graph is not.
@@ -35,7 +36,7 @@ class ClaimsEight(cdgp.Solver):
 
 def test_a_late_coloring_earns_nothing_but_still_settles_the_cross_check():
     comparison = cdgp.compare([PATH], [Oversleeps(), ClaimsEight()], time_limit=1)
-    late = comparison.scores[-1]
+    late = comparison.scores[0]
     assert (late.solver, late.uncolored, late.hits, late.late_colorings, late.mean_gap) == ("Oversleeps", 1, 0, 1, None)
     assert comparison.runs[0].result.span == 6 and comparison.to_frame().span_in_time.isna()[0]
     assert [(c.solver, c.witness_solver) for c in comparison.contradictions] == [("ClaimsEight", "Oversleeps")]
@@ -139,7 +140,7 @@ def test_a_log_counts_only_as_far_as_the_answer_bears_it_out():
 
 
 def test_highs_hands_over_each_coloring_while_it_searches():
-    class Interrupted(cdgp.solvers.engines.milp.BigM):
+    class Interrupted(BigM):
         def solve(self, instance, run):
             threading.Thread(target=lambda: wait_until(lambda: run.span) and run.stop(cdgp.Stop.INTERRUPTED)).start()
             super().solve(instance, run)

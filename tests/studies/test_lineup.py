@@ -4,14 +4,12 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
-from importlib import metadata
 
 import pytest
 from support import restored
 
 import cdgp
-from cdgp import registry
-from cdgp.backend_groups import DEFAULT, GROUPS
+from cdgp.backend_groups import DEFAULT, GROUPS, KINDS
 from cdgp.studies.lineup import Lineup
 
 EDGE = cdgp.Instance.from_edges([(1, 2, 3)], name="edge")
@@ -23,7 +21,11 @@ def titles(solvers):
 
 def test_a_group_adds_each_member_once():
     assert titles(["tabu", "heuristics", "own", "own"]) == ["tabu", "dsatur", "squeaky-wheel", "auto", "bpb-exact"]
-    assert titles(["default"]) == list(DEFAULT) and titles(["all"]) == list(GROUPS["all"]) and len(DEFAULT) == 9
+    assert titles(["default"]) == list(DEFAULT) and titles(["all"]) == list(GROUPS["all"])
+
+
+def test_the_default_group_has_one_method_of_each_kind():
+    assert [len(set(DEFAULT) & set(members)) for members in KINDS.values()] == [1] * len(KINDS)
 
 
 def test_a_member_that_is_not_installed_is_left_out_unless_it_is_named(monkeypatch, cli, tmp_path):
@@ -80,18 +82,9 @@ def test_what_would_be_unfair_is_refused(cli, flags, message):
     assert outcome.code == 2 and message in outcome.err
 
 
-def test_an_installed_plug_in_keeps_a_name_that_was_free_in_the_releases(monkeypatch):
-    theirs = [metadata.EntryPoint(name, "theirs:Mine", "cdgp.solvers") for name in ("tabu", "sat")]
-    ours = list(metadata.entry_points(group="cdgp.solvers"))
-    for listed in (ours + theirs, theirs + ours):
-        monkeypatch.setattr(metadata, "entry_points", lambda group, listed=listed: listed)
-        points = registry.entry_points.__wrapped__()
-        assert points["tabu"].module == "theirs" and points["sat"].module.startswith("cdgp.")
-
-
 def test_an_old_study_is_not_repeated_with_our_backend_in_place_of_the_users(cli, tmp_path):
     restored("v2", tmp_path / "old")
     with closing(sqlite3.connect("old/study.sqlite")) as db, db:
         db.execute("UPDATE runs SET solver = 'tabu', result = json_set(result, '$.solver', 'tabu')")
     outcome = cli("compare", "--again", "old")
-    assert outcome.code == 2 and "without the code of 'tabu'" in outcome.err
+    assert outcome.code == 2 and "lacks the code of 'tabu'" in outcome.err

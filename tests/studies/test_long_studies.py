@@ -44,7 +44,7 @@ def test_merging_doubles_and_loses_nothing(cli):
     cdgp.compare([PATH, replace(PATH.with_uniform(2), name="other")], [HONEST], seeds=[1], out="c")
     originals = {name: every_run(name) for name in "abc"}
     for expected in ({"added": 5, "duplicates": 2, "superseded": 1}, {"added": 0, "duplicates": 7, "superseded": 1}):
-        assert cli("merge", "a", "b/study.sqlite", "c", "--out", "all", "--json").json == expected
+        assert cli("merge", "a", "b/study.sqlite", "c", "--out", "all", "--json").json == expected | {"damaged": 0}
     merged = cdgp.load_study("all")
     assert every_run("all") == sorted({run for runs in originals.values() for run in runs})
     assert len(merged.runs) == 4 and merged.known_bounds[PATH.name] == (3, 20)

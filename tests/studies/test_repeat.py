@@ -42,11 +42,10 @@ def test_a_study_repeats_from_its_file_alone(cli):
     cdgp.merge_studies(["work/a", "work/b"], "work/all")
     shutil.copy("work/all/study.sqlite", "mailed.sqlite")
     shutil.rmtree("work")
-    again = cli(*shlex.split(repeating_command(original := cdgp.load_study("mailed.sqlite")))[1:])
+    again = cli(*shlex.split(repeating_command(original := cdgp.load_study("mailed.sqlite")))[1:], "--trust-code")
     assert (
         again.code == 0 and "are those of the original" in again.err and "5 of 5 runs ended with the same" in again.err
     )
-    assert "Mine runs the code" in again.err
     assert slots(repeated := cdgp.load_study("repeated")) == slots(original) and repeated.known == {"g.col": 6}
 
 
@@ -61,7 +60,7 @@ def test_it_says_what_differs(cli):
             (old := json.loads(content))["machine"]["cpu"], old["versions"]["numpy"] = "Abacus", "0.1"
             database.execute("UPDATE environments SET content = ? WHERE id = ?", (json.dumps(old), number))
         database.execute("UPDATE backends SET fingerprint = 'other' WHERE pickled IS NULL")
-    again = cli("compare", "--again", "s", "--jobs", "2", "--json")
+    again = cli("compare", "--again", "s", "--jobs", "2", "--json", "--trust-code")
     assert [run["span"] for run in again.json["runs"]] == [6, 6]
     for words in ("the processor was Abacus", "numpy was 0.1", "code that sat depends on", "1 run at a time"):
         assert again.err.count(words) == 1
@@ -75,7 +74,7 @@ def test_a_command_repeats_from_another_folder(cli, tmp_path, monkeypatch):
     Path("mine.py").write_text("print('v 1 6 1 6')")
     cdgp.compare([PATH], [cdgp.Backend("command", {"run": [sys.executable, "mine.py"]})], out="s")
     monkeypatch.chdir(tmp_path / "s")
-    assert cli("compare", "--again", ".", "--json").json["runs"][0]["span"] == 6
+    assert cli("compare", "--again", ".", "--json", "--trust-code").json["runs"][0]["span"] == 6
 
 
 @pytest.mark.parametrize("version", ["v1", "v2", "v3"])

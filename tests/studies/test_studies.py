@@ -164,7 +164,7 @@ def test_a_full_disk_loses_nothing(cli):
 
 
 def test_newer_and_foreign_files_are_left_alone(tmp_path):
-    with Store(tmp_path, write=True):
+    with Store(tmp_path):
         pass
     with closing(sqlite3.connect(file := tmp_path / "study.sqlite")) as database:
         database.execute("PRAGMA user_version = 99")
@@ -246,7 +246,7 @@ def test_a_cluster_that_loses_its_last_worker(tmp_path):
 
 
 def test_the_lock_of_a_study_is_on_a_file_that_is_open_for_writing(tmp_path):
-    with Store(tmp_path, write=True), (tmp_path / ".study.lock").open("w") as file, pytest.raises(BlockingIOError):
+    with Store(tmp_path), (tmp_path / ".study.lock").open("w") as file, pytest.raises(BlockingIOError):
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 

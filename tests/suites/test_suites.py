@@ -154,22 +154,32 @@ def test_values_follow_the_content_and_never_the_name():
     assert cdgp.compare(instances, ["bpb-exact"], time_limit=0.01).known == {"mine": 26, "capped": "infeasible"}
 
 
-def test_the_users_value_comes_first_and_stays_in_the_study(tmp_path):
+@pytest.mark.parametrize("worse", [(20, 30), (None, 27), (26, 26), 28])
+@pytest.mark.filterwarnings("ignore::cdgp.Notice")
+def test_a_worse_value_of_the_users_does_not_hide_the_catalogs(tmp_path, worse):
+    made = cdgp.compare("suite:labeling/radio-path8", ["bpb-exact"], out=tmp_path, known={"radio-path8": worse})
+    for study in (made, cdgp.load_study(tmp_path)):
+        assert study.known == {"radio-path8": 26} and "catalog" in study.known_sources["radio-path8"]
+        assert "IMPROVEMENT" not in str(study) and not study.contradictions
+
+
+def test_a_better_value_of_the_users_comes_first_and_stays_in_the_study(tmp_path):
     def stored(**options):
-        cdgp.compare("suite:labeling/radio-path8", ["bpb-exact"], out=tmp_path, **options)
+        cdgp.compare("suite:labeling/radio-path8", ["dsatur"], out=tmp_path, **options)
         study = cdgp.load_study(tmp_path)
         return dict(study.known), dict(study.known_bounds), list(study.known_sources)
 
-    from_catalog, from_user = ({"radio-path8": 26}, {}, ["radio-path8"]), ({}, {"radio-path8": (20, 30)}, [])
+    from_catalog, from_user = ({"radio-path8": 26}, {}, ["radio-path8"]), ({}, {"radio-path8": (20, 25)}, [])
     assert stored() == from_catalog
-    assert stored(known={"radio-path8.col": (20, 30)}) == stored() == from_user
+    assert stored(known={"radio-path8.col": (20, 25)}) == stored() == from_user
     assert stored(known={}) == from_catalog
 
 
 def test_a_merge_credits_a_source_only_with_its_own_values(tmp_path):
-    for name, known in (("a", {"radio-path8": (20, 30)}), ("b", None)):
-        cdgp.compare("suite:labeling/radio-path8", ["bpb-exact"], out=tmp_path / name, known=known)
-    cdgp.merge_studies([tmp_path / "a", tmp_path / "b"], tmp_path / "both")
+    for name, known in (("a", {"radio-path8": 25}), ("b", None)):
+        cdgp.compare("suite:labeling/radio-path8", ["dsatur"], out=tmp_path / name, known=known)
+    with pytest.warns(cdgp.Notice, match="kept the first"):
+        cdgp.merge_studies([tmp_path / "a", tmp_path / "b"], tmp_path / "both")
     cdgp.merge_studies([tmp_path / "b"], tmp_path / "copy")
     assert not cdgp.load_study(tmp_path / "both").known_sources and cdgp.load_study(tmp_path / "copy").known_sources
 

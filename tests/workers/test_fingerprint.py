@@ -1,12 +1,11 @@
 """A backend's fingerprint changes with the code that it depends on, and with no other."""
 
-import pickle
 from pathlib import Path
 
 import pytest
 from support import ALL, PAPER, ROOT
 
-from cdgp import registry, solvers
+from cdgp import registry
 from cdgp.workers import fingerprint as fingerprints
 
 PLUG_INS = {
@@ -48,10 +47,3 @@ def test_an_edit_changes_the_fingerprints_that_depend_on_it(monkeypatch, tmp_pat
     monkeypatch.setattr(fingerprints, "digest_files", with_the_edit)
     changed = {name for name, backend in backends.items() if fingerprints.fingerprint(backend) != before[name]}
     assert changed == set(affected)
-
-
-@pytest.mark.parametrize(
-    ("module", "name"), [("cpsat", "CpSatSolver"), ("milp", "MilpSolver"), ("command", "CommandSolver")]
-)
-def test_a_base_class_that_a_released_version_pickled_still_loads(module, name):
-    assert pickle.loads(f"ccdgp.solvers.engines.{module}\n{name}\n.".encode()) is getattr(solvers, name)

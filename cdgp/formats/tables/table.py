@@ -9,8 +9,8 @@ from functools import cached_property
 from itertools import islice, takewhile
 
 from cdgp.formats.sheets import Grid, Row, without_margin
-from cdgp.formats.versions import check_version
 from cdgp.instance import Problem
+from cdgp.io.versions import check_version
 
 VERSION = 2
 """Version 2 adds relations, and allowed, blocked and fixed colors. A table without them is written as version 1."""

@@ -97,6 +97,8 @@ class CommandSolver(Solver):
         scripts = [here / argument for argument in arguments[1:] if os.path.isfile(here / argument)]
         vars(configured).update({name: tuple(map(Problem, values)) for name, values in lists.items()})
         configured.depends_on = (*self.depends_on, os.fspath(program), *scripts, *declared)
+        # A later argument may as well be the program's log.
+        configured._may_write = [file for file in scripts[1:] if file not in declared]
         configured._arguments, configured._folder = [os.fspath(program), *arguments[1:]], folder
         own_engine = " ".join(Path(str(file)).name for file in (program, *scripts))
         configured.engines = [own_engine, *engine_names(engines, own_engine)]

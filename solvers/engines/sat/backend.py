@@ -1,7 +1,6 @@
 """Encodings in CNF, with spans tried downward on one incremental solver."""
 
 import copy
-import os
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -10,8 +9,8 @@ from typing import Any, ClassVar, Self
 
 from cdgp.errors import CdgpError, InputError, quoted
 from cdgp.features import FEATURES
-from cdgp.formats.files import atomic
 from cdgp.instance import Instance, Problem
+from cdgp.io import kinds, output
 from cdgp.models.common.color_range import clause_count
 from cdgp.models.sat.block_encoding import BlockEncoding
 from cdgp.models.sat.direct_encoding import DirectEncoding
@@ -32,6 +31,7 @@ ENCODINGS: dict[str, type[Encoding]] = {
     "block": BlockEncoding,
     "log": LogEncoding,
 }
+_NOT_WRITTEN = "not written: the run ended without refuting a span"
 
 
 class _SpanDescent(ModelSolver):
@@ -55,9 +55,7 @@ class _SpanDescent(ModelSolver):
         check_option_names(self, options, self._option_names)
         if ("cnf" in options) != ("drat" in options):
             raise InputError("a DRAT proof is checked against its CNF, so give both `cnf` and `drat`")
-        for path in (Path(str(options[name])) for name in ("cnf", "drat") if name in options):
-            if path.is_dir() or not os.access(path.parent, os.W_OK):
-                raise InputError("cannot be written: it is a folder, or its folder is missing or read-only", str(path))
+        output.check_all(_proof_files(options))
         if "engine" in options:
             search.engine_named(options["engine"])
 
@@ -71,6 +69,16 @@ class _SpanDescent(ModelSolver):
     def _is_bound_by_size_alone(self, instance: Instance) -> bool:
         """Return whether only the model's size limits the span. Frequencies from lists may be as large as they like."""
         return instance.allowed is not None
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        if "drat" in run.options:
+            run.stats["drat"] = _NOT_WRITTEN
+        try:
+            super().solve(instance, run)
+        finally:
+            if run.stats.get("drat") == _NOT_WRITTEN:
+                for path, kind in _proof_files(run.options):
+                    output.set_aside(path, kind)
 
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
         run.report_bound(instance.max_distance + 1)
@@ -100,9 +108,9 @@ class _SpanDescent(ModelSolver):
 
     def _write_refutation(self, encode: search.Encoder, span: int, run: Run) -> None:
         """Refute the last span again as one fixed formula, which is what a DRAT checker takes."""
-        run.stats["drat"] = "not written: the run ended first"
+        formula, proof = _proof_files(run.options)
         try:
-            with atomic(str(run.options["cnf"])) as cnf, atomic(str(run.options["drat"])) as drat:
+            with output.atomic(*formula) as cnf, output.atomic(*proof) as drat:
                 task = partial(search.write_refutation, encode, span, cnf, drat)
                 list(helpers.stream(search.load_engines, task, run))
             run.stats["drat"] = f"refutes the span {span}"
@@ -192,6 +200,10 @@ class Sat(_SpanDescent):
 
     def _encoder(self, instance: Instance, max_color: int, check: Callable[[], None]) -> search.Encoder:
         return partial(ENCODINGS[self._encoding], _without_labels(instance))
+
+
+def _proof_files(options: Mapping[str, Any]) -> list[tuple[str, kinds.Kind]]:
+    return [(str(options[name]), kind) for name, kind in (("cnf", kinds.CNF), ("drat", kinds.DRAT)) if name in options]
 
 
 def _without_labels(instance: Instance) -> Instance:

@@ -73,7 +73,7 @@ def test_a_study_finds_the_model_beside_its_file_and_notices_an_edit(cli, tmp_pa
     assert "0 new runs" in cli("compare", folder / "s.toml", "--out", "s").err
     (folder / "m.mzn").write_text(MODEL + "% edited")
     assert "1 new run" in cli("compare", folder / "s.toml", "--out", "s").err
-    assert cli("compare", "--again", "s").code == 0
+    assert cli("compare", "--again", "s", "--trust-code").code == 0
 
 
 def test_the_exported_files_run_in_minizinc(cli, tmp_path):
