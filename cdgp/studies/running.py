@@ -24,7 +24,7 @@ from cdgp.studies.names import chosen
 from cdgp.studies.store import Store
 from cdgp.studies.titles import Version
 from cdgp.system import cores
-from cdgp.workers import executors
+from cdgp.workers import cluster, executors
 from cdgp.workers.entrant import Entrant
 from cdgp.workers.jobs import Job, Outcome, environment
 from cdgp.workers.supervisor import Supervisor
@@ -143,7 +143,7 @@ class _Study:
             _warn_of_crowding(execution.jobs, threads)
             outcomes = executors.run_locally(supervisor, self._missing(), cores.shares(execution.jobs, threads))
         else:
-            outcomes = executors.run_on_cluster(
+            outcomes = cluster.run_on_cluster(
                 execution.scheduler, self._missing(), supervisor.interrupted, execution.worker_timeout
             )
         with closing(outcomes):

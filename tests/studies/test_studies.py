@@ -3,19 +3,16 @@ import os
 import py_compile
 import resource
 import shutil
-import socket
 import sqlite3
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-import distributed
-import psutil
 import pytest
-from support import COMMAND, HELPERS, SMALL, TESTS, faulty, wait_until
+from support import COMMAND, SMALL, TESTS, faulty, wait_until
 
 import cdgp
 from cdgp.studies.store import Store
@@ -199,68 +196,6 @@ def test_a_study_file(cli, tmp_path):
     assert "study.toml: line 2: unknown key 'time_limt'" in cli("compare", file).err
 
 
-@contextmanager
-def cluster(folder, workers):
-    """Yields the address of a Dask scheduler on loopback, and the processes of its workers."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
-    worker = ["worker", address, "--host", "127.0.0.1", "--nthreads", "1", "--no-dashboard", "--no-nanny"]
-    scheduler = [
-        "scheduler",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    ]
-    with ExitStack() as stack:
-        processes = []
-        for arguments in (scheduler, *[worker] * workers):
-            processes.append(
-                stack.enter_context(psutil.Popen([*dask, *arguments], cwd=folder, stderr=subprocess.DEVNULL))
-            )
-            stack.callback(subprocess.Popen.kill, processes[-1])
-        yield address, processes[1:]
-
-
-def test_a_cluster_that_loses_its_last_worker(tmp_path):
-    with cluster(tmp_path, 1) as (address, workers):
-
-        def disturb(done, total):
-            if done == 1:
-                workers[0].kill()
-
-        options = {"seeds": range(99), "out": tmp_path / "s", "scheduler": address, "on_progress": disturb}
-        with distributed.Client(address, timeout=90) as client:
-            client.wait_for_workers(1)
-        with (
-            pytest.warns(cdgp.Notice, match="has lost its last worker"),
-            pytest.raises(cdgp.StudyError, match=r"no worker for 0\.1 s; the same command resumes"),
-        ):
-            cdgp.compare([PATH], [faulty("Slow")], worker_timeout=0.1, **options)
-    assert cdgp.load_study(tmp_path / "s").runs
-
-
 def test_the_lock_of_a_study_is_on_a_file_that_is_open_for_writing(tmp_path):
     with Store(tmp_path), (tmp_path / ".study.lock").open("w") as file, pytest.raises(BlockingIOError):
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
-def test_a_cluster_that_loses_a_worker(tmp_path):
-    plugin = shutil.copy(HELPERS / "faulty.py", tmp_path / "mine.py")
-    with cluster(tmp_path, 2) as (address, workers):
-
-        def disturb(done, total):
-            # The workers must not need our files.
-            plugin.unlink(missing_ok=True)
-            if done == 8:
-                workers[0].kill()
-
-        options = {"seeds": range(24), "out": tmp_path / "s", "scheduler": address, "on_progress": disturb}
-        comparison = cdgp.compare([PATH], [f"{plugin}:Slow"], **options)
-    assert not comparison.failures
-    assert sorted(run.settings.seed for run in cdgp.load_study(tmp_path / "s", superseded=True).runs) == list(range(24))
