@@ -9,13 +9,13 @@ from cdgp.instance import Instance
 from cdgp.models.common.symmetry import symmetry_of
 
 
-def cpmpy_directions(model: cpmpy.Model, instance: Instance, max_color: int) -> list[Any]:
+def cpmpy_directions(model: cpmpy.Model, instance: Instance, max_color: int, *, has_equations: bool) -> list[Any]:
     """x(v) among its colors up to max_color, and a Boolean b for each edge:
 
         b implies x(u) - x(v) >= d,    not b implies x(v) - x(u) >= d
 
     with = in place of >= on an exact edge. One heavy vertex stays in the lower half, which removes reflections, and
-    the copies of a cell ascend.
+    the copies of a cell ascend. For an engine that has no equations, = is written as >= and <=.
     """
     x = []
     for v in range(instance.n):
@@ -29,7 +29,9 @@ def cpmpy_directions(model: cpmpy.Model, instance: Instance, max_color: int) -> 
     for u, v, d, is_exact in symmetry.edges:
         u_above = cpmpy.boolvar(name=f"b_{u + 1}_{v + 1}")
         for gap, literal in ((x[u] - x[v], u_above), (x[v] - x[u], ~u_above)):
-            model.add(literal.implies(gap == d if is_exact else gap >= d))
+            model.add(literal.implies(gap == d if is_exact and has_equations else gap >= d))
+            if is_exact and not has_equations:
+                model.add(literal.implies(gap <= d))
     if symmetry.lower_half is not None:
         model.add(x[symmetry.lower_half] <= (max_color + 1) // 2)
     return x

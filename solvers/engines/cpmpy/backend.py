@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from cdgp.errors import InputError, quoted
 from cdgp.features import FEATURES
-from cdgp.independence import engine_names
+from cdgp.independence import engine_names, engines_by_title
 from cdgp.instance import Instance, Problem
 from cdgp.run import Run
 from cdgp.solver import name_of
@@ -78,7 +78,7 @@ class CpmpySolver(ModelSolver):
     def _for_options(self, options: Mapping[str, Any]) -> Self:
         configured, engine = copy.copy(self), _engine_in(options)
         library = search.ENGINES.get(engine.partition(":")[0], search.Engine()).library
-        engines = [*engine_names(self.engines, name_of(self)), *engine.split(":")]
+        engines = [*engine_names(self.engines, name_of(self)), *engines_by_title(f"cpmpy[engine={engine}]")]
         vars(configured).update(_engine=engine, engines=engines, libraries=(*self.libraries, *filter(None, [library])))
         return configured
 
@@ -123,10 +123,12 @@ class CpmpySolver(ModelSolver):
             model.to_file(path := Path(folder, "model.pickle"))
             task = search.Task(path, names, _SPAN, self._engine, run.seed, run.threads, instance.problem is Problem.EQ)
             best = None
-            for coloring in helpers.stream(search.Loader(self._engine), partial(search.descend, task), run):
-                if coloring is not None:
-                    run.report_coloring(coloring)
-                    best = max(coloring)
+            for news in helpers.stream(search.Loader(self._engine), partial(search.descend, task), run):
+                if isinstance(news, list):
+                    run.report_coloring(news)
+                    best = max(news)
+                elif news is not None:
+                    run.report_bound(news)
                 elif best is None:
                     run.report_infeasible()
                 else:
@@ -146,7 +148,9 @@ class Cpmpy(CpmpySolver):
     def formulate(self, model: cpmpy.Model, instance: Instance, max_color: int) -> Sequence[Any]:
         from cdgp.models.cp.cpmpy_directions import cpmpy_directions
 
-        return cpmpy_directions(model, instance, max_color)
+        # For an equation, CPMpy's engines on PySAT need PBLib, which has no wheels.
+        on_pysat = self._engine.partition(":")[0] in ("pysat", "rc2")
+        return cpmpy_directions(model, instance, max_color, has_equations=not on_pysat)
 
 
 def _engine_in(options: Mapping[str, Any]) -> str:

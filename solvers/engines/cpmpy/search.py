@@ -1,16 +1,19 @@
 """Span descent on an engine of CPMpy, in a helper process.
 
-No engine gets a time limit or an objective. CPMpy infers some engines' "optimal" and "unsatisfiable" from the time
-that they took, and others stop within a gap; without either, "unsatisfiable" is a proof. The helper is killed at the
-end of the run, by when it has sent every coloring.
+No engine gets a time limit, and none that can stop within a gap gets an objective. CPMpy infers some engines' "optimal"
+and "unsatisfiable" from the time that they took; without a limit, "unsatisfiable" is a proof. The helper is killed at
+the end of the run, by when it has sent every coloring.
 """
 
 import contextlib
+import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cdgp.solvers.engines.descent import Descent
 from cdgp.solvers.engines.licenses import license_limits_as_refusals
 
 CP_EXTRA = 'pip install "cdgp[cp]"'
@@ -35,6 +38,7 @@ ENGINES = {
     "z3": Engine("z3-solver", "z3", CP_EXTRA, "random_seed"),
     "gurobi": Engine("gurobipy", "gurobipy", "pip install gurobipy", "Seed", "Threads"),
     "pysat": Engine("python-sat", "pysat", "pip install python-sat"),
+    "rc2": Engine("python-sat", "pysat", "pip install python-sat"),
 }
 _LARGEST_SEED = 2_000_000_000
 
@@ -65,7 +69,7 @@ class Loader:
 
 
 def descend(task: Task, send: Callable[[Any], None]) -> None:
-    """Send each better coloring, and None once there is no better one."""
+    """Send each better coloring or lower bound, and None once there is no better coloring."""
     import cpmpy
     from cpmpy.transformations.get_variables import get_variables_model
 
@@ -73,31 +77,54 @@ def descend(task: Task, send: Callable[[Any], None]) -> None:
     by_name = {variable.name: variable for variable in get_variables_model(model)}
     colors, span = [by_name[name] for name in task.color_names], by_name[task.span_name]
     engine = ENGINES.get(task.engine.partition(":")[0], Engine())
+    if engine.seed is None and task.seed:
+        random.Random(task.seed).shuffle(model.constraints)
     seed = {} if engine.seed is None else {engine.seed: task.seed % _LARGEST_SEED + 1}
     parameters = {} if engine.threads is None else {engine.threads: task.threads}
+    parameters |= {} if engine.is_seeded_at_creation else seed
+    new_solver = partial(cpmpy.SolverLookup.get, task.engine, model, **seed if engine.is_seeded_at_creation else {})
     with license_limits_as_refusals():
-        solver = cpmpy.SolverLookup.get(task.engine, model, **seed if engine.is_seeded_at_creation else {})
-        parameters |= {} if engine.is_seeded_at_creation else seed
-        steps = (
-            _on_choco(solver, colors, span) if task.engine == "choco" else _descent(solver, colors, span, parameters)
-        )
-        for coloring in steps:
-            send(coloring)
+        own_search = {"choco": _on_choco, "rc2": _on_rc2}.get(task.engine)
+        steps = own_search(new_solver(), colors, span) if own_search else _descent(new_solver, colors, span, parameters)
+        for news in steps:
+            send(news)
             if task.wants_one:
                 return
     send(None)
 
 
-def _descent(solver: Any, colors: Sequence[Any], span: Any, parameters: Mapping[str, int]) -> Iterator[list[int]]:
+def _descent(
+    new_solver: Callable[[], Any], colors: Sequence[Any], span: Any, parameters: Mapping[str, int]
+) -> Iterator[list[int] | int]:
+    descent, solver = Descent(int(span.lb), int(span.ub)), None
+    while not descent.is_over:
+        solver = solver or new_solver()
+        solver.add(span <= descent.target)
+        if _is_satisfiable(solver, parameters):
+            yield (coloring := [int(color.value()) for color in colors])
+            descent.found(max(coloring))
+        else:
+            descent.refuted()
+            solver = None
+            if not descent.is_over:
+                yield descent.lower
+
+
+def _is_satisfiable(solver: Any, parameters: Mapping[str, int]) -> bool:
     from cpmpy.solvers.solver_interface import ExitStatus
 
-    while solver.solve(**parameters):
-        yield (coloring := [int(color.value()) for color in colors])
-        if max(coloring) <= span.lb:
-            return
-        solver.add(span < max(coloring))
+    if solver.solve(**parameters):
+        return True
     if (status := solver.status().exitstatus) is not ExitStatus.UNSATISFIABLE:
         raise RuntimeError(f"the engine ended with the status {status.name}")
+    return False
+
+
+def _on_rc2(solver: Any, colors: Sequence[Any], span: Any) -> Iterator[list[int]]:
+    """RC2 is a MaxSAT solver: it needs an objective, and its only solution is an optimal one."""
+    solver.minimize(span)
+    if _is_satisfiable(solver, {}):
+        yield [int(color.value()) for color in colors]
 
 
 def _on_choco(solver: Any, colors: Sequence[Any], span: Any) -> Iterator[list[int]]:

@@ -21,6 +21,8 @@ from cdgp.solvers.engines.milp.mps import Outcome, snapped
 # For a callback, OR-Tools also subscribes to an event that its SCIP refuses. The solutions arrive all the same.
 _FALSE_ALARM = re.compile(rb".*ERROR: SCIPcatchEvent does not support variable or row change.*\n.*Error <-9>.*\n")
 _SOLUTION_HEADER = re.compile(rb"Objective .*\n# Columns -?([0-9]+)\n")
+# SCIP adds offsets to its seed, in 32 bits.
+_LARGEST_SEED = 2_000_000_000
 
 
 def _load() -> None:
@@ -63,7 +65,7 @@ def _solve(engine: str, task: Task, send: Callable[[Any], None]) -> None:
     # Either would by default call a search optimal within a gap: HiGHS within 0.01%.
     parameters = mathopt.SolveParameters(
         time_limit=datetime.timedelta(seconds=max(0, task.seconds - (time.monotonic() - began))),
-        random_seed=task.seed,
+        random_seed=task.seed % _LARGEST_SEED,
         relative_gap_tolerance=0,
         absolute_gap_tolerance=0,
     )

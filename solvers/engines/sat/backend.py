@@ -93,10 +93,12 @@ class _SpanDescent(ModelSolver):
             if isinstance(news, search.ModelSize):
                 note_model_size(run, *news)
                 continue
-            colors, run.stats["conflicts"] = news
-            if colors is not None:
-                run.report_coloring(colors)
-                target = max(colors) - 1
+            answer, run.stats["conflicts"] = news
+            if isinstance(answer, list):
+                run.report_coloring(answer)
+                target = max(answer) - 1
+            elif answer <= target:
+                run.report_bound(answer)
         if instance.problem is Problem.EQ and run.span is not None:
             return
         if run.span is None:

@@ -4,14 +4,16 @@ Few of them can be interrupted, so this runs in a helper process.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cdgp.errors import InputError, quoted
 from cdgp.instance import Problem
-from cdgp.models.sat.encoding import Encoding
+from cdgp.models.sat.encoding import Clauses, Encoding
+from cdgp.solvers.engines.descent import Descent
 from cdgp.system.collector import collector_paused
 
 DEFAULT_ENGINE = "cadical195"
@@ -25,6 +27,8 @@ INCREMENTAL = (
 ONE_SHOT = ("kissat404",)
 _SEEDED = ("cadical153", "cadical195", "cadical300")
 _LARGEST_SEED = 2_000_000_000
+# Clauses: enough to mix those of many edges, and few enough to keep a large formula out of memory.
+_SHUFFLED_AT_ONCE = 100_000
 _FAMILIES = {"cadical": DEFAULT_ENGINE, "glucose": "glucose42", "kissat": "kissat404", "minisat": "minisat22"}
 Encoder = Callable[[int], Encoding]
 """Encodes the instance up to a largest color. It travels by pickle."""
@@ -61,40 +65,58 @@ def _new_solver(engine: str, seed: int) -> Any:
 
 
 @collector_paused()
-def _add_formula(solver: Any, encoding: Encoding) -> ModelSize:
-    clauses = 0
-    for batch in encoding.clause_batches():
+def _add_formula(solver: Any, encoding: Encoding, seed: int) -> ModelSize:
+    """Add the clauses, in an order that depends on the seed unless it is 0.
+
+    Most engines take no seed, and CaDiCaL does not use its own in a short search.
+    """
+    clauses, batches = 0, encoding.clause_batches()
+    for batch in _shuffled(batches, seed) if seed else batches:
         clauses += len(batch)
         solver.append_formula(batch)
     return ModelSize(encoding.variables, clauses)
 
 
-def descend(encode: Encoder, target: int, engine: str, seed: int, send: Callable[[Any], None]) -> None:
-    """Send the first model's size. Then send each better coloring, or None at a refutation, with the conflicts."""
-    conflicts = 0
-    with ExitStack() as stack:
-        solver: Any = None
-        while target > 0:
-            if solver is None or engine in ONE_SHOT:
-                stack.close()
-                is_first, solver = solver is None, stack.enter_context(_new_solver(engine, seed))
-                size = _add_formula(solver, encoding := encode(target))
-                if is_first:
-                    send(size)
-            for clause in encoding.span_at_most(target):
-                solver.add_clause(clause)
-            satisfiable = solver.solve()
-            if engine not in ONE_SHOT:
-                conflicts = solver.accum_stats()["conflicts"]
-            if satisfiable is False:
-                send((None, conflicts))
-                return
-            if satisfiable is None:
-                raise RuntimeError(f"{engine} gave no answer")
-            colors, instance = encoding.colors(solver.get_model()), encoding.instance
-            shift = 0 if instance.restricts_colors else min(colors) - 1
-            send(([color - shift for color in colors], conflicts))
-            target = 0 if instance.problem is Problem.EQ else max(colors) - shift - 1
+def _shuffled(batches: Iterable[Clauses], seed: int) -> Iterator[Clauses]:
+    clauses, rng = chain.from_iterable(batches), np.random.default_rng(seed)
+    while window := list(islice(clauses, _SHUFFLED_AT_ONCE)):
+        yield [window[position] for position in rng.permutation(len(window)).tolist()]
+
+
+def descend(encode: Encoder, max_color: int, engine: str, seed: int, send: Callable[[Any], None]) -> None:
+    """Send the first model's size. Then send each better coloring or lower bound, with the conflicts so far."""
+    descent, earlier_conflicts, is_first = Descent(1, max_color), 0, True
+    while not descent.is_over:
+        with _new_solver(engine, seed) as solver:
+            size = _add_formula(solver, encoding := encode(descent.target), seed)
+            if is_first:
+                send(size)
+            is_first = False
+            for news in _answers(solver, encoding, descent, engine):
+                conflicts = 0 if engine in ONE_SHOT else earlier_conflicts + solver.accum_stats()["conflicts"]
+                send((news, conflicts))
+                if encoding.instance.problem is Problem.EQ:
+                    return
+            earlier_conflicts = conflicts
+
+
+def _answers(solver: Any, encoding: Encoding, descent: Descent, engine: str) -> Iterator[list[int] | int]:
+    """Yield colorings for as long as this solver is of use, and the lower bound if a refutation ends that."""
+    while True:
+        for clause in encoding.span_at_most(descent.target):
+            solver.add_clause(clause)
+        if (satisfiable := solver.solve()) is None:
+            raise RuntimeError(f"{engine} gave no answer")
+        if not satisfiable:
+            descent.refuted()
+            yield descent.lower
+            return
+        colors = encoding.colors(solver.get_model())
+        shift = 0 if encoding.instance.restricts_colors else min(colors) - 1
+        descent.found(max(colors) - shift)
+        yield [color - shift for color in colors]
+        if descent.is_over or engine in ONE_SHOT:
+            return
 
 
 def _formula(encoding: Encoding) -> Iterator[list[int]]:
