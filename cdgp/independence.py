@@ -7,6 +7,8 @@ from collections.abc import Collection
 _ALIASES = {"bpbexact": "auto", "bpbprevfull": "bpb-prev", "bpbprev": "bpb-prev", "milporder": "milp"}
 _ALIASES |= {"milphybrid": "milp", "milpassignment": "milp", "cpsatcliques": "cpsat"}
 _ALIASES |= {"cpsat": "cpsat", "ortools": "cpsat", "ortoolscpsat": "cpsat", "pysat": "sat", "pythonsat": "sat"}
+_ALIASES |= {"rc2": "sat", "coinbc": "cbc", "osicbc": "cbc"}
+_DEFAULT_ENGINES = {"cpmpy": ["ortools"], "milp": ["cbc"], "sat": ["cadical"], "minizinc": ["gecode"]}
 # The versions of a SAT solver are one engine.
 _SAT_FAMILIES = ("cadical", "glucose", "gluecard", "kissat", "lingeling", "maple", "mergesat", "minicard", "minisat")
 
@@ -24,8 +26,15 @@ def engine_names(declared: object, backend: str) -> list[str]:
 def engines_by_title(title: str) -> list[str]:
     """Return the engines of a backend that is known only by its title, such as `milp-order[engine=highs]`."""
     name, option = title.partition("[")[0].partition(" ")[0], re.search(r"[\[,]engine=([^,\]]+)", title)
-    engine = option[1].split(":") if option else ["ortools"] if name == "cpmpy" else []
-    return engine_names([name, *engine], name)
+    engine = option[1].split(":") if option else _DEFAULT_ENGINES.get(_standard(name), [])
+    return engine_names([name, *(map(engine_in_minizinc, engine) if "minizinc" in (name, *engine) else engine)], name)
+
+
+def engine_in_minizinc(solver: str) -> str:
+    """Return the engine behind one of MiniZinc's solvers, which is given by its id, a part of that, or its name."""
+    bare = re.sub(r"[-_ ]", "", solver.lower())
+    # The id of OR-Tools has been com.google.or-tools, com.google.ortools.sat and cp-sat.
+    return "cpsat" if bare == "sat" or "ortools" in bare else _standard(solver.rpartition(".")[2])
 
 
 def _standard(name: str) -> str:

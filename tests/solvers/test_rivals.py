@@ -84,6 +84,13 @@ def test_every_built_in_backend_is_in_a_group():
         ("cpmpy[engine=pysat:cadical195]", "sat[encoding=log]", False),
         ("cpmpy[engine=gurobi]", "milp-hybrid[engine=gurobi]", False),
         ("milp-assignment", "milp", False),
+        ("minizinc[engine=coin-bc]", "milp", False),
+        ("minizinc[engine=org.minizinc.mip.coin-bc]", "milp-order", False),
+        ("minizinc[engine=com.google.ortools.sat]", "cpsat", False),
+        ("minizinc[engine=cp-sat]", "cpmpy", False),
+        ("cpmpy[engine=minizinc:coin-bc]", "milp", False),
+        ("cpmpy[engine=rc2]", "sat", False),
+        ("minizinc[engine=com.google.ortools.sat]", "sat", True),
         ("cpmpy[engine=z3]", "cpsat", True),
     ],
 )

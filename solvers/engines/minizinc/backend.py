@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from cdgp.errors import InputError, PluginError, quoted
 from cdgp.features import FEATURES, KINDS
+from cdgp.independence import engine_in_minizinc
 from cdgp.instance import Instance, Problem
 from cdgp.result import Stop
 from cdgp.run import Run
@@ -53,10 +54,11 @@ class MiniZinc(ModelSolver):
         if (program := installation.executable()) is None or self._missing():
             return configured
         configured._engine = engine = installation.engine_named(program, str(options.get("engine", _DEFAULT_ENGINE)))
-        configured.engines = ("minizinc", engine.name)
+        configured.engines = ("minizinc", engine_in_minizinc(engine.id))
         configured.depends_on = (configured._model, program)
         if "model" in options:
-            configured._take(installation.interface(program, engine, configured._model))
+            configured._take(interface := installation.interface(program, engine, configured._model))
+            configured.depends_on = (*installation.files_of(configured._model, interface), program)
         return configured
 
     def _take(self, interface: Mapping[str, Any]) -> None:
@@ -89,6 +91,7 @@ class MiniZinc(ModelSolver):
             command += ["--time-limit", str(min(2**31 - 1, math.ceil(1000 * (run.remaining + _SECONDS_TO_GIVE_UP))))]
             command += ["-r", str(run.seed)] if "-r" in engine.flags else []
             command += ["-p", str(run.threads)] if "-p" in engine.flags else []
+            command += ["--relGap", "0"] if engine.takes_gap else []
             listener = _Listener(instance, run)
             running = Program(guarded, [*command, str(self._model), str(data)], None, _LONGEST_LINE)
             for output in running.output(run):
@@ -140,7 +143,8 @@ class _Listener:
         # Whatever a solver says after it was told to stop is no proof.
         if self._run.should_stop():
             return
-        if status == "UNSATISFIABLE":
+        # A span is at least 1, so no model of it is unbounded.
+        if status in ("UNSATISFIABLE", "UNSAT_OR_UNBOUNDED"):
             self._run.report_infeasible()
         elif status == "OPTIMAL_SOLUTION" and self._span is not None:
             if self._wants_optimum and self._objective not in (None, self._span):

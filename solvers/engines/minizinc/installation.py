@@ -22,10 +22,21 @@ class Engine(NamedTuple):
     version: str
     flags: tuple[str, ...]
     """The standard flags that it takes, such as -r for the seed."""
+    takes_gap: bool
+    """Whether it is one of the MIP solvers that are built into MiniZinc, which stop within a relative gap."""
 
     @property
     def name(self) -> str:
         return self.id.rpartition(".")[2]
+
+
+class _Answer(NamedTuple):
+    interface: dict[str, Any]
+    contents: list[bytes | None]
+    """Of the files that the interface was read from."""
+
+
+_interfaces: dict[tuple[str, Engine, Path], _Answer] = {}
 
 
 def executable() -> str | None:
@@ -66,7 +77,7 @@ def engine_named(program: str, name: str) -> Engine:
     """Find a solver by its id, the last part of that, or its name. One that lacks its library does not count."""
     described = json.loads(_ask(program, "--solvers-json").stdout)
     usable = [own for own in described if not own.get("requiredFlags") and not own.get("isGUIApplication")]
-    engines = [Engine(own["id"], own.get("version", ""), tuple(own.get("stdFlags", ()))) for own in usable]
+    engines = list(map(_engine, usable))
     for own, engine in zip(usable, engines, strict=True):
         if name.lower() in (engine.id.lower(), engine.name.lower(), own.get("name", "").lower()):
             return engine
@@ -76,13 +87,30 @@ def engine_named(program: str, name: str) -> Engine:
     )
 
 
+def _engine(described: dict[str, Any]) -> Engine:
+    is_built_in_mip = "mip" in described.get("tags", ()) and not described.get("executable")
+    return Engine(described["id"], described.get("version", ""), tuple(described.get("stdFlags", ())), is_built_in_mip)
+
+
 def interface(program: str, engine: Engine, model: Path) -> dict[str, Any]:
-    """Return the model's parameters as `input`, its variables as `output`, and its `method`."""
-    return _interface(program, engine, model, read_bytes(model))
+    """Return the model's parameters as `input`, its variables as `output`, its `method` and its `included_files`."""
+    known = _interfaces.get(key := (program, engine, model))
+    if known is None or known.contents != _contents(model, known.interface):
+        answer = _ask_interface(program, engine, model)
+        known = _interfaces[key] = _Answer(answer, _contents(model, answer))
+    return known.interface
 
 
-@cache
-def _interface(program: str, engine: Engine, model: Path, _content: bytes) -> dict[str, Any]:
+def _contents(model: Path, answer: dict[str, Any]) -> list[bytes | None]:
+    return [read_bytes(file) if file.is_file() else None for file in files_of(model, answer)]
+
+
+def files_of(model: Path, answer: dict[str, Any]) -> list[Path]:
+    """Return the model and the user's files that it includes, directly or not."""
+    return [model, *map(Path, answer.get("included_files", ()))]
+
+
+def _ask_interface(program: str, engine: Engine, model: Path) -> dict[str, Any]:
     answer = _ask(program, "--solver", engine.id, "--json-stream", "--model-interface-only", str(model))
     for message in filter(None, map(message_in, answer.stdout.splitlines())):
         if message["type"] == "interface":

@@ -1,6 +1,9 @@
 """A user's own MiniZinc model."""
 
+import json
+import os
 import subprocess
+import sys
 
 import pytest
 from support import SMALL, needs_minizinc
@@ -74,6 +77,37 @@ def test_a_study_finds_the_model_beside_its_file_and_notices_an_edit(cli, tmp_pa
     (folder / "m.mzn").write_text(MODEL + "% edited")
     assert "1 new run" in cli("compare", folder / "s.toml", "--out", "s").err
     assert cli("compare", "--again", "s", "--trust-code").code == 0
+
+
+def test_a_study_notices_an_edit_of_an_included_file(cli, tmp_path):
+    (tmp_path / "m.mzn").write_text('include "outer.mzn";\n' + MODEL)
+    (tmp_path / "outer.mzn").write_text('include "inner.mzn";')
+    command = "compare", SMALL / "square.col", "--solvers", "minizinc[model=m.mzn]", "--out", "s"
+    for text, runs in (("", "1 new run"), ("", "0 new runs"), ("constraint n > 0;", "1 new run")):
+        (tmp_path / "inner.mzn").write_text(text)
+        assert runs in cli(*command).err
+
+
+# Debian's MiniZinc has no MIP solver that works without a license, so this program answers for one.
+STAND_IN = """#!{python}
+import json, sys
+if "--version" in sys.argv:
+    print("MiniZinc to FlatZinc converter, version 2.8.7")
+elif "--solvers-json" in sys.argv:
+    print(json.dumps([dict(id=sys.argv[0].split("/")[-2], tags=["mip"])]))
+else:
+    json.dump(sys.argv, open(sys.argv[0] + ".json", "w"))
+    print(json.dumps(dict(type="status", status="UNSAT_OR_UNBOUNDED")))
+"""
+
+
+def test_a_mip_solver_gets_no_gap_and_may_call_the_model_unsatisfiable_or_unbounded(tmp_path, monkeypatch):
+    (folder := tmp_path / "org.minizinc.mip.coin-bc").mkdir()
+    (folder / "minizinc").write_text(STAND_IN.format(python=sys.executable))
+    (folder / "minizinc").chmod(0o755)
+    monkeypatch.setenv("PATH", f"{folder}{os.pathsep}{os.environ['PATH']}")
+    assert cdgp.solve(TRIANGLE.with_problem("mineq"), "minizinc[engine=coin-bc]").status == "infeasible"
+    assert "--relGap 0" in " ".join(json.loads((folder / "minizinc.json").read_text()))
 
 
 def test_the_exported_files_run_in_minizinc(cli, tmp_path):
