@@ -9,7 +9,8 @@ import numpy as np
 
 from cdgp.errors import InputError, quoted
 
-_FORMULA = re.compile(r"'*[=+\-@#\t\r]")
+# A spreadsheet may trim spaces and invisible marks first. In East Asian settings it also takes full-width signs.
+_FORMULA = re.compile(r"['\s\u200b-\u200f\u2060\ufeff]*[=+\-@#\t\r\uff1d\uff0b\uff0d\uff20]")
 _NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 

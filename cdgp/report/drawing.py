@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
 from cdgp.errors import InputError, notify
 from cdgp.instance import Instance
@@ -20,12 +19,14 @@ from cdgp.io import kinds, output
 from cdgp.io.output import PathLike
 from cdgp.report.channels import chart
 from cdgp.report.figures import NothingToPlot, drawing_on, render, short, styled
+from cdgp.report.graph_layout import label_places, vertex_places
 from cdgp.report.wording import constraint_text
 from cdgp.result import Constraint, Result
 
 _MOST_DRAWN = 1000
 _MOST_EDGES = 20_000
 _MOST_LABELLED = 40
+_MOST_LABELLED_EDGES = 60
 _MOST_ON_THE_LINE = 100
 _MOST_LISTED = 30
 
@@ -156,23 +157,8 @@ def _shade(color: int, span: int | None) -> Any:
     return matplotlib.colormaps["Spectral"](0.15 + 0.72 * (color - 1) / max((span or 1) - 1, 1))
 
 
-def _layout(instance: Instance) -> NDArray[np.float64]:
-    """Lay the graph out by the Fruchterman-Reingold algorithm, on the complex plane and from a fixed start."""
-    n, (u, v, _) = instance.n, instance.edges.T
-    rng = np.random.default_rng(0)
-    place = rng.normal(size=n) + 1j * rng.normal(size=n)
-    for step in np.linspace(0.2 * np.sqrt(n), 0.005, 400 if n < 200 else 80):
-        apart = place[:, None] - place[None, :]
-        force = (apart / (np.abs(apart) ** 2 + 1e-6)).sum(axis=1) - 0.3 * place
-        pull = apart[u, v] * np.abs(apart[u, v]) * min(1, (n / max(len(u), 1)) ** 2)
-        np.add.at(force, u, -pull)
-        np.add.at(force, v, pull)
-        place += force * np.minimum(0.2, step / (np.abs(force) + 1e-9))
-    return np.column_stack([place.real, place.imag])
-
-
 def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Result) -> None:
-    place, labelled = _layout(instance), instance.n <= _MOST_LABELLED
+    place, labelled = vertex_places(instance), instance.n <= _MOST_LABELLED
     evidence = result.evidence if result.evidence and len(result.evidence.vertices) < instance.n else None
     ringed = set(evidence.vertices if evidence else ())
     axes.add_collection(
@@ -193,10 +179,10 @@ def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Resul
             short(label, 14), tuple(place[v]), (0, 13), textcoords="offset points", ha="center", bbox=backdrop
         )
         axes.annotate(str(color or ""), tuple(place[v]), ha="center", va="center", weight="bold")
-    for edge, (u, v, d) in enumerate(instance.edge_list() if instance.m <= 60 else ()):
+    spots = label_places(place, instance.edges[:, :2]).tolist() if 0 < instance.m <= _MOST_LABELLED_EDGES else []
+    for edge, (spot, d) in enumerate(zip(spots, instance.edges[:, 2], strict=False)):
         relation = "" if instance.exact_pairs is None else "= " if instance.is_exact[edge] else "≥ "
-        middle = tuple((place[u] + place[v]) / 2)
-        axes.annotate(f"{relation}{d}", middle, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
+        axes.annotate(f"{relation}{d}", spot, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
     axes.set_title(
         "the graph" + (f"; ringed: the {evidence.kind} that proves the claim" if evidence else ""),
         size=9,
