@@ -49,6 +49,22 @@ def test_a_study_repeats_from_its_file_alone(cli):
     assert slots(repeated := cdgp.load_study("repeated")) == slots(original) and repeated.known == {"g.col": 6}
 
 
+@pytest.mark.parametrize("solver", ["mine.py:Mine", "command[run=sh mine.sh]"])
+def test_stored_code_runs_only_when_it_is_trusted(cli, tmp_path, solver):
+    trace = tmp_path / "trace"
+    Path("mine.py").write_text(f"open({str(trace)!r}, 'w').close()\n{PLUG_IN}")
+    Path("helper.py").write_text("COLORS = [1, 6, 9, 14]")
+    Path("mine.sh").write_text(f"touch {trace}; echo v 1 6 9 14")
+    assert cli("compare", FILE, "--solvers", f"{solver},dsatur", "--out", "s").code == 0
+    trace.unlink()
+    refused, shown = cli("compare", "--again", "s"), cli("compare", "--again", "s", "--show-code")
+    assert refused.code == 2 and "--trust-code" in refused.err and "--show-code" in refused.err
+    assert shown.code == 0 and ("COLORS = [1, 6, 9, 14]" in shown.out or "sh mine.sh" in shown.out)
+    assert cli("compare", "--again", "s", "--solvers", "dsatur").code == cli("report", "s").code == 0
+    assert not trace.exists()
+    assert cli("compare", "--again", "s", "--trust-code").code == 0 and trace.exists()
+
+
 def test_it_says_what_differs(cli):
     class Inline(cdgp.Solver):
         def solve(self, instance, run):
