@@ -42,4 +42,4 @@ def label_places(place: NDArray[np.float64], ends: NDArray[np.int64]) -> NDArray
         to_points = _POINT_PENALTY * np.abs(options - np.append(points, labels))
         room = np.hstack([np.abs(options - feet), to_points]).min(axis=1, initial=_ENOUGH_ROOM)
         labels.append(options[np.argmax(room), 0])
-    return np.column_stack([np.real(labels), np.imag(labels)]) * size
+    return np.column_stack([np.real(labels) * size[0], np.imag(labels) * size[1]])
