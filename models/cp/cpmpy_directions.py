@@ -9,7 +9,9 @@ from cdgp.instance import Instance
 from cdgp.models.common.symmetry import symmetry_of
 
 
-def cpmpy_directions(model: cpmpy.Model, instance: Instance, max_color: int, *, has_equations: bool) -> list[Any]:
+def cpmpy_directions(
+    model: cpmpy.Model, instance: Instance, max_color: int, *, has_equations: bool = True
+) -> list[Any]:
     """x(v) among its colors up to max_color, and a Boolean b for each edge:
 
         b implies x(u) - x(v) >= d,    not b implies x(v) - x(u) >= d
