@@ -182,7 +182,7 @@ def check_title(title: str, source: SolverSource, is_ours: bool, solver_name: st
     `is_ours` says that the class of the loaded solver is one of cdgp's, and `solver_name` is the name that it gives.
     """
     name = name_in(title)
-    if name in reserved_names() and name != source and not (is_ours and name == solver_name):
+    if name in reserved_names().difference(GROUPS) and name != source and not (is_ours and name == solver_name):
         raise InputError(
             f"the name {quoted(name)} is reserved for cdgp's own use, so {quoted(source)} cannot go by it; "
             "choose another with the option `label`, as in mine.py:Mine[label=mine]"
