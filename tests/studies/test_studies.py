@@ -110,8 +110,9 @@ def test_after_kill_9_only_the_missing_runs_run(cli, tmp_path):
         second = cli(*arguments)
         process.kill()
     assert second.code == 2 and "another cdgp is writing" in second.err
-    shutil.copy("s/study.sqlite", "mailed.sqlite")
+    # Opening it rolls back a write that the kill may have cut short.
     before = stored("s")
+    shutil.copy("s/study.sqlite", "mailed.sqlite")
     assert stored("mailed.sqlite") == before
     assert cli(*arguments).json["reused"] == before < 15 == stored("s")
 
