@@ -13,10 +13,11 @@ if TYPE_CHECKING:
     from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, State, Verdict
     from cdgp.checks.hunt import Counterexample, Hunt, hunt
     from cdgp.errors import CdgpError, InputError, Notice, PluginError, Refusal, StudyError
-    from cdgp.formats import read, write
-    from cdgp.formats.solutions import Solution, read_solution, write_solution
     from cdgp.graphs.theorems import GraphClass, Info, info
     from cdgp.instance import Instance, Problem
+    from cdgp.io.reading import read
+    from cdgp.io.solutions import Solution, read_solution, write_solution
+    from cdgp.io.writing import write
     from cdgp.registry import Backend, solver_names
     from cdgp.report import write_report
     from cdgp.result import Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
@@ -41,10 +42,11 @@ _MODULES = {
     "checks.crosscheck": ["Bounds", "Finding", "RunRecord", "State", "Verdict"],
     "checks.hunt": ["Counterexample", "Hunt", "hunt"],
     "errors": ["CdgpError", "InputError", "Notice", "PluginError", "Refusal", "StudyError"],
-    "formats": ["read", "write"],
-    "formats.solutions": ["Solution", "read_solution", "write_solution"],
     "graphs.theorems": ["GraphClass", "Info", "info"],
     "instance": ["Instance", "Problem"],
+    "io.reading": ["read"],
+    "io.solutions": ["Solution", "read_solution", "write_solution"],
+    "io.writing": ["write"],
     "registry": ["Backend", "solver_names"],
     "report": ["write_report"],
     "result": ["Constraint", "Evidence", "Incumbent", "Progress", "Result", "Status", "Stop"],

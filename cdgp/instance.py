@@ -359,7 +359,7 @@ class Instance:
         >>> cells.labels, cells.demands
         (('north', 'south'), (3, 1))
         """
-        from cdgp.building.edges_and_matrices import from_edges
+        from cdgp.io.objects.edges import from_edges
 
         lists = {"allowed": allowed, "blocked": blocked, "fixed": fixed}
         return from_edges(edges, Problem(problem), vertices, name, uniform, demands, separations, lists)
@@ -379,7 +379,8 @@ class Instance:
         Parameters
         ----------
         matrix : array_like or scipy.sparse matrix
-            The distances, where 0 means no edge. With demands, the diagonal gives the separations, and 0 there means 1.
+            The distances, where 0 means no edge. With demands, the diagonal gives the separations. If it is all zeros,
+            they are 1, unless the matrix comes from `to_matrix`.
         problem : Problem or str, default "mingeq"
             The question to answer.
         labels : sequence, optional
@@ -398,14 +399,14 @@ class Instance:
         Raises
         ------
         InputError
-            If the matrix is not square, or an entry is no distance.
+            If the matrix is not square, an entry is no distance, or a 0 among other separations leaves one open.
 
         Examples
         --------
         >>> cdgp.Instance.from_matrix([[0, 3, 0], [3, 0, 2], [0, 2, 0]]).edge_list()
         [(0, 1, 3), (1, 2, 2)]
         """
-        from cdgp.building.edges_and_matrices import from_matrix
+        from cdgp.io.objects.matrices import from_matrix
 
         return from_matrix(matrix, Problem(problem), labels, name, demands, separations)
 
@@ -443,7 +444,7 @@ class Instance:
         InputError
             If a value is malformed, or if the frame could be read in two ways.
         """
-        from cdgp.building.dataframes import from_frame
+        from cdgp.io.objects.frames import from_frame
 
         return from_frame(frame, Problem(problem), name, demands, separations, columns)
 
@@ -455,7 +456,8 @@ class Instance:
         weight: str | None = "weight",
         demands: PerVertex | None = None,
         separations: PerVertex | None = None,
-        color_lists: bool = False,
+        color_lists: bool | None = None,
+        columns: Mapping[Any, str] | None = None,
     ) -> Instance:
         """Build an instance from a NetworkX graph.
 
@@ -466,12 +468,15 @@ class Instance:
         problem : Problem or str, optional
             The question to answer. By default it is the graph's attribute ``problem``, or else "mingeq".
         weight : str or None, default "weight"
-            The edge attribute that holds the distance. An edge without it has distance 1, as all edges have with None.
-            If no edge has "weight", an attribute that is named like a distance takes its place, with a notice.
+            The edge attribute that holds the distance. With None, every distance is 1. If no edge has "weight", the
+            attributes get their roles as the columns of a table do.
         demands, separations : mapping, sequence or int, optional
             As in `from_edges`.
-        color_lists : bool, default False
-            Whether the node attributes ``allowed``, ``blocked`` and ``fixed`` are lists of colors.
+        color_lists : bool, optional
+            Whether the node attributes ``allowed``, ``blocked`` and ``fixed`` are lists of colors. It is needed if the
+            graph has any of them and does not come from `to_networkx`.
+        columns : mapping, optional
+            Roles for attributes by name, such as "demand" or "ignore", as in `read`.
 
         Returns
         -------
@@ -480,7 +485,8 @@ class Instance:
         Raises
         ------
         InputError
-            If a distance is malformed, or if `weight` names an attribute that no edge has.
+            If a distance is malformed or missing, if `weight` names an attribute that no edge has, or if an attribute
+            may be a constraint and has no role.
 
         Examples
         --------
@@ -488,9 +494,9 @@ class Instance:
         >>> cdgp.solve(cdgp.Instance.from_networkx(nx.petersen_graph())).span
         3
         """
-        from cdgp.building.networkx_graphs import from_networkx
+        from cdgp.io.objects.graphs import from_networkx
 
-        return from_networkx(graph, problem, weight, demands, separations, color_lists)
+        return from_networkx(graph, problem, weight, demands, separations, color_lists, columns)
 
     def to_matrix(self) -> IntArray:
         """Return the symmetric matrix of distances.
@@ -505,7 +511,7 @@ class Instance:
         InputError
             If the instance has over 10,000 vertices, any of `features`, or an exact edge of distance 0.
         """
-        from cdgp.building.edges_and_matrices import to_matrix
+        from cdgp.io.objects.matrices import to_matrix
 
         return to_matrix(self)
 
@@ -517,7 +523,7 @@ class Instance:
         pandas.DataFrame
             A row for each edge, and rows that declare vertices with their demands and lists of colors.
         """
-        from cdgp.building.dataframes import to_frame
+        from cdgp.io.objects.frames import to_frame
 
         return to_frame(self)
 
@@ -539,7 +545,7 @@ class Instance:
         InputError
             If the instance has a largest color, which a graph cannot hold.
         """
-        from cdgp.building.networkx_graphs import to_networkx
+        from cdgp.io.objects.graphs import to_networkx
 
         return to_networkx(self, weight)
 

@@ -11,12 +11,15 @@ from cdgp.errors import InputError, quoted
 _NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' \u00a0\u202f][0-9]{3})+")
 _PLAIN_LABEL = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0{1,2})?")
+_PLAIN_LABELS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17}),)++")
 # As R, numpy and spreadsheets print a number. The sign and two digits keep a name such as 1e3 apart.
 _SCIENTIFIC_LABEL = re.compile(r"-?[0-9]([.,][0-9]+)?[eE]\+(0[0-9]|1[0-7])")
 
 # A matrix cell that is no edge, and one that is an edge of distance 1.
 NO_EDGE = frozenset({"", "0", "-", "\u2013", "\u2014", "NA", "<NA>", "NaN", "nan", "FALSE", "False", "false"})
 UNIT_EDGE = frozenset({"TRUE", "True", "true"})
+TICKS = frozenset({"x", "X", "\u00d7", "\u2713", "\u2714", "\u25cf", "\u2022", "y", "Y", "yes", "Yes"})
+"""What people put into a matrix to mark an edge."""
 
 
 class NotWhole(InputError):
@@ -72,8 +75,14 @@ def whole_label(text: str) -> int | None:
 
 def whole_labels(texts: Sequence[str]) -> list[int] | None:
     """Return the labels' integers, if all of them spell one."""
-    values = [value for value in map(whole_label, texts) if value is not None]
-    return values if len(values) == len(texts) else None
+    if _PLAIN_LABELS.fullmatch(joined := ",".join(texts) + ",") and joined.count(",") == len(texts):
+        return list(map(int, texts))
+    values = []
+    for text in texts:
+        if (value := whole_label(text)) is None:
+            return None
+        values.append(value)
+    return values
 
 
 def are_row_numbers(cells: Sequence[str]) -> bool:

@@ -210,6 +210,8 @@ class Result:
     proof_seconds : float or None
         The time at which the instance was settled, which may be before the backend returned. It is None without a
         proof, and in a result that was stored without it.
+    has_demands : bool or None
+        Whether each vertex had to get its demand of colors. It is None in a result that was stored without this.
     """
 
     status: Status
@@ -231,6 +233,7 @@ class Result:
     max_color: int | None = None
     incumbents: tuple[Incumbent, ...] | None = field(default=None, repr=False)
     proof_seconds: float | None = field(default=None, repr=False)
+    has_demands: bool | None = field(default=None, repr=False)
 
     @property
     def found_by(self) -> str | None:

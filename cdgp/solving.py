@@ -260,6 +260,7 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         rejected=rejected,
         log=found.log,
         max_color=instance.max_color,
+        has_demands=instance.demands is not None,
         incumbents=tuple(
             Incumbent(seconds, span, "greedy")
             if span == found.start_span

@@ -1,8 +1,9 @@
-"""Reading and verifying at 100,000 and 1,000,000 edges. The smaller size is the baseline: linear is 10."""
+"""Reading and verifying at 100,000 and 1,000,000 edges. The baselines are the smaller size, and DIMACS."""
 
 import tempfile
 import timeit
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -23,10 +24,15 @@ def main() -> None:
             for suffix in (".col", ".col.gz", ".csv", ".json"):
                 cdgp.write(instance, path := Path(folder, f"graph{suffix}"))
                 work[f"read {suffix}"] = partial(cdgp.read, path)
+            named = replace(instance, labels=tuple(f"cell{label}" for label in instance.labels))
+            cdgp.write(named, path := Path(folder, "named.csv"))
+            work["read .csv with names"] = partial(cdgp.read, path)
             for name, action in work.items():
                 seconds.setdefault(name, []).append(min(timeit.repeat(action, "gc.enable()", number=1, repeat=3)))
-    rows = [(name, small, large, large / small) for name, (small, large) in seconds.items()]
-    save_table(pd.DataFrame(rows, columns=["work", "100,000", "1,000,000", "ratio"]), arguments.out, "reading")
+    dimacs = seconds["read .col"][1]
+    rows = [(name, small, large, large / small, large / dimacs) for name, (small, large) in seconds.items()]
+    columns = ["work", "100,000", "1,000,000", "growth", "against DIMACS"]
+    save_table(pd.DataFrame(rows, columns=columns), arguments.out, "reading")
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.file import require
 from cdgp.color_lists import Intervals
 from cdgp.errors import counted, quoted
-from cdgp.formats.labels import labels_by_text
 from cdgp.instance import Instance, IntArray
+from cdgp.io.labels import labels_by_text
 from cdgp.limits import MAX_DISTANCE
 
 BYTES_PER_ROW = 80

@@ -9,11 +9,11 @@ from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
 from cdgp.certificates.file import Writer
 from cdgp.checks.recheck import UncheckableClaim, claimed_bound
 from cdgp.errors import InputError
-from cdgp.formats.labels import labels_by_text
-from cdgp.formats.solutions import Solution
 from cdgp.instance import Instance, Problem, uncapped
 from cdgp.io import kinds, output
+from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
+from cdgp.io.solutions import Solution
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.registry import Backend
 from cdgp.result import Result, Status, Stop

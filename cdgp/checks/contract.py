@@ -10,9 +10,9 @@ from typing import NamedTuple
 from cdgp.checks import contract_cases as cases
 from cdgp.checks.hunt import reference_for
 from cdgp.errors import counted
-from cdgp.formats import json_instance
 from cdgp.graphs import generate
 from cdgp.instance import Instance, Problem
+from cdgp.io import json_instance
 from cdgp.registry import SolverLike
 from cdgp.result import Result, Status, Stop
 from cdgp.run import Settings

@@ -16,9 +16,9 @@ from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
 from cdgp.checks.random_instances import drawn, with_features
 from cdgp.errors import InputError, PluginError
 from cdgp.features import KINDS
-from cdgp.formats.solutions import Solution
 from cdgp.instance import Instance, Problem
 from cdgp.io.output import PathLike
+from cdgp.io.solutions import Solution
 from cdgp.registry import Backend, SolverLike
 from cdgp.result import Result, Status
 from cdgp.run import Settings, integer_in

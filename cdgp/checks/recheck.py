@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from cdgp.errors import InputError, counted, notify
-from cdgp.formats.solutions import Solution
 from cdgp.independence import engines_by_title
 from cdgp.instance import Instance, Problem
+from cdgp.io.solutions import Solution
 from cdgp.registry import SolverLike
 from cdgp.result import Result, Status
 from cdgp.run import Settings

@@ -9,7 +9,7 @@ from argparse import Namespace
 from itertools import count
 from pathlib import Path
 
-from cdgp import formats, registry
+from cdgp import registry
 from cdgp.checks import hunt as hunter
 from cdgp.checks.contract import run_contract
 from cdgp.cli import DONE, FAILED, UNDECIDED, say
@@ -19,10 +19,10 @@ from cdgp.cli.output import show, show_json
 from cdgp.errors import CdgpError, InputError, PluginError, counted
 from cdgp.expansion import expand
 from cdgp.features import features_text
-from cdgp.formats.files import format_suffix
-from cdgp.formats.solutions import result_to_json
 from cdgp.instance import Instance
-from cdgp.io import kinds, output
+from cdgp.io import kinds, output, writing
+from cdgp.io.files import format_suffix
+from cdgp.io.solutions import result_to_json
 from cdgp.report.wording import coloring_text
 from cdgp.run import integer_in
 from cdgp.solver import Solver, check_support, takes_demands
@@ -55,7 +55,7 @@ def hunt(arguments: Namespace) -> int:
     names = [] if arguments.out is None else [arguments.out, f"{arguments.out}.json"]
     outputs = [pair for name in names for pair in ((name, kinds.INSTANCE), (f"{name}.cert", kinds.CERTIFICATE))]
     if arguments.out is not None:
-        formats.check_instance_suffix(arguments.out)
+        writing.check_instance_suffix(arguments.out)
     output.check_all(outputs)
     options = given(arguments, "reference", "tries", "time_limit", "max_vertices", "seed")
     with progress_bar("instances") as advance, tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
@@ -91,7 +91,7 @@ def hunt(arguments: Namespace) -> int:
             colors = result.rejected or result.colors
             coloring = "no coloring" if colors is None else f"colors {coloring_text(colors)}"
             show(f"{result.solver}: {result.status}, span {result.span or '-'}, {coloring}")
-    formats.write(found.instance, file)
+    writing.write(found.instance, file)
     if certificate is not None:
         output.write(f"{file}.cert", kinds.CERTIFICATE, certificate)
     _set_aside_unwritten(outputs, [file] if certificate is None else [file, f"{file}.cert"])

@@ -8,20 +8,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cdgp import formats
-from cdgp.building.column_roles import ColumnRoles
 from cdgp.cli import say
 from cdgp.color_lists import color_list, colors_text
 from cdgp.errors import InputError, Notice, OtherProblem, counted, notify
-from cdgp.formats import calma
-from cdgp.formats.files import format_suffix
 from cdgp.instance import Instance
+from cdgp.io import calma, reading
+from cdgp.io.files import format_suffix
+from cdgp.io.options import Choices, Options
 from cdgp.run import Settings
 from cdgp.studies.names import natural_order
 from cdgp.suites.naming import PREFIX, names_a_suite
 
-_READING = ["problem", "uniform", "demands", "layout", "header", "diagonal", "delimiter", "encoding", "sheet"]
-_READING += ["vertex_columns", "distance_column", "demand_column", "cells", "blocked", "commas"]
+_OPTIONS = ["problem", "uniform", "demands", "cells", "blocked", "layout", "header", "diagonal", "commas"]
+_OPTIONS += ["similar_names", "delimiter", "encoding", "sheet"]
+_CHOICES = ["columns", "rows", "vertex_columns", "distance_column", "demand_column"]
 
 
 def given(arguments: Namespace, *names: str) -> dict[str, Any]:
@@ -29,25 +29,30 @@ def given(arguments: Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
+def choices_of(arguments: Namespace) -> Choices:
+    return Choices(**given(arguments, *_CHOICES))
+
+
 def read_instance(
     arguments: Namespace,
     file: str | None = None,
     *,
     explain: bool = True,
-    roles: ColumnRoles | None = None,
+    choices: Choices | None = None,
     **overrides: Any,
 ) -> Instance:
     """Read an instance as the flags ask. With `explain`, print a line on how a table or a graph file was understood.
 
-    A caller that reads several files passes `roles`, and checks in the end that each column has turned up.
+    A caller that reads several files passes `choices`, and checks in the end that each column has turned up.
     """
-    file, own = file or arguments.file, ColumnRoles(arguments.columns) if roles is None else roles
+    file, own = file or arguments.file, choices_of(arguments) if choices is None else choices
     if names_a_suite(file):
         return _one_of_a_suite(arguments, file)
-    instance, account = formats.read_with_account(file, roles=own, **given(arguments, *_READING) | overrides)
-    if roles is None:
+    options = Options(choices=own, **given(arguments, *_OPTIONS) | overrides)
+    instance, account = reading.read_with_account(file, options)
+    if choices is None:
         own.check_found(file)
-    if explain and account is not None:
+    if explain and account:
         say(f"{file}: read as {account}")
     return instance
 
@@ -65,13 +70,14 @@ def _one_of_a_suite(arguments: Namespace, text: str) -> Instance:
 
 def _refuse_reading_flags(arguments: Namespace, instances: list[Instance], text: str) -> None:
     """Refuse a flag that would change how a file is read, since passing it over would answer another question."""
-    flags = given(arguments, *_READING, "columns")
+    flags = given(arguments, *_OPTIONS, *_CHOICES)
     if all(item.problem == flags.get("problem") for item in instances):
         del flags["problem"]
-    if all(item.demands is not None for item in instances):
-        flags.pop("demands", None)
+    if all((item.demands is not None) is flags.get("demands") for item in instances):
+        del flags["demands"]
     if flags:
-        flag = "--column" if "columns" in flags else "--" + next(iter(flags)).replace("_", "-")
+        name, value = next(iter(flags.items()))
+        flag = "--" + "no-" * (value is False) + (name[:-1] if name in ("columns", "rows") else name.replace("_", "-"))
         advice = "use suite:geom-demands" if flag == "--demands" and instances[0].folder == "geom" else None
         advice = advice or "write an instance to a file with `cdgp convert`, and give the flag for that"
         raise InputError(f"a suite sets its own problem and demands, so {flag} does not apply; {advice}", text)
@@ -91,43 +97,40 @@ def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
     instances = load(chosen)
     if not files:
         _refuse_reading_flags(arguments, instances, suites[0])
-    elif suites and given(arguments, *_READING):
+    elif suites and given(arguments, *_OPTIONS, *_CHOICES):
         notify("the flags on reading apply to the files only; a suite sets its own problem and demands")
     return instances + from_files
 
 
 def _read_files(arguments: Namespace, paths: list[str]) -> list[Instance]:
     found: dict[Path, Instance] = {}
-    roles = ColumnRoles(arguments.columns)
+    choices = choices_of(arguments)
     with warnings.catch_warnings(record=True, action="always", category=Notice) as notices:
         for path in paths:
             if Path(path).is_dir() and len(calma.sets_in(Path(path))) != 1:
-                found |= _read_folder(arguments, Path(path), roles)
+                found |= _read_folder(arguments, Path(path), choices)
             else:
-                found[Path(os.path.abspath(path))] = read_instance(arguments, path, explain=False, roles=roles)
+                found[Path(os.path.abspath(path))] = read_instance(arguments, path, explain=False, choices=choices)
     messages = [str(notice.message) for notice in notices]
     multicoloring = [message for message in messages if "multicoloring" in message]
     for message in messages:
         if message not in multicoloring[1:]:
             others = len(multicoloring) - 1 if message in multicoloring else 0
             notify(message + (f" (likewise in {counted(others, 'more file')})" if others else ""))
-    roles.check_found()
+    choices.check_found()
     repeats = Counter(instance.name for instance in found.values())
     common = Path(os.path.commonpath(list(found)))
-    suffix = "" if arguments.uniform is None else f" (uniform {arguments.uniform})"
-    suffix += " (demands)" if arguments.demands else ""
-    suffix += "" if arguments.cells is None else f" (cells {Path(arguments.cells).name})"
+    uniform = "" if arguments.uniform is None else f" (uniform {arguments.uniform})"
+    suffix = "" if arguments.cells is None else f" (cells {Path(arguments.cells).name})"
     suffix += "" if arguments.blocked is None else f" (blocked {colors_text(color_list(arguments.blocked, 'blocked'))})"
+    names = (str(path.relative_to(common)) if repeats[item.name] > 1 else item.name for path, item in found.items())
     return [
-        replace(
-            instance,
-            name=(str(path.relative_to(common)) if repeats[instance.name] > 1 else instance.name) + suffix,
-        )
-        for path, instance in found.items()
+        replace(item, name=name + uniform + ("" if item.demands is None else " (demands)") + suffix)
+        for name, item in zip(names, found.values(), strict=True)
     ]
 
 
-def _read_folder(arguments: Namespace, folder: Path, roles: ColumnRoles) -> dict[Path, Instance]:
+def _read_folder(arguments: Namespace, folder: Path, choices: Choices) -> dict[Path, Instance]:
     """Read the instances of a folder.
 
     Other tables often lie beside them, so a table that is no instance is passed over. A broken DIMACS file or CALMA
@@ -144,13 +147,15 @@ def _read_folder(arguments: Namespace, folder: Path, roles: ColumnRoles) -> dict
             continue
         if path in radio_links:
             if (source := radio_links[path]) is not None:
-                found[Path(os.path.abspath(source))] = read_instance(arguments, str(source), explain=False, roles=roles)
+                found[Path(os.path.abspath(source))] = read_instance(
+                    arguments, str(source), explain=False, choices=choices
+                )
             continue
-        if format_suffix(path) not in formats.SUFFIXES:
+        if format_suffix(path) not in reading.SUFFIXES:
             others.append(str(path.relative_to(folder)))
             continue
         try:
-            found[Path(os.path.abspath(path))] = read_instance(arguments, str(path), explain=False, roles=roles)
+            found[Path(os.path.abspath(path))] = read_instance(arguments, str(path), explain=False, choices=choices)
         except InputError as error:
             if format_suffix(path) in (".col", ".b") and not isinstance(error, OtherProblem):
                 raise

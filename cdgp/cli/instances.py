@@ -8,20 +8,18 @@ from collections.abc import Callable
 from functools import partial
 from textwrap import shorten
 
-from cdgp import formats
 from cdgp.cli import DONE, say
 from cdgp.cli.inputs import given, read_instance
 from cdgp.cli.output import show, show_json
 from cdgp.color_lists import colors_text
 from cdgp.errors import InputError, counted
 from cdgp.features import KINDS
-from cdgp.formats import dimacs, sheets
-from cdgp.formats.files import format_suffix
-from cdgp.formats.solutions import keyed_by_text
 from cdgp.graphs import generate as generators
 from cdgp.graphs import theorems
 from cdgp.instance import Instance
-from cdgp.io import kinds, output
+from cdgp.io import dimacs, kinds, output, writing
+from cdgp.io.files import TABLE_SUFFIXES, format_suffix
+from cdgp.io.solutions import keyed_by_text
 from cdgp.report.wording import coloring_text
 
 _CELLS_SHOWN, _LONGEST_LIST = 5, 60
@@ -43,7 +41,7 @@ def generate(arguments: Namespace) -> int:
     if arguments.kind != "partition" and len(arguments.numbers) > 1:
         raise InputError(f"{arguments.kind} takes one number: how many vertices")
     if arguments.out is not None:
-        formats.check_instance_suffix(arguments.out)
+        writing.check_instance_suffix(arguments.out)
         output.check(arguments.out, kinds.INSTANCE)
     instance = generator(arguments.numbers if arguments.kind == "partition" else arguments.numbers[0], **options)
     if arguments.uniform is not None:
@@ -118,15 +116,15 @@ def _vertices_with(instance: Instance, kind: str) -> str | None:
 
 
 def template(arguments: Namespace) -> int:
-    from cdgp.formats.template import write_template
+    from cdgp.io.template import write_template
 
     write_template(arguments.out)
-    say(f"wrote {arguments.out}; replace its example rows, and then: cdgp solve {shlex.quote(arguments.out)} --demands")
+    say(f"wrote {arguments.out}; replace its example rows, and then: cdgp solve {shlex.quote(arguments.out)}")
     return DONE
 
 
 def convert(arguments: Namespace) -> int:
-    if arguments.matrix and format_suffix(arguments.out) not in sheets.SUFFIXES:
+    if arguments.matrix and format_suffix(arguments.out) not in TABLE_SUFFIXES:
         raise InputError("--matrix needs a table: .csv, .tsv, .txt or .xlsx", arguments.out)
     _write(
         read_instance(arguments, demands=arguments.demands),
@@ -137,6 +135,6 @@ def convert(arguments: Namespace) -> int:
 
 
 def _write(instance: Instance, path: str, layout: str) -> None:
-    formats.write(instance, path, layout=layout)
+    writing.write(instance, path, layout=layout)
     demands = "" if instance.demands is None else ", with demands"
     say(f"wrote {path}: {instance.problem}, {counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}{demands}")

@@ -70,7 +70,11 @@ def _reading(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the instance").add_argument
     add("--problem", choices=_PROBLEMS, help="default: the one that the file names, or mingeq")
     add("--uniform", type=int, metavar="D", help="put this distance on every edge")
-    add("--demands", action="store_true", default=None, help="give each vertex its demand of colors")
+    add(
+        "--demands",
+        action=BooleanOptionalAction,
+        help="whether each vertex gets its demand of colors; default: if the file has demands, except in DIMACS",
+    )
     add("--cells", metavar="FILE", help="a table of the cells: their demand and allowed, blocked and fixed colors")
     add("--blocked", metavar="LIST", help="colors that no vertex may take, such as 13,20-24")
     add = parser.add_argument_group("when a table is ambiguous").add_argument
@@ -88,10 +92,18 @@ def _reading(parser: ArgumentParser) -> None:
         help="settle any column; repeatable. The roles are from, to, neighbors, distance, relation, cell, demand, "
         "separation, allowed, blocked, fixed, lock, color and ignore",
     )
+    add(
+        "--row",
+        action="append",
+        dest="rows",
+        metavar="LINES=VERDICT",
+        help="read or ignore rows, such as 7-9=ignore, Cells!hidden=read or Old!all=ignore; repeatable",
+    )
+    add("--similar-names", choices=("same", "distinct"), help="what names are that differ only in case or spacing")
     add("--commas", choices=("list", "thousands"), help="what a comma between digits separates in a list of colors")
     add("--delimiter", help="one character, or comma, semicolon, tab or space")
     add("--encoding", help="such as cp1250; default: UTF-8, UTF-16 or Windows-1252, as detected")
-    add("--sheet", help="the sheet of a workbook")
+    add("--sheet", action="append", help="the sheet of a workbook that holds the graph; repeatable")
 
 
 def _limits(parser: ArgumentParser, seconds: float = DEFAULT_TIME_LIMIT) -> Any:

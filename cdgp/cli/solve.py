@@ -11,10 +11,10 @@ from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, NO_PLAN_EXISTS, UNDEC
 from cdgp.cli.inputs import read_instance, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, counted
-from cdgp.formats.labels import labels_by_text
-from cdgp.formats.solutions import result_to_json, solution_kind, write_solution
-from cdgp.instance import Instance, capped
+from cdgp.instance import Instance, Problem, capped
 from cdgp.io import kinds, output
+from cdgp.io.labels import labels_by_text
+from cdgp.io.solutions import result_to_json, solution_kind, write_solution
 from cdgp.limits import CERTIFYING_FACTOR
 from cdgp.report.wording import certification_text, coloring_text, constraint_text, question_text
 from cdgp.result import Evidence, Progress, Result, Status, Stop
@@ -44,7 +44,8 @@ def solve(arguments: Namespace) -> int:
         output.check_all(outputs)
         default = " (the default; --time-limit changes it)" if arguments.time_limit is None else ""
         say(
-            f"{instance.name}: {instance.problem}, {counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}; "
+            f"{instance.name}: {_posed(instance.problem, instance.demands is not None)}, "
+            f"{counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}; "
             f"{entrant.title}, time limit {settings.time_limit:g} s{default}"
         )
         # The catalog is read while the worker solves.
@@ -72,6 +73,10 @@ def solve(arguments: Namespace) -> int:
     say(f"{arguments.certificate} was not written: the run ended without a claim to certify")
     output.set_aside(arguments.certificate, kinds.CERTIFICATE)
     return code or UNDECIDED
+
+
+def _posed(problem: Problem, has_demands: bool) -> str:
+    return f"{problem} {'with' if has_demands else 'without'} demands" if problem is Problem.MINGEQ else problem
 
 
 def _outputs(arguments: Namespace) -> list[tuple[str | None, kinds.Kind]]:
@@ -200,7 +205,7 @@ def _show_result(result: Result) -> None:
     reason = "" if result.proven else f" ({result.stop.replace('_', ' ')})"
     cpu = "" if result.cpu_seconds is None else f" ({result.cpu_seconds:.3f} of CPU)"
     lines = {
-        "status": f"{result.status}{reason}",
+        "status": f"{result.status}{reason}, under {_posed(result.problem, bool(result.has_demands))}",
         "message": None if result.status is Status.ERROR or result.stop is Stop.REFUSED else result.message,
         "span": f"{result.span} (the greedy start)" if result.found_by == "greedy" else result.span,
         "lower bound": result.lower_bound,

@@ -8,17 +8,18 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from cdgp.building.column_roles import ColumnRoles
 from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
 from cdgp.checks.certify import Certification, certify_with, shortfall, supervised
 from cdgp.checks.recheck import Recheck, UncheckableClaim, claimed_bound, faults_in, recheck
 from cdgp.cli import DONE, FAILED, INTERRUPTED, UNDECIDED, say
-from cdgp.cli.inputs import given, read_instance, settings_of
+from cdgp.cli.inputs import choices_of, given, read_instance, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, notify
-from cdgp.formats.solutions import Solution, read_solution_with, result_to_json
 from cdgp.instance import Instance, Problem, capped
 from cdgp.io import kinds, output
+from cdgp.io.builder import NoDemands
+from cdgp.io.options import Choices
+from cdgp.io.solutions import Solution, read_solution_with, result_to_json
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.report.wording import certification_text, question_text
 from cdgp.result import Status, Stop
@@ -176,12 +177,11 @@ def _blaming(solution_file: str) -> Iterator[None]:
 
 def _read(arguments: Namespace) -> tuple[Instance, Solution]:
     """Where neither the flag nor the instance asks for another problem than mingeq, the solution's holds."""
-    instance = read_instance(arguments, roles=(roles := ColumnRoles(arguments.columns)))
-    solution = read_solution_with(arguments.solution, instance, arguments.encoding, roles)
-    roles.check_found()
+    instance, solution = _read_both(arguments, choices := choices_of(arguments))
+    choices.check_found()
     if solution.problem not in (None, instance.problem):
         if arguments.problem is None and instance.problem is Problem.MINGEQ and not names_a_suite(arguments.file):
-            instance = read_instance(arguments, explain=False, roles=roles, problem=solution.problem)
+            instance = read_instance(arguments, explain=False, choices=choices, problem=solution.problem)
             notify(
                 f"{arguments.solution} answers {solution.problem}, and is checked as that, though {arguments.file} "
                 "alone reads as mingeq; --problem chooses the question"
@@ -194,13 +194,36 @@ def _read(arguments: Namespace) -> tuple[Instance, Solution]:
                 )
             notify(f"{arguments.solution} solves {solution.problem}, so only its coloring is checked")
             solution = Solution(solution.colors)
-    if instance.demands is None and solution.span is not None:
-        colors = (solution.colors or {}).values()
-        if colors and all(isinstance(color, list) for color in colors):
-            raise InputError("gives each vertex a list of colors; pass --demands", arguments.solution)
+    _check_demands_agree(instance, solution, arguments.solution)
     asked = getattr(arguments, "max_color", None)
     instance = capped(instance, asked if asked is not None else instance.max_color or solution.max_color)
     if solution.status is Status.INFEASIBLE and (instance.max_color or 0) > (solution.max_color or math.inf):
         cause = f"says only that nothing fits within {solution.max_color}, but the question is {instance.max_color}"
         raise InputError(cause, arguments.solution)
     return instance, solution
+
+
+def _read_both(arguments: Namespace, choices: Choices) -> tuple[Instance, Solution]:
+    """If `--demands` is given and the instance states none, each cell needs as many colors as the plan gives it."""
+    try:
+        instance = read_instance(arguments, choices=choices)
+    except NoDemands:
+        plain = read_instance(arguments, choices=choices, demands=None)
+        instance = replace(plain, demands=(1,) * plain.n, separations=plain.separations or (1,) * plain.n)
+        solution = read_solution_with(arguments.solution, instance, arguments.encoding, choices)
+        if solution.status is None and solution.colors is not None:
+            notify(f"{arguments.file} states no demands, so each cell's is the number of its colors in the plan")
+            owned = (solution.colors.get(label) for label in plain.labels)
+            counts = tuple(len(own) or 1 if isinstance(own, list) else 1 for own in owned)
+            return replace(instance, demands=counts), solution
+        raise
+    return instance, read_solution_with(arguments.solution, instance, arguments.encoding, choices)
+
+
+def _check_demands_agree(instance: Instance, solution: Solution, file: str) -> None:
+    colors = (solution.colors or {}).values()
+    has_lists = solution.span is not None and colors and all(isinstance(color, list) for color in colors)
+    if instance.demands is None and (solution.has_demands or has_lists):
+        raise InputError("was solved with demands; pass --demands", file)
+    if instance.demands is not None and solution.has_demands is False and solution.colors is None:
+        raise InputError("was solved without demands; pass --no-demands", file)

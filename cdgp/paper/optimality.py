@@ -11,10 +11,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cdgp.checks.hunt import hunt
-from cdgp.formats import content_of
 from cdgp.graphs.generate import draw_random_graph
 from cdgp.graphs.portable_random import PortableGenerator
 from cdgp.instance import Instance, Problem
+from cdgp.io.writing import content_of
 from cdgp.paper.experiment import VARIANTS, Experiment, file_names
 from cdgp.solving import solve
 from cdgp.studies.comparison import Comparison

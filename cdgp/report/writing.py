@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from cdgp.errors import StudyError, notify
-from cdgp.formats import sheets
 from cdgp.io.output_folder import OutputFolder
+from cdgp.io.tables.writing import table_bytes
 from cdgp.report import figures, latex, page, plots, proofs, tables
 from cdgp.report.results import results_layout
 from cdgp.report.set_up import set_up
@@ -78,7 +78,7 @@ def _table_files(comparison: Comparison, all_tables: Mapping[str, tables.Table])
     files, names = {}, [row[0] for row in all_tables["instances"].rows]
     for name, table in all_tables.items():
         layout = results_layout(comparison, names) if name == "results" else table.layout()
-        files[f"{name}.csv"] = sheets.write([table.header, *table.rows], ".csv")
+        files[f"{name}.csv"] = table_bytes([table.header, *table.rows], ".csv")
         files[f"{name}.tex"] = latex.latex(layout).encode()
     sizes = {name: len(names if name == "results" else table.rows) for name, table in all_tables.items()}
     if proofs.exact_backends(comparison):

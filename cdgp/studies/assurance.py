@@ -11,11 +11,11 @@ from pathlib import Path
 
 from cdgp.checks.certify import Certification, Runner, certify_with
 from cdgp.checks.crosscheck import RunRecord, State, Verdict
-from cdgp.formats.solutions import Solution
 from cdgp.independence import engine_names, engines_by_title
 from cdgp.instance import Instance
 from cdgp.io import kinds, output
 from cdgp.io.output import make_folder
+from cdgp.io.solutions import Solution
 from cdgp.result import Status
 from cdgp.run import Settings
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from cdgp.backend_groups import DEFAULT
 from cdgp.errors import InputError, quoted
-from cdgp.formats import calma, read
 from cdgp.instance import Instance
+from cdgp.io import calma
 from cdgp.io.output import PathLike
+from cdgp.io.reading import read
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.registry import SolverLike
 from cdgp.run import Settings

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, Verdict, contradictions_among, cross_check
 from cdgp.errors import counted, notify
-from cdgp.formats.solutions import Solution
 from cdgp.instance import Instance
+from cdgp.io.solutions import Solution
 from cdgp.registry import VIRTUAL_BEST
 from cdgp.result import Status
 from cdgp.studies import documents, frames

@@ -8,13 +8,13 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from cdgp.building.headings import normal
 from cdgp.checks.crosscheck import Bounds
 from cdgp.errors import InputError, counted, notify, quoted
-from cdgp.formats import files, sheets
-from cdgp.formats.labels import unguard_cell
 from cdgp.instance import Instance, Problem, uncapped
+from cdgp.io import files
+from cdgp.io.labels import unguard_cell
 from cdgp.io.output import PathLike
+from cdgp.io.tables.delimited import text_grid
 from cdgp.limits import MAX_DISTANCE
 from cdgp.numerals import whole_number
 from cdgp.result import Status
@@ -214,11 +214,10 @@ def _name_the_rest(names: list[str], total: int) -> None:
 
 def _read(path: PathLike) -> dict[_Key, _Value]:
     file, line = os.fspath(path), 1
-    data = files.read_bytes(file)
     table: dict[_Key, _Value] = {}
     header: list[str] = []
     try:
-        grid = sheets.text_grid(data, files.detect_encoding(data, file, None), file, None)
+        grid = text_grid(files.read_text(file))
         for line, cells in grid.rows():  # noqa: B007
             if not header:
                 header = _header(cells)
@@ -237,7 +236,8 @@ def _read(path: PathLike) -> dict[_Key, _Value]:
 
 def _header(cells: list[str]) -> list[str]:
     """Return the columns that this row names, or nothing if the row is a title."""
-    names = [next((key for key, spellings in _COLUMNS.items() if normal(c) in spellings), c.lower()) for c in cells]
+    keys = {spelling: key for key, spellings in _COLUMNS.items() for spelling in spellings}
+    names = [keys.get(re.sub(r"\(.*\)|[\W_]", "", cell.lower()), cell.lower()) for cell in cells]
     if "instance" not in names or not _COLUMNS.keys() & names:
         return []
     if twice := next((key for key in _COLUMNS if names.count(key) > 1), None):

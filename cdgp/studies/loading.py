@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from cdgp.checks.crosscheck import Bounds, Finding, RunRecord
 from cdgp.errors import notify, printable, quoted
-from cdgp.formats.labels import labels_by_text
 from cdgp.instance import Instance
+from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
 from cdgp.result import Result, Status
 from cdgp.run import Settings

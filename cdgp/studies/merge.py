@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import Any
 
 from cdgp.errors import InputError, notify, quoted
-from cdgp.formats.labels import labels_by_text
+from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
 from cdgp.result import Status
 from cdgp.studies.database import Database

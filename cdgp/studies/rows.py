@@ -10,11 +10,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from cdgp.building.builder import Posing
 from cdgp.checks.crosscheck import Bounds
-from cdgp.formats import json_instance
-from cdgp.formats.solutions import result_from_json
 from cdgp.instance import Instance
+from cdgp.io import json_instance
+from cdgp.io.builder import Builder
+from cdgp.io.options import Options
+from cdgp.io.solutions import result_from_json
 from cdgp.result import Incumbent, Progress, Result, Status, Stop
 from cdgp.verifier import span_of, verify
 from cdgp.workers.jobs import Package
@@ -68,7 +69,8 @@ def instance_in(row: Row, title: str) -> Instance:
         while instance_key(name, content) != row["key"]:
             name, was_numbered = _LAST_NUMBER.subn("", name)
             _require(was_numbered, "its content is not what was stored")
-        instance = json_instance.read(json_instance.parse_json(row["content"]), name, title, Posing(demands=None))
+        json_instance.read(json_instance.parse_json(row["content"]), builder := Builder(name, Options(demands=None)))
+        instance = builder.build(title)
         _require(instance.problem == row["problem"] and type(row["requested"]) is int, "its columns disagree")
         return replace(instance, folder=row["folder"] if isinstance(row.get("folder"), str) else None)
 

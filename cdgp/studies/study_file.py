@@ -10,13 +10,12 @@ from typing import Any
 
 from cdgp.backend_groups import is_group
 from cdgp.backend_text import parse_backend
-from cdgp.building.column_roles import ColumnRoles
 from cdgp.color_lists import color_list
 from cdgp.errors import InputError, quoted
 from cdgp.features import largest_color
-from cdgp.formats import files
-from cdgp.formats.reading import Reading
 from cdgp.instance import Problem
+from cdgp.io import files
+from cdgp.io.options import Choices, Options
 from cdgp.io.versions import check_version
 from cdgp.registry import Backend, check_exists, expand_grid, names_files, split_file_name
 from cdgp.run import Settings, integer_in, seconds_in
@@ -34,7 +33,9 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "demands": (bool,),
     "cells": (str,),
     "columns": (list, dict),
+    "rows": (list, dict),
     "commas": (str,),
+    "similar_names": (str,),
     "blocked": (list, str),
     "max_color": (int,),
     "time_limit": (int, float),
@@ -52,8 +53,7 @@ _TYPES: dict[str, tuple[type, ...]] = {
 
 def read_study_file(file: str) -> dict[str, Any]:
     """Return the file's settings, under the names of the command's flags."""
-    data = files.read_bytes(file)
-    text = data.decode(files.detect_encoding(data, file, None))
+    text = files.read_text(file)
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -89,9 +89,11 @@ def _setting(key: str, value: Any, folder: Path) -> Any:
         case "blocked":
             color_list(value, "blocked")
         case "columns":
-            ColumnRoles(value)
-        case "commas":
-            Reading(commas=value)
+            Choices(value)
+        case "rows":
+            Choices(rows=value)
+        case "commas" | "similar_names":
+            Options(**{key: value})
         case "max_color":
             largest_color(value)
         case "problem":

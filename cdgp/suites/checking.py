@@ -5,8 +5,8 @@ from pathlib import Path
 
 from cdgp.certificates.checker import check_certificate
 from cdgp.errors import InputError
-from cdgp.formats.solutions import read_solution
 from cdgp.instance import Instance
+from cdgp.io.solutions import read_solution
 from cdgp.suites import catalog
 from cdgp.suites.catalog import Entry
 from cdgp.verifier import span_of, verify

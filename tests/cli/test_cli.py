@@ -25,7 +25,7 @@ def test_the_default_worker_loads_no_reader_and_no_pickler():
     script = "import sys, cdgp.workers.worker as worker; worker._import_default(); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "cdgp.solvers.exact.mingeq" in loaded
-    assert not {"cdgp.formats", "cloudpickle", "numba", "ortools"} & loaded
+    assert not {"cdgp.io.reading", "cloudpickle", "numba", "ortools"} & loaded
 
 
 def test_solve(cli):

@@ -42,11 +42,11 @@ def test_the_verifier_checks_counts_and_both_kinds_of_separation():
 
 def test_a_plan_goes_through_files(cli, tmp_path):
     (tmp_path / "m.csv").write_text(",a,b,demand\na,3,2,2\nb,2,1,1\n")
-    assert cli("solve", "m.csv", "--solver", "sat", "--json").json["span"] == 3
+    assert cli("solve", "m.csv", "--solver", "sat", "--no-demands", "--json").json["span"] == 3
     for out in ("plan.csv", "plan.json"):
         assert cli("solve", "m.csv", "--solver", "sat", "--demands", "--out", out, "--json").json["span"] == 5
         assert cli("verify", "m.csv", out, "--demands").code == 0
-    assert "pass --demands" in cli("verify", "m.csv", "plan.json").err
+    assert "pass --demands" in cli("verify", "m.csv", "plan.json", "--no-demands").err
 
 
 def test_the_verifier_agrees_with_a_look_at_every_pair():

@@ -26,7 +26,7 @@ ENGINES = ["cpsat", "milp", "milp-order", "sat"]
         ("models/cp/edge_directions.py", ["cpsat", "auto", "calls solve"]),
         ("solvers/exact/cdcl/tuning.py", ["bpb-exact", "auto", "calls solve"]),
         ("cdgp/native/lowering/vectors.py", [*PAPER, "bpb-exact", "auto", "calls solve"]),
-        ("cdgp/building/networkx_graphs.py", ["converts"]),
+        ("cdgp/io/objects/graphs.py", ["converts"]),
         ("cdgp/verifier.py", [*ALL, *PLUG_INS]),
         ("cdgp/report/plots.py", []),
         ("solvers/exact/proving/certifier.py", []),

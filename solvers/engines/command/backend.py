@@ -65,7 +65,7 @@ class CommandSolver(Solver):
         return line
 
     def warm_up(self, instance: Instance) -> None:
-        from cdgp.formats import dimacs, json_instance  # noqa: F401
+        from cdgp.io import dimacs, json_instance  # noqa: F401
 
     def check_options(self, options: Mapping[str, Any]) -> None:
         if others := options.keys() - {"run", "cwd", *_LISTS}:
@@ -105,7 +105,7 @@ class CommandSolver(Solver):
         return configured
 
     def solve(self, instance: Instance, run: Run) -> None:
-        from cdgp.formats import dimacs, json_instance
+        from cdgp.io import dimacs, json_instance
 
         with GuardedProcess() as guarded:
             name, write = (

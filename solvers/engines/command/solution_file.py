@@ -55,12 +55,12 @@ class SolutionFile:
             ) from None
 
     def _lines(self) -> list[str]:
-        from cdgp.formats.files import read_bytes
+        from cdgp.io.files import read_bytes
 
         return read_bytes(self.path).decode(errors="replace").strip().splitlines()
 
     def _colors(self, lines: list[str]) -> list[Any]:
-        from cdgp.formats.solutions import read_solution
+        from cdgp.io.solutions import read_solution
 
         colorings = [line[1:] for line in lines if line.startswith("v ")]
         words = (colorings[-1] if colorings else " ".join(lines)).replace(",", " ").split()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cdgp.errors import InputError, PluginError, quoted
-from cdgp.formats.files import read_bytes
+from cdgp.io.files import read_bytes
 
 INSTALL = "install it with `apt-get install minizinc` or `conda install -c conda-forge minizinc`, or from minizinc.org"
 _OLDEST = (2, 6)

@@ -10,7 +10,7 @@ import pytest
 from support import by_colors, listed_network
 
 import cdgp
-from cdgp.formats.solutions import read_solution
+from cdgp.io.solutions import read_solution
 from cdgp.run import Run, Settings, findings_of
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu

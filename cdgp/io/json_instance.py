@@ -1,0 +1,130 @@
+"""Instances as JSON."""
+
+import json
+from typing import Any
+
+from cdgp.errors import InputError, quoted
+from cdgp.features import KINDS
+from cdgp.instance import Instance, Problem
+from cdgp.io.builder import Builder
+from cdgp.io.labels import label_from_json, label_to_json, labels_by_text
+from cdgp.io.objects.edges import add_edges
+from cdgp.io.restrictions import EVERY_VERTEX
+from cdgp.io.versions import check_version
+from cdgp.limits import MAX_EDGES, MAX_VERTICES
+from cdgp.numerals import whole_number
+
+FORMAT = "cdgp-instance"
+VERSION = 2
+"""Version 2 adds relations, the lists of colors and `max_color`. An instance without them is written as version 1."""
+_KEYS = {"format", "version", "name", "comment", "problem", "vertices", "edges", "demands", "separations"}
+_KEYS |= {*KINDS, "blocked_for_all", "max_color"}
+
+
+def parse_json(text: str) -> Any:
+    # Counted first: a parsed list takes some twenty times the memory of its text.
+    if text.count("[") + text.count("{") > MAX_EDGES + MAX_VERTICES or text.count(",") > 5 * MAX_EDGES:
+        raise InputError(f"holds more than the limits of {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON: {error.msg} at column {error.colno}", line=error.lineno) from None
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("not usable JSON: a number is too long or the nesting too deep") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members and members[key] != value:
+            raise InputError(f"the key {quoted(key)} is given twice with different values")
+        members[key] = value
+    return members
+
+
+def is_node_link(document: Any) -> bool:
+    return isinstance(document, dict) and "nodes" in document and ("links" in document or "edges" in document)
+
+
+def read(document: Any, builder: Builder) -> None:
+    if not isinstance(document, dict) or document.get("format", FORMAT) != FORMAT or "edges" not in document:
+        raise InputError('not an instance: expected an object such as {"edges": [["a", "b", 3]]}')
+    check_version("instance", whole_number(document.get("version", VERSION), "the version", 10**9), VERSION)
+    if unknown := document.keys() - _KEYS:
+        raise InputError(f"unknown key {quoted(min(unknown))}; the keys are {', '.join(sorted(_KEYS))}")
+    for key in ("vertices", "edges", "demands", "separations"):
+        if not isinstance(document.get(key, []), list):
+            raise InputError(f"`{key}` must be a list")
+    builder.max_color = document.get("max_color")
+    if "problem" in document:
+        builder.problem = Problem(document["problem"])
+    try:
+        for label in document.get("vertices", []):
+            builder.vertex(label_from_json(label))
+        add_edges(builder, (label_from_json(edge) if type(edge) is list else edge for edge in document["edges"]))
+    except RecursionError:
+        raise InputError("a label is nested too deeply") from None
+    listed = document.get("vertices")
+    if listed is not None and len(listed) != len(builder.numbers):
+        raise InputError("`vertices` must list every vertex of the edges, each once")
+    for key in ("demands", "separations"):
+        if key in document and len(document[key]) != len(listed or ()):
+            raise InputError(f"`{key}` must have one number for each entry of `vertices`")
+    for v, count in enumerate(document.get("demands", [])):
+        builder.demand(v, count)
+    for v, separation in enumerate(document.get("separations", [])):
+        builder.edge(v, v, separation, 0)
+    for kind in KINDS:
+        _add_lists(builder, kind, document.get(kind, []))
+    if "blocked_for_all" in document:
+        builder.restrictions.add("blocked", EVERY_VERTEX, document["blocked_for_all"])
+
+
+def _add_lists(builder: Builder, kind: str, given: Any) -> None:
+    """Add lists given as pairs of a label and its colors, or as an object by label. Bare colors hold for all."""
+    if isinstance(given, dict):
+        labels = labels_by_text(builder.numbers)
+        given = [[labels.get(text, text), colors] for text, colors in given.items()]
+    if not isinstance(given, list) or (given and not any(isinstance(entry, list) for entry in given)):
+        builder.restrictions.add(kind, EVERY_VERTEX, given)
+        return
+    for position, entry in enumerate(given, 1):
+        try:
+            if not isinstance(entry, list) or len(entry) != 2:
+                raise InputError("an entry is [vertex, colors]")
+            if (label := label_from_json(entry[0])) not in builder.numbers:
+                raise InputError(f"{quoted(label)} is not a vertex")
+            builder.restrictions.add(kind, builder.numbers[label], entry[1])
+        except (InputError, RecursionError) as error:
+            raise InputError(f"entry {position} of `{kind}`: {getattr(error, 'cause', 'nested too deeply')}") from None
+
+
+def _lists_of(instance: Instance, labels: list[Any]) -> dict[str, Any]:
+    common = set.intersection(*map(set, set(instance.blocked))) if instance.blocked else set()
+    members: dict[str, Any] = {"blocked_for_all": sorted(common)}
+    for kind in KINDS:
+        lists = zip(labels, getattr(instance, kind) or (), strict=False)
+        lists_left = ((v, own if kind != "blocked" else sorted(set(own) - common)) for v, own in lists)
+        members[kind] = [(v, own) for v, own in lists_left if own or (own == () and kind == "allowed")]
+    return {key: value for key, value in (members | {"max_color": instance.max_color}).items() if value}
+
+
+def write(instance: Instance) -> bytes:
+    labels = [label_to_json(label) for label in instance.labels]
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "version": VERSION if instance.features else 1,
+        "problem": instance.problem,
+        "vertices": labels,
+    }
+    if instance.demands is not None:
+        document |= {"demands": instance.demands, "separations": instance.separations}
+    document["edges"] = [(labels[u], labels[v], d) for u, v, d in instance.edge_list()]
+    if instance.exact_pairs is not None:
+        relations = ("=" if is_exact else ">=" for is_exact in instance.is_exact)
+        document["edges"] = [(*edge, relation) for edge, relation in zip(document["edges"], relations, strict=True)]
+    document |= _lists_of(instance, labels)
+    members = ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in document.items())
+    return f"{{\n{members}\n}}\n".encode()
