@@ -14,15 +14,16 @@ if TYPE_CHECKING:
     from cdgp.checks.hunt import Counterexample, Hunt, hunt
     from cdgp.errors import CdgpError, InputError, Notice, PluginError, Refusal, StudyError
     from cdgp.graphs.theorems import GraphClass, Info, info
-    from cdgp.instance import Instance, Problem
     from cdgp.io.reading import read
     from cdgp.io.solutions import Solution, read_solution, write_solution
     from cdgp.io.writing import write
-    from cdgp.registry import Backend, solver_names
+    from cdgp.problem.evaluate import verify, violations
+    from cdgp.problem.instance import Instance, Problem
     from cdgp.report import write_report
-    from cdgp.result import Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
-    from cdgp.run import Claims, Run, Settings
-    from cdgp.solver import Solver
+    from cdgp.run.registry import Backend, solver_names
+    from cdgp.run.result import Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
+    from cdgp.run.run import Claims, Run, Settings
+    from cdgp.run.solver import Solver
     from cdgp.solving import solve
     from cdgp.studies.assurance import Assurance
     from cdgp.studies.compare import compare, load_study
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     from cdgp.studies.scores import Score
     from cdgp.studies.significance import Difference
     from cdgp.suites.loading import suite
-    from cdgp.verifier import verify, violations
 
 # Names load on first use, so that `cdgp --help` imports neither numpy nor a solver.
 _MODULES = {
@@ -43,15 +43,15 @@ _MODULES = {
     "checks.hunt": ["Counterexample", "Hunt", "hunt"],
     "errors": ["CdgpError", "InputError", "Notice", "PluginError", "Refusal", "StudyError"],
     "graphs.theorems": ["GraphClass", "Info", "info"],
-    "instance": ["Instance", "Problem"],
+    "problem.instance": ["Instance", "Problem"],
     "io.reading": ["read"],
     "io.solutions": ["Solution", "read_solution", "write_solution"],
     "io.writing": ["write"],
-    "registry": ["Backend", "solver_names"],
+    "run.registry": ["Backend", "solver_names"],
     "report": ["write_report"],
-    "result": ["Constraint", "Evidence", "Incumbent", "Progress", "Result", "Status", "Stop"],
-    "run": ["Claims", "Run", "Settings"],
-    "solver": ["Solver"],
+    "run.result": ["Constraint", "Evidence", "Incumbent", "Progress", "Result", "Status", "Stop"],
+    "run.run": ["Claims", "Run", "Settings"],
+    "run.solver": ["Solver"],
     "solving": ["solve"],
     "studies.assurance": ["Assurance"],
     "studies.compare": ["compare", "load_study"],
@@ -61,7 +61,7 @@ _MODULES = {
     "studies.scores": ["Score"],
     "studies.significance": ["Difference"],
     "suites.loading": ["suite"],
-    "verifier": ["verify", "violations"],
+    "problem.evaluate": ["verify", "violations"],
 }
 
 __all__ = [

@@ -1,6 +1,5 @@
 """Run one backend on one instance in this process, and turn what it reports into a result."""
 
-import copy
 import json
 import threading
 import time
@@ -10,14 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from cdgp import expansion
 from cdgp.errors import InputError, PluginError, Refusal
-from cdgp.instance import Instance, Problem, capped
 from cdgp.limits import DEFAULT_TIME_LIMIT
-from cdgp.registry import Backend, SolverLike, check_namesakes, check_title, load
-from cdgp.result import Evidence, Incumbent, Progress, Result, Status, Stop, better_spans, settled_at
-from cdgp.run import Findings, ProgressListener, Run, RunStopped, Settings, findings_of, stopwatch_of
-from cdgp.solver import Solver, check_support, is_ours, name_of, takes_demands
+from cdgp.problem import expansion
+from cdgp.problem.instance import Instance, Problem, capped
+from cdgp.run.registry import Backend, SolverLike, check_namesakes, check_title, load
+from cdgp.run.result import Evidence, Incumbent, Progress, Result, Status, Stop, better_spans, settled_at
+from cdgp.run.run import Findings, ProgressListener, Run, RunStopped, Settings, findings_of, stopwatch_of
+from cdgp.run.solver import Solver, check_support, is_ours, name_of, takes_demands
 from cdgp.system import stopwatch
 
 _FAILURES = {Stop.CRASHED, Stop.HUNG, Stop.MEMORY_LIMIT, Stop.INVALID_COLORING, Stop.FALSE_CLAIM}
@@ -137,12 +136,11 @@ def _as_posed_to(solver: Solver, title: str, instance: Instance) -> Instance:
 
     Demands become copies of their vertices, unless the backend takes them as they are.
     """
+    plain = replace(instance, name="instance", derived_from=None, is_altered=False, folder=None, files=())
     try:
-        plain = copy.copy(instance if takes_demands(solver) else expansion.expand(instance))
+        return plain if takes_demands(solver) else expansion.expand(plain)
     except InputError as error:
         raise Refusal(f"the demands are too large for {title}: {error}; use auto or bpb-exact") from None
-    vars(plain).update(name="instance", derived_from=None, is_altered=False, folder=None, files=())
-    return plain
 
 
 def _watch(solver: Solver, instance: Instance, run: Run, settings: Settings) -> float:

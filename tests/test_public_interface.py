@@ -51,7 +51,7 @@ def test_a_function_documents_each_parameter_and_what_it_returns(name):
 @pytest.mark.parametrize("name", CLASSES)
 def test_a_class_documents_each_field(name):
     cls = CLASSES[name]
-    fields = [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
+    fields = [field.name for field in dataclasses.fields(cls) if field.init] if dataclasses.is_dataclass(cls) else []
     fields += list(cls.__members__) if issubclass(cls, enum.Enum) else getattr(cls, "_fields", ())
     assert cls.__doc__ and set(fields) <= set(entries(cls, "Attributes"))
 

@@ -20,9 +20,9 @@ from cdgp.certificates.subgraph import (
     subgraph_with_lists,
 )
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance
 from cdgp.io.output import PathLike
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
+from cdgp.problem.instance import Instance
 from cdgp.system.stopwatch import Stopwatch, timed_by
 
 _Rules = dict[str, Callable[[Subgraph, Reader], None]]

@@ -5,7 +5,7 @@ import numpy as np
 from cdgp.certificates.budget import Budget
 from cdgp.certificates.file import Reader, require
 from cdgp.certificates.subgraph import Subgraph
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 
 _LONGEST_TABLE = 2**30
 

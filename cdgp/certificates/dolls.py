@@ -12,8 +12,8 @@ import numpy as np
 from cdgp.certificates.budget import Budget
 from cdgp.certificates.file import Reader, require
 from cdgp.certificates.subgraph import Subgraph
-from cdgp.instance import IntArray
 from cdgp.limits import MAX_DOLL_VERTICES
+from cdgp.problem.instance import IntArray
 
 # Within these limits, no sum leaves 64 bits.
 _LARGEST_SCALE, _LARGEST_PRICE, _LARGEST_EXCESS = 16, 2**46, 2**52

@@ -14,8 +14,8 @@ from cdgp.certificates.budget import Budget
 from cdgp.certificates.file import Reader, require
 from cdgp.certificates.raster import highest_color, own_lists
 from cdgp.certificates.subgraph import Subgraph, edges_among, palette
-from cdgp.instance import Instance, IntArray
 from cdgp.limits import MAX_DISTANCE, MAX_WALK_CELLS
+from cdgp.problem.instance import Instance, IntArray
 
 _LARGEST = 2**62
 _STATES_AT_ONCE = 256

@@ -16,8 +16,8 @@ from cdgp.certificates.file import CUT_SHORT, GOES_ON, Flaw, Reader, require
 from cdgp.certificates.propagation import ARENA_END, FAILED, NOGOODS, PAUSED, POSITION, Tables
 from cdgp.certificates.subgraph import Subgraph
 from cdgp.errors import PluginError
-from cdgp.instance import IntArray
 from cdgp.native.jit import checked_kernel, is_disabled
+from cdgp.problem.instance import IntArray
 
 Fact = tuple[int, int]
 _BYTES_PER_VERTEX, _BYTES_PER_NUMBER = 800, 30

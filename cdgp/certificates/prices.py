@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from cdgp.certificates.budget import Budget, TooLarge
 from cdgp.certificates.file import Reader, require
 from cdgp.certificates.subgraph import Subgraph, edges_among
-from cdgp.instance import Instance, IntArray
 from cdgp.limits import MAX_DISTANCE
+from cdgp.problem.instance import Instance, IntArray
 
 # Any three numbers up to this add up within 64 bits.
 _LARGEST = 2**61

@@ -9,9 +9,9 @@ import numpy as np
 
 from cdgp.certificates.budget import Budget
 from cdgp.certificates.file import require
-from cdgp.color_lists import Colors
-from cdgp.instance import Instance
 from cdgp.limits import MAX_DISTANCE
+from cdgp.problem.color_lists import Colors
+from cdgp.problem.instance import Instance
 
 _BYTES_PER_COLOR = 100
 

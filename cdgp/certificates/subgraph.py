@@ -10,11 +10,11 @@ import numpy as np
 
 from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.file import require
-from cdgp.color_lists import Intervals
 from cdgp.errors import counted, quoted
-from cdgp.instance import Instance, IntArray
 from cdgp.io.labels import labels_by_text
 from cdgp.limits import MAX_DISTANCE
+from cdgp.problem.color_lists import Intervals
+from cdgp.problem.instance import Instance, IntArray
 
 BYTES_PER_ROW = 80
 """An edge as a row of an array, with the copies that are made on the way."""

@@ -9,17 +9,17 @@ from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
 from cdgp.certificates.file import Writer
 from cdgp.checks.recheck import UncheckableClaim, claimed_bound
 from cdgp.errors import InputError
-from cdgp.instance import Instance, Problem, uncapped
 from cdgp.io import kinds, output
 from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
 from cdgp.io.solutions import Solution
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
-from cdgp.registry import Backend
-from cdgp.result import Result, Status, Stop
-from cdgp.run import Settings
+from cdgp.problem.evaluate import span_of
+from cdgp.problem.instance import Instance, Problem, uncapped
+from cdgp.run.registry import Backend
+from cdgp.run.result import Result, Status, Stop
+from cdgp.run.run import Settings
 from cdgp.solving import solve
-from cdgp.verifier import span_of
 from cdgp.workers.entrant import Entrant
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor

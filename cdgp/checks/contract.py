@@ -11,11 +11,11 @@ from cdgp.checks import contract_cases as cases
 from cdgp.checks.hunt import reference_for
 from cdgp.errors import counted
 from cdgp.graphs import generate
-from cdgp.instance import Instance, Problem
 from cdgp.io import json_instance
-from cdgp.registry import SolverLike
-from cdgp.result import Result, Status, Stop
-from cdgp.run import Settings
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.registry import SolverLike
+from cdgp.run.result import Result, Status, Stop
+from cdgp.run.run import Settings
 from cdgp.workers.entrant import Entrant, enter
 from cdgp.workers.supervisor import Supervisor
 

@@ -8,9 +8,9 @@ from itertools import combinations, count
 import numpy as np
 
 from cdgp.checks.random_instances import drawn, with_features
-from cdgp.expansion import expand
 from cdgp.graphs import generate
-from cdgp.instance import Instance, Problem
+from cdgp.problem.expansion import expand
+from cdgp.problem.instance import Instance, Problem
 
 _EDGE_CASES: dict[str, tuple[list[tuple[int, int, int]], int]] = {
     "one vertex": ([], 1),

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from cdgp.instance import Instance, Problem
-from cdgp.result import Coloring, Result, Status, Stop
-from cdgp.run import Settings
+from cdgp.problem.instance import Coloring, Instance, Problem
+from cdgp.run.result import Result, Status, Stop
+from cdgp.run.run import Settings
 
 
 @dataclass(frozen=True)

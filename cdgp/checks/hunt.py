@@ -15,13 +15,13 @@ from cdgp.checks.certify import Certification, certify_with, supervised
 from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
 from cdgp.checks.random_instances import drawn, with_features
 from cdgp.errors import InputError, PluginError
-from cdgp.features import KINDS
-from cdgp.instance import Instance, Problem
 from cdgp.io.output import PathLike
 from cdgp.io.solutions import Solution
-from cdgp.registry import Backend, SolverLike
-from cdgp.result import Result, Status
-from cdgp.run import Settings, integer_in
+from cdgp.problem.features import KINDS
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.registry import Backend, SolverLike
+from cdgp.run.result import Result, Status
+from cdgp.run.run import Settings, integer_in
 from cdgp.workers.entrant import enter
 from cdgp.workers.supervisor import Supervisor
 

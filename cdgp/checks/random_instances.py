@@ -11,7 +11,7 @@ import numpy as np
 
 from cdgp.errors import InputError
 from cdgp.graphs import generate
-from cdgp.instance import Instance, Problem
+from cdgp.problem.instance import Instance, Problem
 
 
 def drawn(problem: Problem, n: int, longest: int, rng: random.Random, planted_share: float = 0.0) -> Instance:

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from cdgp.errors import InputError, counted, notify
-from cdgp.independence import engines_by_title
-from cdgp.instance import Instance, Problem
 from cdgp.io.solutions import Solution
-from cdgp.registry import SolverLike
-from cdgp.result import Result, Status
-from cdgp.run import Settings
-from cdgp.verifier import span_of, violations
+from cdgp.problem.evaluate import span_of, violations
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.independence import engines_by_title
+from cdgp.run.registry import SolverLike
+from cdgp.run.result import Result, Status
+from cdgp.run.run import Settings
 from cdgp.workers.entrant import Entrant
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor

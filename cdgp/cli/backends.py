@@ -9,7 +9,6 @@ from argparse import Namespace
 from itertools import count
 from pathlib import Path
 
-from cdgp import registry
 from cdgp.checks import hunt as hunter
 from cdgp.checks.contract import run_contract
 from cdgp.cli import DONE, FAILED, UNDECIDED, say
@@ -17,15 +16,16 @@ from cdgp.cli.display import progress_bar
 from cdgp.cli.inputs import given, read_instance
 from cdgp.cli.output import show, show_json
 from cdgp.errors import CdgpError, InputError, PluginError, counted
-from cdgp.expansion import expand
-from cdgp.features import features_text
-from cdgp.instance import Instance
 from cdgp.io import kinds, output, writing
 from cdgp.io.files import format_suffix
 from cdgp.io.solutions import result_to_json
+from cdgp.problem.expansion import expand
+from cdgp.problem.features import features_text
+from cdgp.problem.instance import Instance
 from cdgp.report.wording import coloring_text
-from cdgp.run import integer_in
-from cdgp.solver import Solver, check_support, takes_demands
+from cdgp.run import registry
+from cdgp.run.run import integer_in
+from cdgp.run.solver import Solver, check_support, takes_demands
 from cdgp.workers.fingerprint import declared_files
 from cdgp.workers.jobs import Package
 

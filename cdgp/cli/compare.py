@@ -2,13 +2,13 @@
 
 from argparse import Namespace
 
-from cdgp.backend_text import split_outside_brackets
 from cdgp.cli import DONE, FAILED, INTERRUPTED, UNDECIDED, say
 from cdgp.cli.display import progress_bar
 from cdgp.cli.inputs import given, read_instances, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.cli.standings import show_comparison
 from cdgp.errors import InputError, counted
+from cdgp.run.backend_text import split_outside_brackets
 from cdgp.studies.compare import compare as run_comparison
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.extend import extend

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from cdgp.cli import say
-from cdgp.color_lists import color_list, colors_text
 from cdgp.errors import InputError, Notice, OtherProblem, counted, notify
-from cdgp.instance import Instance
 from cdgp.io import calma, reading
 from cdgp.io.files import format_suffix
 from cdgp.io.options import Choices, Options
-from cdgp.run import Settings
+from cdgp.problem.color_lists import color_list, colors_text
+from cdgp.problem.instance import Instance
+from cdgp.run.run import Settings
 from cdgp.studies.names import natural_order
 from cdgp.suites.naming import PREFIX, names_a_suite
 

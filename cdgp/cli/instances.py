@@ -11,15 +11,15 @@ from textwrap import shorten
 from cdgp.cli import DONE, say
 from cdgp.cli.inputs import given, read_instance
 from cdgp.cli.output import show, show_json
-from cdgp.color_lists import colors_text
 from cdgp.errors import InputError, counted
-from cdgp.features import KINDS
 from cdgp.graphs import generate as generators
 from cdgp.graphs import theorems
-from cdgp.instance import Instance
 from cdgp.io import dimacs, kinds, output, writing
 from cdgp.io.files import TABLE_SUFFIXES, format_suffix
 from cdgp.io.solutions import keyed_by_text
+from cdgp.problem.color_lists import colors_text
+from cdgp.problem.features import KINDS
+from cdgp.problem.instance import Instance
 from cdgp.report.wording import coloring_text
 
 _CELLS_SHOWN, _LONGEST_LIST = 5, 60

@@ -11,7 +11,7 @@ from cdgp.cli import DONE, say
 from cdgp.cli.output import show
 from cdgp.errors import InputError, quoted
 from cdgp.io import kinds, output
-from cdgp.registry import adapters, load, reserved_names, solver_names
+from cdgp.run.registry import adapters, load, reserved_names, solver_names
 
 _EXAMPLE = "suite:paper/mingeq-[67]-odd-*"
 _WITH_EXTRAS = ("cpmpy", "minizinc")

@@ -11,7 +11,7 @@ from cdgp.cli.output import show
 from cdgp.io.output_folder import OutputFolder
 from cdgp.paper import bpb_tables, census, claims, optimality
 from cdgp.paper.experiment import FULL_SIZE, QUICK_SIZE, Experiment
-from cdgp.run import integer_in, seconds_in
+from cdgp.run.run import integer_in, seconds_in
 
 _FILES = {"census": census.FILES, "bpb-tables": bpb_tables.FILES, "optimality": optimality.FILES}
 

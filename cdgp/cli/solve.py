@@ -11,14 +11,14 @@ from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, NO_PLAN_EXISTS, UNDEC
 from cdgp.cli.inputs import read_instance, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, counted
-from cdgp.instance import Instance, Problem, capped
 from cdgp.io import kinds, output
 from cdgp.io.labels import labels_by_text
 from cdgp.io.solutions import result_to_json, solution_kind, write_solution
 from cdgp.limits import CERTIFYING_FACTOR
+from cdgp.problem.instance import Instance, Problem, capped
 from cdgp.report.wording import certification_text, coloring_text, constraint_text, question_text
-from cdgp.result import Evidence, Progress, Result, Status, Stop
-from cdgp.run import Settings
+from cdgp.run.result import Evidence, Progress, Result, Status, Stop
+from cdgp.run.run import Settings
 from cdgp.suites.catalog import Entry, entry_of
 from cdgp.workers.entrant import Entrant, memory_bytes
 from cdgp.workers.executors import run_one

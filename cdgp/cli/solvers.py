@@ -3,14 +3,14 @@
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 
-from cdgp import registry
-from cdgp.backend_groups import DEFAULT, GROUPS, KINDS
 from cdgp.cli import DONE
 from cdgp.cli.display import show_table
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError
-from cdgp.features import FEATURES
-from cdgp.instance import Problem
+from cdgp.problem.features import FEATURES
+from cdgp.problem.instance import Problem
+from cdgp.run import registry
+from cdgp.run.groups import DEFAULT, GROUPS, KINDS
 from cdgp.system.cores import usable_cores
 from cdgp.workers.entrant import Entrant
 from cdgp.workers.jobs import Description

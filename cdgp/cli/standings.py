@@ -11,7 +11,7 @@ from cdgp.cli.display import show_table, styled
 from cdgp.cli.output import show
 from cdgp.report.summary import caveats, deciding_measure, too_few_instances, unranked
 from cdgp.report.wording import RANKING_RULE, coloring_text, difference_text, percent_text, seconds_text
-from cdgp.result import Status, Stop
+from cdgp.run.result import Status, Stop
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.timing import has_late_coloring, has_late_proof, span_in_time
 

@@ -15,17 +15,17 @@ from cdgp.cli import DONE, FAILED, INTERRUPTED, UNDECIDED, say
 from cdgp.cli.inputs import choices_of, given, read_instance, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, notify
-from cdgp.instance import Instance, Problem, capped
 from cdgp.io import kinds, output
 from cdgp.io.builder import NoDemands
 from cdgp.io.options import Choices
 from cdgp.io.solutions import Solution, read_solution_with, result_to_json
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
+from cdgp.problem.evaluate import span_of
+from cdgp.problem.instance import Instance, Problem, capped
 from cdgp.report.wording import certification_text, question_text
-from cdgp.result import Status, Stop
-from cdgp.run import Settings
+from cdgp.run.result import Status, Stop
+from cdgp.run.run import Settings
 from cdgp.suites.naming import names_a_suite
-from cdgp.verifier import span_of
 from cdgp.workers.entrant import memory_bytes
 from cdgp.workers.supervisor import Supervisor
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Ints
+from cdgp.problem.instance import IntArray
 
 
 class Graph(NamedTuple):

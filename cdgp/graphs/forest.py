@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cdgp.graphs.adjacency import graph_of
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Ints
+from cdgp.problem.instance import IntArray
 
 
 class Forest(NamedTuple):

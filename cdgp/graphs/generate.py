@@ -7,9 +7,9 @@ import numpy as np
 from cdgp.errors import InputError, counted, quoted
 from cdgp.graphs.portable_random import Generator
 from cdgp.graphs.theorems import GraphClass
-from cdgp.instance import Instance, IntArray, Problem
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_VERTICES, check_limit
-from cdgp.run import integer_in
+from cdgp.problem.instance import Instance, IntArray, Problem
+from cdgp.run.run import integer_in
 
 
 def random_graph(

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance, IntArray
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_VERTICES, check_limit
-from cdgp.numerals import whole_number
+from cdgp.problem.instance import Instance, IntArray
+from cdgp.problem.numerals import whole_number
 
 if TYPE_CHECKING:
     import networkx as nx

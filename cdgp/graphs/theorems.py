@@ -4,10 +4,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from cdgp.features import features_text
 from cdgp.graphs.forest import folded_forest, odd_cycle
-from cdgp.instance import Instance
-from cdgp.result import Coloring
+from cdgp.problem.features import features_text
+from cdgp.problem.instance import Coloring, Instance
 
 
 class GraphClass(StrEnum):

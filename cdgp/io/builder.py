@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from cdgp.errors import InputError, agreeing, counted, notify, quoted
-from cdgp.features import features_text
-from cdgp.instance import Instance, IntArray, Problem
 from cdgp.io.options import Options
 from cdgp.io.relations import AS_POSED, EXACTLY, MORE_THAN, relation_of
 from cdgp.io.restrictions import Restrictions
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
-from cdgp.numerals import whole_number
+from cdgp.problem.features import features_text
+from cdgp.problem.instance import Instance, IntArray, Problem
+from cdgp.problem.numerals import whole_number
 
 
 class NoDemands(InputError):

@@ -8,12 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from cdgp.color_lists import Colors, color_list
 from cdgp.errors import InputError, counted, quoted
 from cdgp.io import files
 from cdgp.io.builder import Builder
 from cdgp.limits import MAX_EDGES
-from cdgp.numerals import whole_number
+from cdgp.problem.color_lists import Colors, color_list
+from cdgp.problem.numerals import whole_number
 
 _NAME = re.compile(r"(var|dom|ctr|cst)(.*)\.txt(\.gz)?", re.IGNORECASE)
 _LARGEST_ID = 10**18

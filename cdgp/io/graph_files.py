@@ -11,7 +11,6 @@ from typing import Any
 import networkx as nx
 
 from cdgp.errors import InputError, counted, quoted
-from cdgp.instance import Problem
 from cdgp.io import files
 from cdgp.io.builder import Builder
 from cdgp.io.detection import Format, graph6_size, unread
@@ -19,6 +18,7 @@ from cdgp.io.labels import label_from_json
 from cdgp.io.objects.graphs import add_graph
 from cdgp.io.tables.names import add_vertices
 from cdgp.limits import MAX_EDGES, MAX_VERTICES, check_limit
+from cdgp.problem.instance import Problem
 
 _MOST_LISTED = {"node": MAX_VERTICES, "edge": 2 * MAX_EDGES}
 _GRAPH6_BITS = bytes((byte - 63).bit_count() for byte in range(256))

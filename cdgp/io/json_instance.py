@@ -4,15 +4,15 @@ import json
 from typing import Any
 
 from cdgp.errors import InputError, quoted
-from cdgp.features import KINDS
-from cdgp.instance import Instance, Problem
 from cdgp.io.builder import Builder
 from cdgp.io.labels import label_from_json, label_to_json, labels_by_text
 from cdgp.io.objects.edges import add_edges
 from cdgp.io.restrictions import EVERY_VERTEX
 from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
-from cdgp.numerals import whole_number
+from cdgp.problem.features import KINDS
+from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.numerals import whole_number
 
 FORMAT = "cdgp-instance"
 VERSION = 2

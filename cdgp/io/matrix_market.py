@@ -7,7 +7,7 @@ from cdgp.errors import InputError, counted, quoted
 from cdgp.io import files
 from cdgp.io.builder import Builder
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
-from cdgp.numerals import NotWhole, whole_number
+from cdgp.problem.numerals import NotWhole, whole_number
 
 _BANNER = re.compile(r"%%?matrixmarket matrix (coordinate|array) (integer|real|double|pattern) (general|symmetric)")
 _VALUE = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?"

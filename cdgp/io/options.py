@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Problem
 from cdgp.io.output import PathLike
 from cdgp.io.tables.headings import CHOOSABLE, Role
-from cdgp.numerals import folded
+from cdgp.problem.instance import Problem
+from cdgp.problem.numerals import folded
 
 Given = Mapping[Any, str] | Iterable[str]
 """An answer for each column or row, as a mapping or as texts of the form NAME=ANSWER."""

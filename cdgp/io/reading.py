@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from cdgp.errors import InputError
-from cdgp.instance import Instance, Problem
 from cdgp.io import calma, dimacs, files, json_instance, matrix_market, output
 from cdgp.io.builder import Builder
 from cdgp.io.detection import DIMACS_SUFFIXES, Format, detect
 from cdgp.io.options import Choices, Given, Options
 from cdgp.io.output import PathLike
 from cdgp.io.restrictions import EVERY_VERTEX
+from cdgp.problem.instance import Instance, Problem
 
 _GRAPH_SUFFIXES = {".graphml", ".gml", ".g6", ".s6", ".mtx", ".edgelist", ".edges", ".adjlist"}
 SUFFIXES = {*DIMACS_SUFFIXES, ".b", ".json", *files.TABLE_SUFFIXES, *_GRAPH_SUFFIXES}
@@ -139,10 +140,9 @@ def read_with_account(path: PathLike, options: Options) -> tuple[Instance, str]:
         raise error.locate(file) from None
     except MemoryError:
         raise InputError("too large for the memory that this process may use", file) from None
-    # Set in place, since `replace` would check and sort the edges again.
-    vars(instance).update(folder=Path(os.path.abspath(path)).parent.name, files=tuple(inputs))
+    instance = replace(instance, folder=Path(os.path.abspath(path)).parent.name, files=tuple(inputs))
     if options.cells is not None or options.blocked is not None:
-        vars(instance).update(derived_from=instance.name, is_altered=True)
+        instance = replace(instance, derived_from=instance.name, is_altered=True)
     return instance, "; ".join(builder.account)
 
 

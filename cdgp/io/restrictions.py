@@ -3,10 +3,10 @@
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-from cdgp.color_lists import Colors, color_list
 from cdgp.errors import InputError, quoted
-from cdgp.features import KINDS
 from cdgp.limits import MAX_ALL_LISTED_COLORS, check_limit
+from cdgp.problem.color_lists import Colors, color_list
+from cdgp.problem.features import KINDS
 
 EVERY_VERTEX = -1
 

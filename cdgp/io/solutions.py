@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cdgp.errors import InputError, quoted
-from cdgp.features import largest_color
-from cdgp.instance import Instance, Problem
 from cdgp.io import files, kinds, output
 from cdgp.io.json_instance import parse_json
 from cdgp.io.labels import labels_by_text
 from cdgp.io.options import Choices, Given
 from cdgp.io.output import PathLike
 from cdgp.io.versions import check_version
-from cdgp.result import Coloring, Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
+from cdgp.problem.features import largest_color
+from cdgp.problem.instance import Coloring, Instance, Problem
+from cdgp.run.result import Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
 
 FORMAT = "cdgp-result"
 VERSION = 2

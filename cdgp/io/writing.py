@@ -3,11 +3,11 @@
 import os
 
 from cdgp.errors import InputError
-from cdgp.instance import Instance
 from cdgp.io import dimacs, files, json_instance, kinds, output
 from cdgp.io.detection import DIMACS_SUFFIXES
 from cdgp.io.output import PathLike
 from cdgp.io.tables.writing import rows_of, table_bytes
+from cdgp.problem.instance import Instance
 
 
 def write(instance: Instance, path: PathLike, *, layout: str = "edges") -> None:

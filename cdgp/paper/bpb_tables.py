@@ -10,8 +10,8 @@ from itertools import product
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cdgp.instance import Instance, Problem
 from cdgp.paper.experiment import VARIANTS, Experiment, file_names
+from cdgp.problem.instance import Instance, Problem
 from cdgp.suites.generated import paper
 
 FILES = file_names(["summary", *Problem, *(f"{problem}-uniform" for problem in Problem)], ["nodes"])

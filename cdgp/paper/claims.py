@@ -11,9 +11,9 @@ import pandas as pd
 
 from cdgp.errors import counted
 from cdgp.graphs.generate import partition
-from cdgp.instance import Instance, Problem
 from cdgp.paper.bpb_tables import summary
 from cdgp.paper.experiment import FULL, PREV, SELECT, VARIANTS
+from cdgp.problem.instance import Instance, Problem
 from cdgp.solving import solve
 from cdgp.suites.generated import paper
 

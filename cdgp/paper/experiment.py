@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cdgp.errors import PluginError
-from cdgp.instance import Instance
 from cdgp.io.output_folder import OutputFolder
+from cdgp.problem.instance import Instance
 from cdgp.studies.compare import compare
 from cdgp.studies.comparison import Comparison
 

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from cdgp.checks.hunt import hunt
 from cdgp.graphs.generate import draw_random_graph
 from cdgp.graphs.portable_random import PortableGenerator
-from cdgp.instance import Instance, Problem
 from cdgp.io.writing import content_of
 from cdgp.paper.experiment import VARIANTS, Experiment, file_names
+from cdgp.problem.instance import Instance, Problem
 from cdgp.solving import solve
 from cdgp.studies.comparison import Comparison
 from cdgp.suites.generated.paper import CLASSES, MAX_DISTANCE

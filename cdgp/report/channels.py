@@ -13,10 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from cdgp.color_lists import Colors, Intervals, complement
-from cdgp.instance import Instance, IntArray
+from cdgp.problem.color_lists import Colors, Intervals, complement
+from cdgp.problem.instance import Instance, IntArray
 from cdgp.report.figures import NothingToPlot, drawing_on, short
-from cdgp.result import Result
+from cdgp.run.result import Result
 
 # Gray is kept for the channels that are not allowed.
 _PLAIN, _BOTTLENECK, _FIXED, _BARRED, _USAGE, _GRID = "#0072b2", "#d55e00", "#000000", "#d4d4d4", "#56b4e9", "#9fd0ee"

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from cdgp.errors import InputError, counted, quoted
-from cdgp.registry import VIRTUAL_BEST
 from cdgp.report.figures import NothingToPlot, drawing_on, line_style, plain_numbers, room_for, short
+from cdgp.run.registry import VIRTUAL_BEST
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.quality import primal_gap
 from cdgp.studies.timing import earned_incumbents

@@ -14,14 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from cdgp.errors import InputError, notify
-from cdgp.instance import Instance
 from cdgp.io import kinds, output
 from cdgp.io.output import PathLike
+from cdgp.problem.instance import Instance
 from cdgp.report.channels import chart
 from cdgp.report.figures import NothingToPlot, drawing_on, render, short, styled
 from cdgp.report.graph_layout import label_places, vertex_places
 from cdgp.report.wording import constraint_text
-from cdgp.result import Constraint, Result
+from cdgp.run.result import Constraint, Result
 
 _MOST_DRAWN = 1000
 _MOST_EDGES = 20_000

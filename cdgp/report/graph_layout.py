@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 # The shares of an edge's length at which its label may stand, the middle first.
 _SHARES = np.array(sorted(np.linspace(0.15, 0.85, 29), key=lambda share: abs(share - 0.5)))

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from cdgp.color_lists import colors_text
 from cdgp.errors import counted
-from cdgp.features import KINDS
-from cdgp.instance import Instance
-from cdgp.result import Constraint
+from cdgp.problem.color_lists import colors_text
+from cdgp.problem.features import KINDS
+from cdgp.problem.instance import Instance
+from cdgp.run.result import Constraint
 
 if TYPE_CHECKING:
     from cdgp.checks.certify import Certification

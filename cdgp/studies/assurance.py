@@ -11,13 +11,13 @@ from pathlib import Path
 
 from cdgp.checks.certify import Certification, Runner, certify_with
 from cdgp.checks.crosscheck import RunRecord, State, Verdict
-from cdgp.independence import engine_names, engines_by_title
-from cdgp.instance import Instance
 from cdgp.io import kinds, output
 from cdgp.io.output import make_folder
 from cdgp.io.solutions import Solution
-from cdgp.result import Status
-from cdgp.run import Settings
+from cdgp.problem.instance import Instance
+from cdgp.run.independence import engine_names, engines_by_title
+from cdgp.run.result import Status
+from cdgp.run.run import Settings
 
 FOLDER_NAME = "certificates"
 _LONGEST_STEM = 100

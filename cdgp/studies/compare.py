@@ -7,15 +7,15 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from cdgp.backend_groups import DEFAULT
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance
 from cdgp.io import calma
 from cdgp.io.output import PathLike
 from cdgp.io.reading import read
 from cdgp.limits import DEFAULT_TIME_LIMIT
-from cdgp.registry import SolverLike
-from cdgp.run import Settings
+from cdgp.problem.instance import Instance
+from cdgp.run.groups import DEFAULT
+from cdgp.run.registry import SolverLike
+from cdgp.run.run import Settings
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import Known, match_known
 from cdgp.studies.lineup import Lineup

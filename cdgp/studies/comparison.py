@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, Verdict, contradictions_among, cross_check
 from cdgp.errors import counted, notify
-from cdgp.instance import Instance
 from cdgp.io.solutions import Solution
-from cdgp.registry import VIRTUAL_BEST
-from cdgp.result import Status
+from cdgp.problem.instance import Instance
+from cdgp.run.registry import VIRTUAL_BEST
+from cdgp.run.result import Status
 from cdgp.studies import documents, frames
 from cdgp.studies.assurance import Assurance, assurance_of, claim_behind
 from cdgp.studies.fairness import inequalities

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from cdgp.checks.crosscheck import Finding, RunRecord
 from cdgp.errors import counted
 from cdgp.io.solutions import keyed_by_text, result_to_json
-from cdgp.notebook import html_table
+from cdgp.problem.notebook import html_table
 
 if TYPE_CHECKING:
     from cdgp.studies.comparison import Comparison

@@ -6,8 +6,8 @@ from typing import Any
 
 from cdgp.errors import InputError, StudyError, quoted
 from cdgp.io.output import PathLike
-from cdgp.registry import SolverLike
-from cdgp.run import Settings
+from cdgp.run.registry import SolverLike
+from cdgp.run.run import Settings
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.database import FILE_NAME
 from cdgp.studies.lineup import Lineup

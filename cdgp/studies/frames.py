@@ -7,7 +7,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from cdgp.checks.crosscheck import RunRecord
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 from cdgp.studies.timing import span_in_time
 
 if TYPE_CHECKING:

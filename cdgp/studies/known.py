@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from cdgp.checks.crosscheck import Bounds
 from cdgp.errors import InputError, counted, notify, quoted
-from cdgp.instance import Instance, Problem, uncapped
 from cdgp.io import files
 from cdgp.io.labels import unguard_cell
 from cdgp.io.output import PathLike
 from cdgp.io.tables.delimited import text_grid
 from cdgp.limits import MAX_DISTANCE
-from cdgp.numerals import whole_number
-from cdgp.result import Status
+from cdgp.problem.instance import Instance, Problem, uncapped
+from cdgp.problem.numerals import whole_number
+from cdgp.run.result import Status
 from cdgp.suites.catalog import entry_of
 from cdgp.suites.definitions import SUITES
 

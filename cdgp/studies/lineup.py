@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from cdgp.backend_groups import GROUPS, is_group
 from cdgp.errors import InputError, notify
-from cdgp.registry import Backend, SolverLike, grid_of
+from cdgp.run.groups import GROUPS, is_group
+from cdgp.run.registry import Backend, SolverLike, grid_of
 from cdgp.workers.entrant import Entrant, enter
 from cdgp.workers.supervisor import Supervisor
 

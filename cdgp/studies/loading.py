@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from cdgp.checks.crosscheck import Bounds, Finding, RunRecord
 from cdgp.errors import notify, printable, quoted
-from cdgp.instance import Instance
 from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
-from cdgp.result import Result, Status
-from cdgp.run import Settings
+from cdgp.problem.instance import Instance
+from cdgp.run.result import Result, Status
+from cdgp.run.run import Settings
 from cdgp.studies import rows
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.database import Database

@@ -12,7 +12,7 @@ from typing import Any
 from cdgp.errors import InputError, notify, quoted
 from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
-from cdgp.result import Status
+from cdgp.run.result import Status
 from cdgp.studies.database import Database
 from cdgp.studies.loading import Reader, StoredInstances
 from cdgp.studies.rows import Row

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import PurePath
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 BY_FOLDER = "folder"
 _OTHERS = "other"

@@ -11,7 +11,7 @@ from typing import Any
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.errors import InputError, StudyError, counted, quoted
 from cdgp.io.output import PathLike
-from cdgp.registry import Backend, check_exists, names_files
+from cdgp.run.registry import Backend, check_exists, names_files
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import KnownValues
 from cdgp.studies.loading import Reader

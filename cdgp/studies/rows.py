@@ -11,13 +11,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from cdgp.checks.crosscheck import Bounds
-from cdgp.instance import Instance
 from cdgp.io import json_instance
 from cdgp.io.builder import Builder
 from cdgp.io.options import Options
 from cdgp.io.solutions import result_from_json
-from cdgp.result import Incumbent, Progress, Result, Status, Stop
-from cdgp.verifier import span_of, verify
+from cdgp.problem.evaluate import span_of, verify
+from cdgp.problem.instance import Instance
+from cdgp.run.result import Incumbent, Progress, Result, Status, Stop
 from cdgp.workers.jobs import Package
 
 Row = Mapping[str, Any]

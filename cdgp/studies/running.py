@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from cdgp.checks.certify import supervised
 from cdgp.checks.crosscheck import Finding, RunRecord
 from cdgp.errors import InputError, counted, notify
-from cdgp.instance import Instance
 from cdgp.io.output import PathLike
 from cdgp.limits import CERTIFYING_FACTOR
-from cdgp.result import Status, Stop
-from cdgp.run import Findings, Settings, integer_in, seconds_in
+from cdgp.problem.instance import Instance
+from cdgp.run.result import Status, Stop
+from cdgp.run.run import Findings, Settings, integer_in, seconds_in
 from cdgp.solving import conclude
 from cdgp.studies.assurance import certify_all, check_certificate_paths
 from cdgp.studies.comparison import Comparison

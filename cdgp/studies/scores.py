@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from cdgp.checks.crosscheck import RunRecord
-from cdgp.result import Status, Stop
+from cdgp.run.result import Status, Stop
 from cdgp.studies.quality import Tally
 from cdgp.studies.timing import has_late_proof
 

@@ -9,13 +9,13 @@ from functools import lru_cache
 
 from cdgp.checks.crosscheck import Bounds, RunRecord
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance
 from cdgp.io import json_instance
 from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
 from cdgp.io.solutions import result_to_json
-from cdgp.registry import name_in
-from cdgp.result import Status
+from cdgp.problem.instance import Instance
+from cdgp.run.registry import name_in
+from cdgp.run.result import Status
 from cdgp.studies.known import KnownValues
 from cdgp.studies.loading import Reader
 from cdgp.studies.rows import StoredBackend, instance_key

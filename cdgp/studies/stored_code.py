@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from cdgp.errors import StudyError, printable, quoted
-from cdgp.registry import adapters, entry_points, name_in, names_files
+from cdgp.run.registry import adapters, entry_points, name_in, names_files
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.loading import Reader
 from cdgp.studies.rows import StoredBackend

@@ -8,17 +8,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from cdgp.backend_groups import is_group
-from cdgp.backend_text import parse_backend
-from cdgp.color_lists import color_list
 from cdgp.errors import InputError, quoted
-from cdgp.features import largest_color
-from cdgp.instance import Problem
 from cdgp.io import files
 from cdgp.io.options import Choices, Options
 from cdgp.io.versions import check_version
-from cdgp.registry import Backend, check_exists, expand_grid, names_files, split_file_name
-from cdgp.run import Settings, integer_in, seconds_in
+from cdgp.problem.color_lists import color_list
+from cdgp.problem.features import largest_color
+from cdgp.problem.instance import Problem
+from cdgp.run.backend_text import parse_backend
+from cdgp.run.groups import is_group
+from cdgp.run.registry import Backend, check_exists, expand_grid, names_files, split_file_name
+from cdgp.run.run import Settings, integer_in, seconds_in
 from cdgp.suites.loading import choose
 from cdgp.suites.naming import PREFIX
 from cdgp.workers.entrant import memory_bytes

@@ -4,8 +4,8 @@ Whatever came later stays in the result, and still counts in the cross-check.
 """
 
 from cdgp.checks.crosscheck import RunRecord
-from cdgp.independence import engine_names, engines_by_title
-from cdgp.result import Incumbent, Status, Stop, better_spans, settled_at
+from cdgp.run.independence import engine_names, engines_by_title
+from cdgp.run.result import Incumbent, Status, Stop, better_spans, settled_at
 
 ALLOWANCE_SHARE, LONGEST_ALLOWANCE = 0.1, 0.25
 """A backend that searches up to its limit needs a moment to hand over: this share of it, and these seconds at most."""

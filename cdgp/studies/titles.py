@@ -13,7 +13,7 @@ from functools import cache
 from itertools import count
 from typing import Any, NamedTuple
 
-from cdgp.registry import entry_points, is_built_in, name_in, split_file_name
+from cdgp.run.registry import entry_points, is_built_in, name_in, split_file_name
 from cdgp.studies.rows import StoredBackend
 
 BUILT_IN_UP_TO_FORMAT_2 = frozenset(

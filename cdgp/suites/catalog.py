@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 PROOFS = Path(__file__).with_name("proofs")
 """A folder for each suite, with our values, their plans and their certificates."""

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from cdgp.certificates.checker import check_certificate
 from cdgp.errors import InputError
-from cdgp.instance import Instance
 from cdgp.io.solutions import read_solution
+from cdgp.problem.evaluate import span_of, verify
+from cdgp.problem.instance import Instance
 from cdgp.suites import catalog
 from cdgp.suites.catalog import Entry
-from cdgp.verifier import span_of, verify
 
 
 def plan_of(entry: Entry) -> Path:

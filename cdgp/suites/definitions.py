@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 from cdgp.suites.generated import dense, districts, labeling, paper, philadelphia
 
 

@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 
 from cdgp.errors import InputError, Notice, quoted, suggestion
-from cdgp.instance import Instance
 from cdgp.io.reading import read
+from cdgp.problem.instance import Instance
 from cdgp.suites import downloads
 from cdgp.suites.catalog import Entry, entries, learn_digest
 from cdgp.suites.definitions import SUITES

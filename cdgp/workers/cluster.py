@@ -13,8 +13,8 @@ from itertools import count, islice
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cdgp.errors import StudyError, notify
-from cdgp.result import Stop
-from cdgp.run import Findings
+from cdgp.run.result import Stop
+from cdgp.run.run import Findings
 from cdgp.solving import conclude
 from cdgp.workers.jobs import Job, Outcome, environment
 from cdgp.workers.supervisor import Supervisor

@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance
 from cdgp.io.output import note_inputs
-from cdgp.registry import Backend, SolverLike, check_title
-from cdgp.run import Settings
+from cdgp.problem.instance import Instance
+from cdgp.run.registry import Backend, SolverLike, check_title
+from cdgp.run.run import Settings
 from cdgp.system.cores import usable_cores
 from cdgp.workers.jobs import Description, Job, Package, stamp_of
 from cdgp.workers.supervisor import Supervisor

@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import TypeVar
 
-from cdgp.result import Progress
+from cdgp.run.result import Progress
 from cdgp.workers.jobs import Job, Outcome
 from cdgp.workers.supervisor import Supervisor
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from cdgp.errors import InputError
-from cdgp.registry import entry_points, is_built_in
-from cdgp.solver import Solver, library_versions, name_of
+from cdgp.run.registry import entry_points, is_built_in
+from cdgp.run.solver import Solver, library_versions, name_of
 from cdgp.workers.source_files import cdgp_names_in, conversions_among, is_library, local_imports, own_imports
 
 _HARNESS = "cdgp.solving"
@@ -53,7 +53,7 @@ def _own_files(solver: Solver, used: set[str]) -> list[Path]:
     ancestors = {f"{kind.__module__}.{kind.__name__}" for kind in type(solver).__mro__}
     siblings = {f"{kind.__module__}.{kind.__name__}" for kind in _solver_classes_beside(solver)} - ancestors
     modules = own_imports(names, siblings - names)
-    if "cdgp" in names or "cdgp.registry" in modules:
+    if "cdgp" in names or "cdgp.run.registry" in modules:
         # Code that calls `cdgp.solve` or the like can run any backend by name.
         modules |= own_imports(built_in)
     return [file for _, file in sorted((modules | own_imports([_HARNESS])).items())]

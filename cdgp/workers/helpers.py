@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from cdgp.errors import PluginError, Refusal
-from cdgp.run import Run, RunStopped
+from cdgp.run.run import Run, RunStopped
 from cdgp.system.processes import GuardedProcess, ending_of
 
 Loader = Callable[[], None]

@@ -15,14 +15,15 @@ from typing import Any
 
 import psutil
 
-from cdgp import registry
 from cdgp.errors import InputError, PluginError, quoted
-from cdgp.instance import Instance
-from cdgp.result import Result
-from cdgp.run import Settings
-from cdgp.solver import Solver, library_versions
+from cdgp.problem.instance import Instance
+from cdgp.run import registry
+from cdgp.run.result import Result
+from cdgp.run.run import Settings
+from cdgp.run.solver import Solver, library_versions
 from cdgp.system.cores import usable_cores
 from cdgp.version import __version__
+from cdgp.workers import old_pickles
 from cdgp.workers.source_files import local_imports
 
 
@@ -83,10 +84,8 @@ class Package:
         sys.path += [root + folder for folder in self.import_path if root + folder not in sys.path]
         if self.pickled is None:
             return registry.load(root + self.name)
-        import cloudpickle
-
         try:
-            source = cloudpickle.loads(self.pickled)
+            source = old_pickles.loads(self.pickled)
         except Exception as error:
             raise PluginError(f"{self.name} failed to load: {type(error).__name__}: {error}") from error
         return registry.load(source)

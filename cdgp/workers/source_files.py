@@ -83,7 +83,9 @@ def cdgp_names_in(file: Path) -> set[str]:
 
 def conversions_among(attributes: Iterable[str]) -> set[str]:
     """Return the modules behind those of these names that are `from_*` or `to_*` methods of Instance."""
-    methods = {node.name: node for node in ast.walk(_own_tree("cdgp.instance")) if isinstance(node, ast.FunctionDef)}
+    methods = {
+        node.name: node for node in ast.walk(_own_tree("cdgp.problem.instance")) if isinstance(node, ast.FunctionDef)
+    }
     used = (methods[name] for name in set(attributes) & methods.keys())
     return {name for method in used for node in ast.walk(method) for name in _absolute_imports(node)}
 
@@ -99,7 +101,7 @@ def own_imports(names: Iterable[str], skipped_classes: Collection[str] = ()) -> 
         module = _own_module(waiting.pop())
         if module not in found and module != "cdgp" and (file := _own_file(module)):
             found[module] = file
-            waiting += _runtime_imports(_own_tree(module), module, {"cdgp.instance.Instance", *skipped_classes})
+            waiting += _runtime_imports(_own_tree(module), module, {"cdgp.problem.instance.Instance", *skipped_classes})
     return found
 
 

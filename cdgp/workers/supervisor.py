@@ -13,13 +13,13 @@ from typing import Any, Self
 import psutil
 
 from cdgp.errors import InputError
-from cdgp.result import Progress, Result, Stop
-from cdgp.run import Findings
+from cdgp.problem.evaluate import span_of, verify
+from cdgp.run.result import Progress, Result, Stop
+from cdgp.run.run import Findings
 from cdgp.solving import conclude, hang_message
 from cdgp.system.memory import bytes_held
 from cdgp.system.processes import ending_of
 from cdgp.system.resource_usage import seconds_of
-from cdgp.verifier import span_of, verify
 from cdgp.workers.jobs import Description, Job, Outcome, Package, environment
 from cdgp.workers.launch import launch
 

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from cdgp import registry
 from cdgp.errors import InputError, PluginError
-from cdgp.instance import Instance
-from cdgp.result import Progress, Stop
-from cdgp.run import Run, Settings, findings_of, stopwatch_of
-from cdgp.solver import Solver, engines_of, is_ours, library_versions, name_of, supported_by, takes_demands
+from cdgp.problem.instance import Instance
+from cdgp.run import registry
+from cdgp.run.result import Progress, Stop
+from cdgp.run.run import Run, Settings, findings_of, stopwatch_of
+from cdgp.run.solver import Solver, engines_of, is_ours, library_versions, name_of, supported_by, takes_demands
 from cdgp.solving import execute
 from cdgp.system import cores, memory, resource_usage
 from cdgp.system.processes import adopt_orphans

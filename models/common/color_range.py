@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.color_bound import highest_color_needed
 from cdgp.graphs.adjacency import adjacency_lists
 from cdgp.graphs.forest import folded_forest
-from cdgp.instance import Instance, IntArray
 from cdgp.models.common.group_fit import first_fit_in_groups
-from cdgp.verifier import verify_in_order
+from cdgp.problem.color_bound import highest_color_needed
+from cdgp.problem.evaluate import verify_in_order
+from cdgp.problem.instance import Instance, IntArray
 
 
 class ColorRange(NamedTuple):

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from cdgp.color_lists import complement
 from cdgp.graphs.adjacency import adjacency_lists
 from cdgp.graphs.forest import folded_forest
-from cdgp.instance import Instance
+from cdgp.problem.color_lists import complement
+from cdgp.problem.instance import Instance
 
 
 def first_fit_in_groups(instance: Instance, top: int, check: Callable[[], None]) -> list[int] | None:

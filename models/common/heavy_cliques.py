@@ -3,8 +3,8 @@
 import numpy as np
 
 from cdgp.graphs.adjacency import Graph, graph_of
-from cdgp.instance import Instance, IntArray
 from cdgp.models.common.color_range import vertex_weights
+from cdgp.problem.instance import Instance, IntArray
 
 _MOST_CLIQUES = 100
 """A constraint on each clique runs at every node of the search, and the light ones rarely prune."""

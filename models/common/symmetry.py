@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.expansion import copy_counts
-from cdgp.instance import Instance
 from cdgp.models.common.color_range import vertex_weights
+from cdgp.problem.expansion import copy_counts
+from cdgp.problem.instance import Instance
 
 
 class Symmetry(NamedTuple):

@@ -2,9 +2,9 @@
 
 from ortools.sat.python.cp_model import CpModel, IntVar
 
-from cdgp.instance import Instance
 from cdgp.models.common.heavy_cliques import heavy_cliques
 from cdgp.models.cp.edge_directions import edge_directions
+from cdgp.problem.instance import Instance
 
 
 def clique_intervals(model: CpModel, instance: Instance, max_color: int) -> list[IntVar]:

@@ -4,9 +4,9 @@ from typing import Any
 
 import cpmpy
 
-from cdgp.color_lists import complement
-from cdgp.instance import Instance
 from cdgp.models.common.symmetry import symmetry_of
+from cdgp.problem.color_lists import complement
+from cdgp.problem.instance import Instance
 
 
 def cpmpy_directions(

@@ -2,8 +2,8 @@
 
 from ortools.sat.python.cp_model import CpModel, Domain, IntVar
 
-from cdgp.instance import Instance
 from cdgp.models.common.symmetry import symmetry_of
+from cdgp.problem.instance import Instance
 
 
 def edge_directions(model: CpModel, instance: Instance, max_color: int) -> list[IntVar]:

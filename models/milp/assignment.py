@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pulp
 
-from cdgp.instance import Instance
 from cdgp.models.common.color_range import colors_of, window_starts
 from cdgp.models.common.symmetry import symmetry_of
 from cdgp.models.milp.rows import add_at_most, add_equal, total
+from cdgp.problem.instance import Instance
 
 
 def assignment(model: pulp.LpProblem, instance: Instance, max_color: int) -> list[Any]:

@@ -4,8 +4,8 @@ from typing import Any
 
 import pulp
 
-from cdgp.instance import Instance
 from cdgp.models.common.symmetry import symmetry_of
+from cdgp.problem.instance import Instance
 
 
 def big_m(model: pulp.LpProblem, instance: Instance, max_color: int) -> list[Any]:

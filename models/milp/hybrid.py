@@ -4,9 +4,9 @@ from typing import Any
 
 import pulp
 
-from cdgp.instance import Instance
 from cdgp.models.milp.partial_order import OrderVariables, add_edges
 from cdgp.models.milp.rows import add_equal
+from cdgp.problem.instance import Instance
 
 
 def hybrid(model: pulp.LpProblem, instance: Instance, max_color: int) -> list[Any]:

@@ -7,10 +7,10 @@ from typing import Any
 
 import pulp
 
-from cdgp.instance import Instance
 from cdgp.models.common.color_range import colors_of
 from cdgp.models.common.symmetry import symmetry_of
 from cdgp.models.milp.rows import Terms, add_at_most, add_equal, total
+from cdgp.problem.instance import Instance
 
 
 class OrderVariables:

@@ -4,10 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray
 from cdgp.models.common.color_range import clause_count, window_starts
 from cdgp.models.sat.encoding import TRUE, Clauses, clauses_of
 from cdgp.models.sat.order_encoding import OrderEncoding
+from cdgp.problem.instance import Instance, IntArray
 
 _Conjunction = tuple[IntArray, IntArray]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cdgp.instance import Instance
 from cdgp.models.common.color_range import clashing_pairs
 from cdgp.models.sat.encoding import Clauses, clauses_of
 from cdgp.models.sat.hybrid_encoding import HybridEncoding
+from cdgp.problem.instance import Instance
 
 
 class DirectEncoding(HybridEncoding):

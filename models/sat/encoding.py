@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.instance import Instance, IntArray
+from cdgp.problem.instance import Instance, IntArray
 
 TRUE = 1
 """Variable 1 is the constant true, so that a statement which always or never holds is a literal like any other."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray
 from cdgp.models.common.color_range import clause_count
 from cdgp.models.sat.encoding import TRUE, Clauses, clauses_of
 from cdgp.models.sat.order_encoding import OrderEncoding
+from cdgp.problem.instance import Instance, IntArray
 
 
 class HybridEncoding(OrderEncoding):

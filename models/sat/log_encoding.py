@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from cdgp.color_lists import complement
-from cdgp.instance import Instance
 from cdgp.models.common.symmetry import symmetry_of
 from cdgp.models.sat.encoding import TRUE, Clauses, Encoding
+from cdgp.problem.color_lists import complement
+from cdgp.problem.instance import Instance
 
 _Number = list[int]
 """The literals of its bits, the lowest first."""

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray
 from cdgp.models.common.color_range import clause_count, colors_of
 from cdgp.models.common.symmetry import symmetry_of
 from cdgp.models.sat.encoding import TRUE, Clauses, Encoding, clauses_of
+from cdgp.problem.instance import Instance, IntArray
 
 
 class OrderEncoding(Encoding):

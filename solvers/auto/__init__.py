@@ -1,9 +1,8 @@
 """The default backend: the exact solver's portfolio, which CP-SAT joins under lists of colors and mixed relations."""
 
-from cdgp.features import FEATURES
-from cdgp.instance import Instance
-from cdgp.run import Run
-from cdgp.solver import Solver
+from cdgp.problem.instance import Instance
+from cdgp.run.run import Run
+from cdgp.run.solver import Solver
 from cdgp.solvers.exact.bpb_exact import BpbExact
 
 
@@ -12,7 +11,7 @@ class Auto(Solver):
 
     name = "auto"
     takes_demands = True
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
     libraries = ("numba", "ortools")
     engines = ("auto",)
 

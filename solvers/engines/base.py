@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from cdgp.errors import InputError, PluginError, Refusal, counted, quoted
-from cdgp.instance import Instance, Problem
 from cdgp.limits import MAX_COLOR
 from cdgp.models.common.color_range import color_range
-from cdgp.run import Run, report_start
-from cdgp.solver import Solver, name_of
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.run import Run, report_start
+from cdgp.run.solver import Solver, name_of
 
 
 def greedy_coloring(instance: Instance, run: Run) -> list[int] | None:

@@ -1,9 +1,8 @@
 """The backend `bpb-exact`, which hands an instance to the algorithm portfolio for its kind of problem."""
 
-from cdgp.features import FEATURES
-from cdgp.instance import Instance
-from cdgp.run import Run
-from cdgp.solver import Solver
+from cdgp.problem.instance import Instance
+from cdgp.run.run import Run
+from cdgp.run.solver import Solver
 
 
 class BpbExact(Solver):
@@ -11,7 +10,7 @@ class BpbExact(Solver):
 
     name = "bpb-exact"
     takes_demands = True
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
     libraries = ("numba", "ortools")
     engines = ("auto",)
 

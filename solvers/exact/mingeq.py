@@ -7,8 +7,8 @@ is demanded. The scheduler lets them take turns until the bounds meet.
 from collections.abc import Callable
 from functools import cache, partial
 
-from cdgp.instance import Instance
-from cdgp.run import Run
+from cdgp.problem.instance import Instance
+from cdgp.run.run import Run
 from cdgp.solvers.exact.bandwidth.strategies import prepare
 from cdgp.solvers.exact.bandwidth.tuning import LONG_DISTANCE
 from cdgp.solvers.exact.demands import tuning

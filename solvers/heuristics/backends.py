@@ -5,9 +5,9 @@ from itertools import chain
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray, Problem
-from cdgp.run import Run
-from cdgp.solver import Solver
+from cdgp.problem.instance import Instance, IntArray, Problem
+from cdgp.run.run import Run
+from cdgp.run.solver import Solver
 from cdgp.solvers.heuristics.dsatur import dsatur
 from cdgp.solvers.heuristics.network import Network, network_of
 from cdgp.solvers.heuristics.squeaky_wheel import squeaky_wheel

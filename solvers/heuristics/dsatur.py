@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes, Ints
 from cdgp.native.jit import helper, kernel, stopped, unchecked
-from cdgp.run import Run
+from cdgp.problem.instance import IntArray
+from cdgp.run.run import Run
 from cdgp.solvers.heuristics.network import Network, check_table, interference, plain_bound
 
 

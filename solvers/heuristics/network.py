@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from cdgp.errors import Refusal
 from cdgp.graphs.adjacency import graph_of
-from cdgp.instance import Instance
 from cdgp.native.arrays import Ints
+from cdgp.problem.instance import Instance
 
 _LARGEST_TABLE = 2**26
 """In entries, of which a heuristic has one for each cell and color."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes, Ints, Words
 from cdgp.native.jit import helper, kernel, lowest_bit, random_below, random_state, stopped, unchecked
-from cdgp.run import Run
+from cdgp.problem.instance import IntArray
+from cdgp.run.run import Run
 from cdgp.solvers.heuristics.network import Network, check_table, longest_distance, plain_bound
 
 _WORD_BITS = 6

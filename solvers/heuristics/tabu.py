@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native import vectors
 from cdgp.native.arrays import Bytes, Ints, Lanes, Words
 from cdgp.native.jit import as_int, count_bits, helper, lowest_bit, random_below, random_state, stopped, unchecked
 from cdgp.native.vectors import LANES, add, at_most, load, maximum, minimum, smallest, splat, store, subtract
-from cdgp.run import Run
+from cdgp.problem.instance import IntArray
+from cdgp.run.run import Run
 from cdgp.solvers.heuristics.network import Network, check_table, interference, longest_distance, plain_bound
 
 _LEAST_TENURE, _TENURE_PHASES, _MOVES_PER_PHASE = 4, 4, 500

@@ -6,9 +6,9 @@ from typing import ClassVar
 import numpy as np
 
 from cdgp.graphs.forest import folded_forest
-from cdgp.instance import Instance, Problem, induced_edges
-from cdgp.run import Run
-from cdgp.solver import Solver
+from cdgp.problem.instance import Instance, Problem, induced_edges
+from cdgp.run.run import Run
+from cdgp.run.solver import Solver
 from cdgp.solvers.paper import kernel as bpb
 
 

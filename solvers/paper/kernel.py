@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.graphs.adjacency import graph_of
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes, Int32s, Ints
 from cdgp.native.jit import helper, kernel, lowest_bit, stopped, unchecked
+from cdgp.problem.instance import IntArray
 
 NO_COLORING = 2**62
 _NODES, _PRUNES, _BOUNDS, _SOLUTIONS, _COMPONENT = range(5)

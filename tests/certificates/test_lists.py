@@ -11,7 +11,7 @@ from certificate_files import check, pack, unpack
 from support import by_colors, restricted
 
 import cdgp
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier, lists
 from cdgp.solvers.exact.proving.task import Colorable, Task, first_to_finish
 from cdgp.solvers.exact.restricted.minimal_conflict import constraints_of, with_only

@@ -15,7 +15,7 @@ from support import TESTS, network
 import cdgp
 from cdgp.certificates.budget import Budget
 from cdgp.certificates.prices import _explore
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier, nogoods, prices
 from cdgp.solvers.exact.proving.task import Task, first_to_finish
 

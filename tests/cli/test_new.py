@@ -5,8 +5,8 @@ import shlex
 import pytest
 from support import needs_minizinc
 
-from cdgp.backend_groups import DEFAULT
 from cdgp.checks.contract import run_contract
+from cdgp.run.groups import DEFAULT
 
 KINDS = ["sat", "milp", "cpsat", "cpmpy", pytest.param("minizinc", marks=needs_minizinc), "heuristic"]
 

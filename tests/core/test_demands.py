@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from support import ALL, by_orders, instances, is_exact, network, optimum, solved_until
 
 import cdgp
-from cdgp.expansion import expand
 from cdgp.models.common.symmetry import symmetry_of
+from cdgp.problem.expansion import expand
 from cdgp.report.drawing import draw
 
 

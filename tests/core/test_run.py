@@ -6,9 +6,9 @@ import pytest
 from support import SMALL
 
 import cdgp
-from cdgp.independence import engine_names
-from cdgp.result import Constraint, Evidence
-from cdgp.run import Run, Settings
+from cdgp.run.independence import engine_names
+from cdgp.run.result import Constraint, Evidence
+from cdgp.run.run import Run, Settings
 from cdgp.solving import execute
 
 PATH = cdgp.read(SMALL / "path-5-3-5.col")

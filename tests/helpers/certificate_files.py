@@ -12,7 +12,7 @@ import numpy as np
 from support import optimum
 
 import cdgp
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.proving import certifier
 from cdgp.solvers.exact.proving.task import Task
 

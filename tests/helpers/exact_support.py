@@ -7,7 +7,7 @@ import numpy as np
 import cdgp
 from cdgp import generate
 from cdgp.graphs.adjacency import graph_of
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.bandwidth import orders
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.demands.bounds import PlanBounds

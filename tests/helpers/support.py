@@ -19,9 +19,9 @@ from hypothesis import strategies as st
 import cdgp
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.checks.random_instances import drawn, with_features
-from cdgp.features import FEATURES
-from cdgp.result import Progress
-from cdgp.run import Settings
+from cdgp.problem.features import FEATURES
+from cdgp.run.result import Progress
+from cdgp.run.run import Settings
 from cdgp.solvers.auto import Auto
 
 HELPERS = Path(__file__).parent

@@ -9,7 +9,7 @@ import pytest
 from support import TESTS, restricted
 
 import cdgp
-from cdgp.color_lists import color_list, colors_text
+from cdgp.problem.color_lists import color_list, colors_text
 
 LINKS = cdgp.Instance.from_edges(
     [("up", "down", 238, "="), ("down", "relay", 60)],

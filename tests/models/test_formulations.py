@@ -11,7 +11,6 @@ from pysat.solvers import Solver
 from support import optimum, restricted
 
 import cdgp
-from cdgp.expansion import expand
 from cdgp.models.common.heavy_cliques import heavy_cliques
 from cdgp.models.cp.clique_intervals import clique_intervals
 from cdgp.models.cp.cpmpy_directions import cpmpy_directions
@@ -20,10 +19,11 @@ from cdgp.models.milp.assignment import assignment
 from cdgp.models.milp.big_m import big_m
 from cdgp.models.milp.hybrid import hybrid
 from cdgp.models.milp.partial_order import partial_order
-from cdgp.run import Run, Settings
+from cdgp.problem.evaluate import verify_in_order
+from cdgp.problem.expansion import expand
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.engines.milp import cbc
 from cdgp.solvers.engines.sat.backend import ENCODINGS
-from cdgp.verifier import verify_in_order
 
 
 def by_encoding(kind, spare=0):

@@ -6,7 +6,7 @@ from itertools import islice
 from exact_support import dense
 
 import cdgp
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.auto import fallbacks
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 

@@ -6,8 +6,8 @@ import pytest
 from support import network, optimum
 
 import cdgp
-from cdgp.backend_groups import KINDS
 from cdgp.native import vectors
+from cdgp.run.groups import KINDS
 from cdgp.solvers.heuristics.backends import SqueakyWheel, Tabu
 from cdgp.solvers.heuristics.network import network_of
 

@@ -8,10 +8,10 @@ import pytest
 from support import ALL, PAPER, PROBLEMS, assert_agrees, hard_instance, needs_minizinc, optimum, restricted
 
 import cdgp
-from cdgp.backend_groups import GROUPS, KINDS
 from cdgp.checks.contract import run_contract
 from cdgp.checks.contract_cases import edge_cases, small_cases
-from cdgp.independence import engines_by_title
+from cdgp.run.groups import GROUPS, KINDS
+from cdgp.run.independence import engines_by_title
 
 NAMES = [name for name in GROUPS["all"] if name not in (*ALL, *PAPER, *KINDS["heuristics"])]
 NAMES += ["cpmpy", "milp-assignment[engine=gurobi]", "milp-hybrid[engine=cplex]", "sat[encoding=block,engine=kissat]"]

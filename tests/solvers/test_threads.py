@@ -13,7 +13,7 @@ from support import PROBLEMS, ROOT, network, optimum, restricted
 
 import cdgp
 from cdgp.checks.contract_cases import drawn
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.shared import tuning
 from cdgp.system.outbox import Outbox
 

@@ -9,7 +9,7 @@ import pytest
 from support import SMALL, made_up, made_up_run, optimum, wait_until
 
 import cdgp
-from cdgp.run import Run, Settings, backdate, findings_of, report_start
+from cdgp.run.run import Run, Settings, backdate, findings_of, report_start
 from cdgp.solvers import CpSatSolver
 from cdgp.solvers.engines.milp import cbc, highs_scip
 from cdgp.solvers.engines.milp.formulations import BigM

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from support import SMALL, made_up, made_up_run, restored
 
 import cdgp
-from cdgp.registry import grid_of
 from cdgp.report.set_up import repeating_command
+from cdgp.run.registry import grid_of
 
 PATH = cdgp.read(FILE := SMALL / "path-5-3-5.col")
 PLUG_IN = """import cdgp, helper
@@ -101,6 +101,13 @@ def test_the_studies_of_every_format_repeat(cli, tmp_path, version):
     assert {(run.jobs, run.result.incumbents is None) for run in original.runs} == {
         (1, False) if version == "v3" else (None, True)
     }
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="a pickle holds the bytecode of one version of Python")
+def test_the_pickled_backends_of_an_earlier_release_repeat(cli, tmp_path):
+    original = cdgp.load_study(restored("pickled-v3", tmp_path / "old"))
+    assert cli("compare", "--again", "old", "--trust-code", "--out", "new").code == 0
+    assert slots(cdgp.load_study("new")) == slots(original) and len(original.runs) == 2
 
 
 def test_a_grid_is_one_line(cli):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support import ALL, PAPER, ROOT
 
-from cdgp import registry
+from cdgp.run import registry
 from cdgp.workers import fingerprint as fingerprints
 
 PLUG_INS = {
@@ -20,14 +20,14 @@ ENGINES = ["cpsat", "milp", "milp-order", "sat"]
 @pytest.mark.parametrize(
     ("file", "affected"),
     [
-        ("cdgp/color_bound.py", [*ENGINES, "bpb-exact", "auto", "calls solve", "formulates"]),
+        ("cdgp/problem/color_bound.py", [*ENGINES, "bpb-exact", "auto", "calls solve", "formulates"]),
         ("solvers/paper/kernel.py", [*PAPER, "calls solve"]),
         ("models/milp/partial_order.py", ["milp-order", "calls solve"]),
         ("models/cp/edge_directions.py", ["cpsat", "auto", "calls solve"]),
         ("solvers/exact/cdcl/tuning.py", ["bpb-exact", "auto", "calls solve"]),
         ("cdgp/native/lowering/vectors.py", [*PAPER, "bpb-exact", "auto", "calls solve"]),
         ("cdgp/io/objects/graphs.py", ["converts"]),
-        ("cdgp/verifier.py", [*ALL, *PLUG_INS]),
+        ("cdgp/problem/evaluate.py", [*ALL, *PLUG_INS]),
         ("cdgp/report/plots.py", []),
         ("solvers/exact/proving/certifier.py", []),
     ],

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from cdgp.errors import InputError, counted, quoted
-from cdgp.instance import Instance, PerVertex, Problem
 from cdgp.io.builder import Builder
 from cdgp.io.options import Options
 from cdgp.io.restrictions import EVERY_VERTEX
 from cdgp.io.tables.headings import Role, role_of
 from cdgp.limits import MAX_DISTANCE
-from cdgp.numerals import whole_number
+from cdgp.problem.instance import Instance, PerVertex, Problem
+from cdgp.problem.numerals import whole_number
 
 
 def from_edges(

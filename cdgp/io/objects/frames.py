@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance, PerVertex, Problem
 from cdgp.io.objects.edges import builder_for, with_demands
 from cdgp.io.options import Choices, Given
 from cdgp.io.tables.edge_list import read_edge_list
@@ -15,6 +14,7 @@ from cdgp.io.tables.matrix import read_matrix
 from cdgp.io.tables.matrix_layout import Matrix
 from cdgp.io.tables.names import Names
 from cdgp.io.tables.writing import table_rows
+from cdgp.problem.instance import Instance, PerVertex, Problem
 
 
 def from_frame(

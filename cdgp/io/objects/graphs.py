@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cdgp.errors import InputError, quoted
-from cdgp.features import KINDS
-from cdgp.instance import Instance, PerVertex, Problem
 from cdgp.io.builder import Builder, refuse_features
 from cdgp.io.objects.edges import builder_for, with_demands
 from cdgp.io.options import Choices, Given
@@ -20,6 +18,8 @@ from cdgp.io.tables.grid import Grid, text_of
 from cdgp.io.tables.headings import LIST_ROLES, Role
 from cdgp.io.tables.names import Names
 from cdgp.io.tables.strays import check_strays
+from cdgp.problem.features import KINDS
+from cdgp.problem.instance import Instance, PerVertex, Problem
 
 if TYPE_CHECKING:
     import networkx as nx

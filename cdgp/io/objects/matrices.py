@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from cdgp.errors import InputError, counted, quoted
-from cdgp.instance import Instance, IntArray, PerVertex, Problem
 from cdgp.io.builder import refuse_features
 from cdgp.io.objects.edges import builder_for, with_demands
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_VERTICES, check_limit
-from cdgp.numerals import NO_EDGE, UNIT_EDGE, whole_number
+from cdgp.problem.instance import Instance, IntArray, PerVertex, Problem
+from cdgp.problem.numerals import NO_EDGE, UNIT_EDGE, whole_number
 
 _LARGEST_MATRIX = 10_000
 

@@ -12,7 +12,7 @@ from cdgp.io.tables.columns import Column, is_blank
 from cdgp.io.tables.grid import Grid
 from cdgp.io.tables.headings import Role, heads_edges, words_of
 from cdgp.io.tables.names import add_vertices
-from cdgp.numerals import looks_numeric
+from cdgp.problem.numerals import looks_numeric
 
 _WRITTEN_BY_NETWORKX = re.compile(r"# GMT \w{3} \w{3} ")
 _NO_LABEL = re.compile(r"[(){}\[\]=:]")

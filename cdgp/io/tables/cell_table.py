@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from cdgp.errors import quoted
-from cdgp.instance import IntArray
 from cdgp.io.builder import Builder
 from cdgp.io.restrictions import EVERY_VERTEX
 from cdgp.io.tables.cells import NO_VERTEX, add_cells, settle_cell_roles
@@ -14,7 +13,8 @@ from cdgp.io.tables.headings import CELL_ROLES, Role
 from cdgp.io.tables.names import Names, misspelled
 from cdgp.io.tables.rows import TOTAL
 from cdgp.io.tables.strays import check_strays
-from cdgp.numerals import whole_label
+from cdgp.problem.instance import IntArray
+from cdgp.problem.numerals import whole_label
 
 _ALL_CELLS = ("*", "all")
 # Looking for a misspelling takes a pass over all names, and so many are no slip.

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import IntArray
 from cdgp.io.builder import Builder
 from cdgp.io.restrictions import EVERY_VERTEX
 from cdgp.io.tables.color_entries import NO, YES, ListColumn
 from cdgp.io.tables.columns import Column, Table, is_blank
 from cdgp.io.tables.headings import LIST_ROLES, Role, role_of_title, unit_of, words_of
+from cdgp.problem.instance import IntArray
 
 NO_VERTEX = -2
 """Stands for the vertex of a row that says nothing of any cell."""

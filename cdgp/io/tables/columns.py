@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import IntArray
 from cdgp.io.tables.grid import Grid
 from cdgp.io.tables.headings import Role, role_of
-from cdgp.numerals import whole_label
+from cdgp.problem.instance import IntArray
+from cdgp.problem.numerals import whole_label
 
 _BLANKS = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null"})
 

@@ -7,7 +7,7 @@ import numpy as np
 from cdgp.errors import counted, quoted
 from cdgp.io.tables.grid import Grid
 from cdgp.limits import MAX_VERTICES, check_limit
-from cdgp.numerals import whole_labels
+from cdgp.problem.numerals import whole_labels
 
 
 class _Census(NamedTuple):

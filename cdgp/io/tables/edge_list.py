@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from cdgp.errors import InputError, counted, quoted
-from cdgp.instance import IntArray
 from cdgp.io.builder import Builder
 from cdgp.io.relations import AS_POSED, relation_of
 from cdgp.io.tables.adjacency import neighbor_lists
@@ -21,7 +20,8 @@ from cdgp.io.tables.headings import LIST_ROLES, Role, says_exact
 from cdgp.io.tables.names import DoubtfulName, Names, add_vertices
 from cdgp.io.tables.strays import check_strays
 from cdgp.limits import MAX_DISTANCE
-from cdgp.numerals import whole_labels, whole_number
+from cdgp.problem.instance import IntArray
+from cdgp.problem.numerals import whole_labels, whole_number
 
 _OUR_HEADER = ["u", "v", "distance"]
 

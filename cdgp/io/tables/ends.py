@@ -10,7 +10,7 @@ from cdgp.io.tables.cell_table import name_columns
 from cdgp.io.tables.columns import Column, Table
 from cdgp.io.tables.headings import Role, are_a_pair, are_positional, stem_of
 from cdgp.io.tables.names import Names
-from cdgp.numerals import are_row_numbers, looks_numeric
+from cdgp.problem.numerals import are_row_numbers, looks_numeric
 
 # Fewer rows than this count up by chance too often.
 _FEWEST_NUMBERED_ROWS = 4

@@ -5,10 +5,10 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from cdgp.errors import quoted
-from cdgp.instance import IntArray
 from cdgp.io.tables.cells import NO_VERTEX
 from cdgp.io.tables.grid import Grid
 from cdgp.io.tables.rows import TOTAL
+from cdgp.problem.instance import IntArray
 
 # A year or a total is this many times the longest distance, and a true distance hardly ever.
 _OUTLYING_FACTOR = 10

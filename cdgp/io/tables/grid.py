@@ -15,9 +15,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import IntArray
 from cdgp.io.options import Choices
 from cdgp.limits import MAX_EDGES, MAX_VERTICES, check_limit
+from cdgp.problem.instance import IntArray
 
 Row = tuple[int, list[str]]
 """A line number and the trimmed cells, up to the last one that holds something."""

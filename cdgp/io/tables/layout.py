@@ -13,7 +13,7 @@ from cdgp.io.tables.grid import Grid
 from cdgp.io.tables.headings import Role, are_a_pair, are_positional, heads_edges, role_of
 from cdgp.io.tables.matrix_layout import Matrix, are_entries, is_symmetric
 from cdgp.io.tables.preamble import captioned_vectors, without_titles
-from cdgp.numerals import are_row_numbers, looks_numeric
+from cdgp.problem.numerals import are_row_numbers, looks_numeric
 
 _TITLE = re.compile(r"[\s:]|graph|network|neighbo|adjacen|list", re.IGNORECASE)
 _NO_VERTEX = re.compile(r"<?[-=\u2013\u2014]+>?|[:\u2192\u2194]|[(\[{][^)\]}]*|[^(\[{]*[)\]}],?|.+:")

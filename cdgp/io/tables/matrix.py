@@ -14,7 +14,7 @@ from cdgp.io.tables.matrix_layout import Form, Matrix, spellings
 from cdgp.io.tables.names import Names, add_vertices, key_of
 from cdgp.io.tables.rows import TOTAL
 from cdgp.io.tables.strays import check_strays
-from cdgp.numerals import NO_EDGE, TICKS, looks_numeric
+from cdgp.problem.numerals import NO_EDGE, TICKS, looks_numeric
 
 
 def read_matrix(matrix: Matrix, builder: Builder) -> None:

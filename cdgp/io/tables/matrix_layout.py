@@ -10,7 +10,7 @@ from cdgp.io.options import Options
 from cdgp.io.tables.grid import Grid
 from cdgp.io.tables.headings import Role, are_positional, heads_edges, role_of
 from cdgp.io.tables.names import key_of
-from cdgp.numerals import NO_EDGE, TICKS, UNIT_EDGE, are_row_numbers, looks_numeric
+from cdgp.problem.numerals import NO_EDGE, TICKS, UNIT_EDGE, are_row_numbers, looks_numeric
 
 Block = Sequence[Sequence[str]]
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from cdgp.errors import InputError, quoted
 from cdgp.io.builder import Builder
 from cdgp.io.labels import unguard_cell
-from cdgp.numerals import folded, whole_label, whole_labels
+from cdgp.problem.numerals import folded, whole_label, whole_labels
 
 # Soft hyphens, zero-width characters, marks of direction and variation selectors.
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\xad\u034f\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff]")

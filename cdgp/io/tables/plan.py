@@ -5,15 +5,14 @@ from collections.abc import Hashable
 from typing import Any
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance
 from cdgp.io.tables.cell_table import joined_names, name_columns
 from cdgp.io.tables.columns import Column, Table, is_blank
 from cdgp.io.tables.grid import Grid
 from cdgp.io.tables.headings import Role, are_positional, role_of, stem_of, words_of
 from cdgp.io.tables.names import Names
 from cdgp.io.tables.rows import without_comments
-from cdgp.numerals import are_row_numbers, looks_numeric
-from cdgp.result import Coloring
+from cdgp.problem.instance import Coloring, Instance
+from cdgp.problem.numerals import are_row_numbers, looks_numeric
 
 _NUMBERS = re.compile(r"[\[({]?[0-9]+([,;]? +[0-9]+|[,;][0-9]+)*,?[\])}]?")
 

@@ -20,7 +20,7 @@ from cdgp.io.tables.headings import (
     words_of,
 )
 from cdgp.io.tables.matrix_layout import are_entries, is_entry, labelled_matrix
-from cdgp.numerals import folded, looks_numeric
+from cdgp.problem.numerals import folded, looks_numeric
 
 _STATED_COUNT = re.compile(r"(number of |#)?(n|m|nodes|vertices|cells|edges|links|arcs|size)\s*[:= ]\s*[0-9]+")
 _CAPTION_FILLERS = {"vector", "list", "the", "of", "per", "each", "cell", "cells", "site"}

@@ -21,7 +21,7 @@ from cdgp.io.tables.matrix_layout import Matrix
 from cdgp.io.tables.names import Names
 from cdgp.io.tables.preamble import check_title
 from cdgp.io.tables.rows import chosen_rows, without_comments, without_margin
-from cdgp.numerals import looks_numeric
+from cdgp.problem.numerals import looks_numeric
 
 _TITLE_ROWS = 10
 _PROSE_SHEETS = ("notes", "readme", "read me", "about", "info", "cover", "instructions", "help", "legend", "changelog")

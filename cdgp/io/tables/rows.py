@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.instance import Problem
 from cdgp.io.tables.grid import SAMPLE, Grid
 from cdgp.io.versions import check_version
+from cdgp.problem.instance import Problem
 
 VERSION = 2
 """Version 2 adds relations, and allowed, blocked and fixed colors. A table without them is written as version 1."""

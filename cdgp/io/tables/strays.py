@@ -9,7 +9,7 @@ from cdgp.io.tables.color_entries import NO, YES, could_list_colors
 from cdgp.io.tables.columns import Column, Table
 from cdgp.io.tables.headings import LIST_ROLES, Role, unit_of
 from cdgp.io.tables.names import Names
-from cdgp.numerals import looks_numeric
+from cdgp.problem.numerals import looks_numeric
 
 _PLAIN = (Role.IGNORE, Role.DETAIL, Role.INDEX)
 _EXAMINED = (Role.REMARK, Role.NAME, Role.MEASURE, Role.UNKNOWN)

@@ -15,7 +15,7 @@ from cdgp.io import files
 from cdgp.io.options import Choices
 from cdgp.io.tables.grid import Grid, text_of
 from cdgp.io.tables.rows import chosen_rows
-from cdgp.numerals import looks_numeric
+from cdgp.problem.numerals import looks_numeric
 
 XLSX_ROWS, XLSX_COLUMNS = 2**20, 2**14
 _ASKS_FOR_CALCULATION = re.compile(r"""fullCalcOnLoad\s*=\s*["'](1|true)""")

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cdgp.color_lists import colors_text
 from cdgp.errors import InputError, quoted
-from cdgp.features import KINDS
-from cdgp.instance import Instance, Problem
 from cdgp.io.builder import refuse_features
 from cdgp.io.kinds import SHEET_TITLE
 from cdgp.io.labels import Remark, guard_cell, labels_by_text
 from cdgp.io.objects.matrices import to_matrix
 from cdgp.io.tables.names import key_of
 from cdgp.io.tables.rows import VERSION
-from cdgp.numerals import whole_labels
+from cdgp.problem.color_lists import colors_text
+from cdgp.problem.features import KINDS
+from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.numerals import whole_labels
 
 
 def rows_of(instance: Instance, layout: str) -> list[list[Any]]:

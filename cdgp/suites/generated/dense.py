@@ -5,7 +5,7 @@ from functools import partial
 
 from cdgp.graphs.generate import draw_geometric
 from cdgp.graphs.portable_random import PortableGenerator
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 _SIZES = range(105, 151, 5)
 _FIRST_SEEDS = {"a": 101, "b": 201}

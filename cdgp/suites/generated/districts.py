@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.graphs.portable_random import PortableGenerator
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 _BAND_WIDTH, _CHANNELS_PER_BLOCKED_ONE = 6, 12
 _PERCENT_FIXED = 15

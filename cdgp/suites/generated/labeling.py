@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from cdgp.graphs.labeling import distance_labeling, radio_labeling
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 _Edges = list[tuple[int, int]]
 

@@ -6,7 +6,7 @@ from itertools import product
 
 from cdgp.graphs.generate import draw_random_graph
 from cdgp.graphs.portable_random import PortableGenerator
-from cdgp.instance import Instance, Problem
+from cdgp.problem.instance import Instance, Problem
 
 SIZES = (4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 18, 20)
 CLASSES = ("tree", "even", "odd")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 _ROWS = ((3, 5), (0, 7), (-1, 6), (4, 3))
 """Each row of cells: where its first cell lies, in half widths of a cell, and the number of its cells."""

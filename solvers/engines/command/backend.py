@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from cdgp.errors import InputError, PluginError, quoted
-from cdgp.features import FEATURES
-from cdgp.independence import engine_names
-from cdgp.instance import Instance, Problem
-from cdgp.run import Run
-from cdgp.solver import Solver, name_of
+from cdgp.problem.features import FEATURES
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.independence import engine_names
+from cdgp.run.run import Run
+from cdgp.run.solver import Solver, name_of
 from cdgp.solvers.engines.command.program import Output, Program
 from cdgp.solvers.engines.command.solution_file import SolutionFile
 from cdgp.system.processes import GuardedProcess, ending_of

@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from typing import NamedTuple
 
 from cdgp.errors import PluginError
-from cdgp.run import Run
+from cdgp.run.run import Run
 from cdgp.system.processes import GuardedProcess
 
 _POLL_SECONDS = 0.02

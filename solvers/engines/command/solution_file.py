@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from cdgp.errors import InputError, Notice, PluginError
-from cdgp.instance import Instance
-from cdgp.run import Run
-from cdgp.verifier import verify_in_order
+from cdgp.problem.evaluate import verify_in_order
+from cdgp.problem.instance import Instance
+from cdgp.run.run import Run
 
 _PROTOCOL_LINE = re.compile(r"[vbs] ")
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,30}")

@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cdgp.errors import InputError, quoted
-from cdgp.features import FEATURES
-from cdgp.independence import engine_names, engines_by_title
-from cdgp.instance import Instance, Problem
-from cdgp.run import Run
-from cdgp.solver import name_of
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.independence import engine_names, engines_by_title
+from cdgp.run.run import Run
+from cdgp.run.solver import name_of
 from cdgp.solvers.engines.base import ModelSolver, check_option_names, missing_module, note_model_size
 from cdgp.solvers.engines.cpmpy import search
 from cdgp.workers import helpers
@@ -139,7 +138,7 @@ class Cpmpy(CpmpySolver):
     """The edges' directions in CPMpy, on OR-Tools, Pumpkin, Choco, Exact, Z3 or another of its engines."""
 
     name = "cpmpy"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
         super().warm_up(instance)

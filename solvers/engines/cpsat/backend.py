@@ -8,10 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cdgp.features import FEATURES
-from cdgp.instance import Instance, Problem
-from cdgp.result import Stop
-from cdgp.run import Run
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.result import Stop
+from cdgp.run.run import Run
 from cdgp.solvers.engines.base import ModelSolver, note_model_size
 from cdgp.solvers.engines.cpsat.options import LIMITS, STEERING, set_parameters, unvetted
 
@@ -128,7 +127,7 @@ class CpSat(CpSatSolver):
     """OR-Tools CP-SAT, with a Boolean for the direction of each edge."""
 
     name = "cpsat"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
         import cdgp.models.cp.edge_directions  # noqa: F401
@@ -143,7 +142,7 @@ class Cliques(CpSatSolver):
     """OR-Tools CP-SAT, with the edges' directions and a no-overlap constraint on heavy cliques."""
 
     name = "cpsat-cliques"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
         import cdgp.models.cp.clique_intervals  # noqa: F401

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from cdgp.instance import Instance
 from cdgp.models.cp.edge_directions import edge_directions
-from cdgp.run import Run
+from cdgp.problem.instance import Instance
+from cdgp.run.run import Run
 
 
 class Answer(NamedTuple):

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cdgp.errors import InputError, quoted
-from cdgp.independence import engine_names
-from cdgp.instance import Instance, Problem
-from cdgp.result import Stop
-from cdgp.run import Run, backdate
-from cdgp.solver import name_of
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.independence import engine_names
+from cdgp.run.result import Stop
+from cdgp.run.run import Run, backdate
+from cdgp.run.solver import name_of
 from cdgp.solvers.engines.base import ModelSolver, check_option_names, missing_module, note_model_size
 from cdgp.solvers.engines.milp import cbc, cplex, gurobi, highs_scip, in_helper
 from cdgp.system.collector import collector_paused

@@ -13,7 +13,7 @@ import subprocess
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cdgp.run import Run
+from cdgp.run.run import Run
 from cdgp.solvers.engines.milp.mps import Outcome, assign, snapped, write_mps
 from cdgp.system.processes import GuardedProcess
 

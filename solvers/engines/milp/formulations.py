@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from cdgp.features import FEATURES
-from cdgp.instance import Instance
 from cdgp.models.common.color_range import clashing_pairs, clause_count
+from cdgp.problem.instance import Instance
 from cdgp.solvers.engines.milp.backend import MilpSolver
 
 if TYPE_CHECKING:
@@ -21,7 +20,7 @@ class BigM(MilpSolver):
     """A MILP with a big-M disjunction for each edge."""
 
     name = "milp"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
         super().warm_up(instance)
@@ -37,7 +36,7 @@ class Order(MilpSolver):
     """A MILP with a variable for each "x(v) <= c"."""
 
     name = "milp-order"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
         super().warm_up(instance)
@@ -56,7 +55,7 @@ class Hybrid(MilpSolver):
     """A MILP with variables for both "x(v) <= c" and "x(v) = c"."""
 
     name = "milp-hybrid"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
         super().warm_up(instance)
@@ -75,7 +74,7 @@ class Assignment(MilpSolver):
     """A MILP with a variable for each "x(v) = c"."""
 
     name = "milp-assignment"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
         super().warm_up(instance)

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from cdgp.run import Run
+from cdgp.run.run import Run
 from cdgp.solvers.engines.milp.mps import Outcome, assign, snapped, write_mps
 from cdgp.workers import helpers
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from cdgp.errors import InputError, PluginError, quoted
-from cdgp.features import FEATURES, KINDS
-from cdgp.independence import engine_in_minizinc
-from cdgp.instance import Instance, Problem
-from cdgp.result import Stop
-from cdgp.run import Run
+from cdgp.problem.features import FEATURES, KINDS
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.independence import engine_in_minizinc
+from cdgp.run.result import Stop
+from cdgp.run.run import Run
 from cdgp.solvers.engines.base import ModelSolver, check_option_names
 from cdgp.solvers.engines.command.program import Program
 from cdgp.solvers.engines.minizinc import installation
@@ -30,7 +30,7 @@ class MiniZinc(ModelSolver):
     """The edges' directions, or a model of your own, in MiniZinc on Gecode or another of its solvers."""
 
     name = "minizinc"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
     engines: Collection[str] = ("minizinc",)
     largest_model = 500_000
     # Some of MiniZinc's solvers have a Boolean for each color, and others a big-M with its tolerances.

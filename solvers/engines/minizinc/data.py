@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from cdgp.expansion import copy_counts
-from cdgp.instance import Instance
 from cdgp.models.common.symmetry import symmetry_of
+from cdgp.problem.expansion import copy_counts
+from cdgp.problem.instance import Instance
 
 PARAMETERS = ("n", "m", "max_color", "u", "v", "d", "exact", "ascending", "palette", "lower_half")
 

@@ -8,8 +8,6 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from cdgp.errors import CdgpError, InputError, quoted
-from cdgp.features import FEATURES
-from cdgp.instance import Instance, Problem
 from cdgp.io import kinds, output
 from cdgp.models.common.color_range import clause_count
 from cdgp.models.sat.block_encoding import BlockEncoding
@@ -18,7 +16,9 @@ from cdgp.models.sat.encoding import Encoding
 from cdgp.models.sat.hybrid_encoding import HybridEncoding
 from cdgp.models.sat.log_encoding import LogEncoding
 from cdgp.models.sat.order_encoding import OrderEncoding
-from cdgp.run import Run
+from cdgp.problem.expansion import numbered
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.run import Run
 from cdgp.solvers.engines.base import ModelSolver, check_option_names, note_model_size
 from cdgp.solvers.engines.sat import search
 from cdgp.solvers.engines.sat.cnf import Cnf, GivenEncoding
@@ -174,14 +174,14 @@ class SatSolver(_SpanDescent):
 
     def _encoder(self, instance: Instance, max_color: int, check: Callable[[], None]) -> search.Encoder:
         meanings = self._checked_colors(self.formulate(cnf := Cnf(check), instance, max_color), instance)
-        return GivenEncoding(_without_labels(instance), max_color, cnf, meanings).up_to
+        return GivenEncoding(numbered(instance), max_color, cnf, meanings).up_to
 
 
 class Sat(_SpanDescent):
     """The order, hybrid, direct, block or log encoding, on CaDiCaL or another of PySAT's solvers."""
 
     name = "sat"
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
     _option_names = ("encoding", *_SpanDescent._option_names)
     _encoding = "order"
 
@@ -201,15 +201,8 @@ class Sat(_SpanDescent):
         return ENCODINGS[self._encoding].size(instance, max_color)
 
     def _encoder(self, instance: Instance, max_color: int, check: Callable[[], None]) -> search.Encoder:
-        return partial(ENCODINGS[self._encoding], _without_labels(instance))
+        return partial(ENCODINGS[self._encoding], numbered(instance))
 
 
 def _proof_files(options: Mapping[str, Any]) -> list[tuple[str, kinds.Kind]]:
     return [(str(options[name]), kind) for name, kind in (("cnf", kinds.CNF), ("drat", kinds.DRAT)) if name in options]
-
-
-def _without_labels(instance: Instance) -> Instance:
-    """Return a copy for the helper process, which may be unable to unpickle the user's labels."""
-    bare = copy.copy(instance)
-    vars(bare)["labels"] = tuple(range(instance.n))
-    return bare

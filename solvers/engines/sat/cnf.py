@@ -7,8 +7,8 @@ from numbers import Integral
 from typing import Any
 
 from cdgp.errors import PluginError, quoted
-from cdgp.instance import Instance
 from cdgp.models.sat.encoding import TRUE, Clauses, Encoding
+from cdgp.problem.instance import Instance
 
 _LITERALS_BETWEEN_CHECKS = 4096
 """About a millisecond of adding clauses."""

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Problem
 from cdgp.models.sat.encoding import Clauses, Encoding
+from cdgp.problem.instance import Problem
 from cdgp.solvers.engines.descent import Descent
 from cdgp.system.collector import collector_paused
 

@@ -7,8 +7,8 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.vectors import LANES
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth import first_fit, tuning
 from cdgp.solvers.exact.bandwidth.orders import OrderSearch
 from cdgp.solvers.exact.bandwidth.reduced import Reduced

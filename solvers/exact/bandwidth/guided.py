@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.vectors import LANES
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth import tuning
 from cdgp.solvers.exact.bandwidth.orders import OrderSearch
 from cdgp.solvers.exact.bandwidth.reduced import Reduced

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import random_state, repeated
 from cdgp.native.vectors import LANES, compiled, lane_type, new_lanes, width_for
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth import order_kernel as kernel
 from cdgp.solvers.exact.bandwidth import order_memo, tuning
 

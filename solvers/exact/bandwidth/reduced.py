@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdgp.graphs.adjacency import Graph, graph_of
-from cdgp.instance import IntArray, induced_edges
-from cdgp.run import Run
+from cdgp.problem.instance import IntArray, induced_edges
+from cdgp.run.run import Run
 from cdgp.solvers.exact.bandwidth import first_fit, tuning
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.graph import distances_among, weights_of

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from cdgp.graphs.adjacency import Graph
-from cdgp.instance import IntArray
 from cdgp.limits import MAX_DOLL_VERTICES
-from cdgp.run import Run
+from cdgp.problem.instance import IntArray
+from cdgp.run.run import Run
 from cdgp.solvers.exact.bandwidth import cdcl_strategies, cliques, core_growth, first_fit, local_search, tuning
 from cdgp.solvers.exact.bandwidth.dolls.strategy import russian_dolls
 from cdgp.solvers.exact.bandwidth.guided import Guided

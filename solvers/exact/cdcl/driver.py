@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.counters import CONFLICTS, LOGGED, WORK
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray
-from cdgp.run import Run
+from cdgp.problem.instance import Instance, IntArray
+from cdgp.run.run import Run
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.prices.priced_core import Core

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.expansion import expanded_edge_count, expanded_edges
 from cdgp.graphs.adjacency import Graph, graph_of
-from cdgp.instance import Instance, IntArray, induced_edges
+from cdgp.problem.expansion import expanded_edge_count, expanded_edges
+from cdgp.problem.instance import Instance, IntArray, induced_edges
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.holes import no_holes, palette_within
 from cdgp.solvers.exact.shared.graph import distances_among

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.color_lists import Intervals, complement
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Ints
 from cdgp.native.jit import helper
+from cdgp.problem.color_lists import Intervals, complement
+from cdgp.problem.instance import IntArray
 
 
 class Holes(NamedTuple):

@@ -5,7 +5,7 @@ A cycle has a coloring exactly when its lengths split into two equal sums.
 
 import numpy as np
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.equality import tuning
 
 

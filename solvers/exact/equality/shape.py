@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.graphs.adjacency import Graph, adjacency_lists, graph_of
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Ints
 from cdgp.native.jit import kernel
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.equality import tuning
 
 # While the leaves are peeled, in place of the number of a core.

@@ -5,9 +5,9 @@ from itertools import accumulate
 import numpy as np
 
 from cdgp.graphs.forest import fold, folded_forest, odd_cycle
-from cdgp.instance import Instance, IntArray, Problem
 from cdgp.native.jit import kernel
-from cdgp.run import Run
+from cdgp.problem.instance import Instance, IntArray, Problem
+from cdgp.run.run import Run
 from cdgp.solvers.exact.equality import cycles
 from cdgp.solvers.exact.equality.shape import blocks
 from cdgp.solvers.exact.equality.spans import SpanSearch

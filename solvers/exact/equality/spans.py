@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.errors import Refusal
-from cdgp.instance import Instance, IntArray
 from cdgp.native.arrays import Words
 from cdgp.native.jit import random_state
-from cdgp.run import Run, RunStopped
+from cdgp.problem.instance import Instance, IntArray
+from cdgp.run.run import Run, RunStopped
 from cdgp.solvers.exact.equality import bitsets, intervals, tuning
 from cdgp.solvers.exact.equality.pieces import Plan, plan_of
 from cdgp.solvers.exact.equality.shape import Shape, shape_of, with_hanging_trees

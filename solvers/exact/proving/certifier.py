@@ -9,10 +9,9 @@ import numpy as np
 from cdgp.certificates.budget import TooLarge
 from cdgp.certificates.file import Writer
 from cdgp.errors import Refusal
-from cdgp.features import FEATURES
-from cdgp.instance import Instance
-from cdgp.run import Run
-from cdgp.solver import Solver
+from cdgp.problem.instance import Instance
+from cdgp.run.run import Run
+from cdgp.run.solver import Solver
 from cdgp.solvers.exact.bpb_exact import BpbExact
 from cdgp.solvers.exact.proving.choose_prover import refutation_of
 from cdgp.solvers.exact.proving.task import Refutation, Task
@@ -27,7 +26,7 @@ class Certifier(Solver):
 
     name = "certifier"
     takes_demands = True
-    supports = FEATURES
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
     libraries = ("numba",)
 
     def check_options(self, options: Mapping[str, Any]) -> None:

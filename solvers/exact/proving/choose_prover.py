@@ -7,10 +7,10 @@ import numpy as np
 
 from cdgp.certificates.direct import check_tree
 from cdgp.certificates.file import Flaw
-from cdgp.expansion import by_label
-from cdgp.instance import Instance, Problem
 from cdgp.limits import MAX_DOLL_VERTICES
-from cdgp.run import Run, RunStopped
+from cdgp.problem.expansion import by_label
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.run import Run, RunStopped
 from cdgp.solvers.exact.bpb_exact import BpbExact
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable, Refutation, Task, finished, first_to_finish

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp import expansion
 from cdgp.certificates.budget import TooLarge
 from cdgp.certificates.subgraph import Subgraph, subgraph_with_lists
-from cdgp.instance import Instance, IntArray
+from cdgp.problem import expansion
+from cdgp.problem.instance import Instance, IntArray
 from cdgp.solvers.exact.cdcl.colors.driver import can_encode
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.nogoods import logged_search

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from cdgp.certificates.nogoods import following, numbered_edges, tables_for
 from cdgp.certificates.propagation import END, ENDED, FAILED, NOGOODS, POSITION, Tables, close_round
 from cdgp.certificates.subgraph import Subgraph
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Floats
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable
 

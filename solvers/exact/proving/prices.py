@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from cdgp.certificates.subgraph import edges_among
-from cdgp.instance import Instance, IntArray
+from cdgp.problem.instance import Instance, IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores.refute import CountingSearch, can_count

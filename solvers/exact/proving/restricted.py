@@ -8,9 +8,9 @@ from itertools import chain
 import numpy as np
 
 from cdgp.certificates.raster import Raster, highest_color, in_channels
-from cdgp.instance import IntArray
 from cdgp.limits import MAX_DISTANCE, MAX_WALK_CELLS
-from cdgp.run import RunStopped
+from cdgp.problem.instance import IntArray
+from cdgp.run.run import RunStopped
 from cdgp.solvers.exact.proving import lists, tuning
 from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, first_to_finish
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds

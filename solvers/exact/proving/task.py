@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.subgraph import Subgraph, subgraph_of
-from cdgp.instance import Instance, IntArray, induced_edges
-from cdgp.run import Run
+from cdgp.problem.instance import Instance, IntArray, induced_edges
+from cdgp.run.run import Run
 from cdgp.solvers.exact.proving.tuning import HEAD_START
 
 Outcome = TypeVar("Outcome")

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cdgp.color_bound import highest_color_needed
-from cdgp.expansion import by_label, expand, expanded_edge_count, owners
-from cdgp.instance import Instance, IntArray, Problem
-from cdgp.run import Run
+from cdgp.problem.color_bound import highest_color_needed
+from cdgp.problem.evaluate import verify_in_order
+from cdgp.problem.expansion import by_label, expand, expanded_edge_count, owners
+from cdgp.problem.instance import Instance, IntArray, Problem
+from cdgp.run.run import Run
 from cdgp.solvers.exact.shared.bounds import Bounds
-from cdgp.verifier import verify_in_order
 
 
 class RestrictedBounds(Bounds):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from cdgp.color_lists import Intervals
-from cdgp.expansion import copy_counts
 from cdgp.graphs.adjacency import graph_of
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
+from cdgp.problem.color_lists import Intervals
+from cdgp.problem.expansion import copy_counts
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.demands.tuning import EXPANDED_EDGE_SECONDS, LITERAL_SECONDS, MOST_EXPANDED_EDGES
 from cdgp.solvers.exact.restricted import tuning

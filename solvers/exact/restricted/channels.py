@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.color_lists import Colors
-from cdgp.instance import Instance
+from cdgp.problem.color_lists import Colors
+from cdgp.problem.instance import Instance
 
 
 class Channels(NamedTuple):

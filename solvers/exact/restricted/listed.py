@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cdgp.color_lists import Intervals, complement
-from cdgp.instance import Instance, IntArray
 from cdgp.limits import MAX_TOTAL_DEMAND
+from cdgp.problem.color_lists import Intervals, complement
+from cdgp.problem.instance import Instance, IntArray
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.holes import holes_from
 from cdgp.solvers.exact.restricted import tuning

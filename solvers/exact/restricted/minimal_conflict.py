@@ -11,10 +11,10 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from cdgp.errors import Refusal
-from cdgp.features import KINDS
-from cdgp.instance import Instance
-from cdgp.result import Constraint, Evidence, Progress
-from cdgp.run import Run, RunStopped
+from cdgp.problem.features import KINDS
+from cdgp.problem.instance import Instance
+from cdgp.run.result import Constraint, Evidence, Progress
+from cdgp.run.run import Run, RunStopped
 from cdgp.solvers.exact.restricted import tuning
 
 Decider = Callable[[Instance, Run], None]

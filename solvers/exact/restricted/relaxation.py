@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cdgp.color_lists import band_of
-from cdgp.instance import Instance
 from cdgp.limits import MAX_COLOR
-from cdgp.result import Progress
+from cdgp.problem.color_lists import band_of
+from cdgp.problem.instance import Instance
+from cdgp.run.result import Progress
 from cdgp.solvers.exact.mingeq import mingeq_steps
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.listed import ListedBounds

@@ -5,10 +5,10 @@ It is first put into channel numbers. If only a largest color is then left, the 
 
 from contextlib import suppress
 
-from cdgp.expansion import by_label
-from cdgp.instance import Instance, Problem, uncapped
-from cdgp.result import Progress, Stop
-from cdgp.run import Run, RunStopped
+from cdgp.problem.expansion import by_label
+from cdgp.problem.instance import Instance, Problem, uncapped
+from cdgp.run.result import Progress, Stop
+from cdgp.run.run import Run, RunStopped
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.channels import Channels, in_channel_numbers
 from cdgp.solvers.exact.restricted.minimal_conflict import Decider, explain

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray
-from cdgp.run import Run
+from cdgp.problem.instance import Instance, IntArray
+from cdgp.run.run import Run
 
 
 class Bounds:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cdgp.graphs.adjacency import Graph
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 
 
 def weights_of(graph: Graph) -> IntArray:

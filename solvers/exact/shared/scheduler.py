@@ -14,7 +14,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
-from cdgp.run import Run
+from cdgp.run.run import Run
 from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.subtrees import Subtrees

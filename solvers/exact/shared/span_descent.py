@@ -7,7 +7,7 @@ optimality. A heuristic proves nothing, so it takes larger strides and restarts 
 from collections.abc import Callable
 from typing import Protocol
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, OUT_OF_ROOM

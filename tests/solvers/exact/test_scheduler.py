@@ -10,7 +10,7 @@ import pytest
 
 import cdgp
 from cdgp import generate
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Scaled
 from cdgp.solvers.exact.shared.scheduler import Strategy, _Pool, take_turns, turns

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
 from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE

@@ -4,8 +4,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
 from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE

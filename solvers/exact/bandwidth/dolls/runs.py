@@ -4,10 +4,10 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import repeated
 from cdgp.native.vectors import compiled, new_lanes, width_for
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth.dolls import kernel, tuning
 from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
 

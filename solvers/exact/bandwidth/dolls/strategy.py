@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.orders import Orders
 from cdgp.solvers.exact.bandwidth.dolls.prices import shallow_tables

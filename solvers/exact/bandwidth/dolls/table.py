@@ -10,9 +10,9 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.limits import MAX_DOLL_VERTICES
 from cdgp.native.arrays import Bytes
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.runs import RunSearch
 from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Ints
 from cdgp.native.jit import helper, kernel, unchecked
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl.colors.state import State, backtrack, bound_of, view_of
 from cdgp.solvers.exact.cdcl.counters import CONFLICT_SIZE
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.color_lists import Intervals, complement
 from cdgp.graphs.adjacency import Graph
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import repeated
+from cdgp.problem.color_lists import Intervals, complement
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.colors import state
 from cdgp.solvers.exact.cdcl.colors.boxes import Boxes, drop_failed, postpone_first, set_up_first

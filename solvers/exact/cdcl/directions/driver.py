@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.native.jit import repeated
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICTS, WORK
 from cdgp.solvers.exact.cdcl.directions import state

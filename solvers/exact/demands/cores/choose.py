@@ -7,7 +7,7 @@ strongly tied to them, and prices the core again.
 from collections.abc import Generator
 from contextlib import suppress
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores import candidates

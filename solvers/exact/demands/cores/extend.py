@@ -12,7 +12,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds

@@ -12,7 +12,7 @@ from itertools import count
 
 import numpy as np
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores import candidates

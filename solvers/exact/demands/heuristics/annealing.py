@@ -6,10 +6,10 @@ from itertools import cycle
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Lanes
 from cdgp.native.jit import random_state
 from cdgp.native.vectors import LANES, compiled, new_lanes, width_for
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells

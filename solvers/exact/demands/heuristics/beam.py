@@ -4,9 +4,9 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.limits import MAX_WALK_CELLS
 from cdgp.native.arrays import Bytes, Floats
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import beam_kernel as kernel

@@ -10,7 +10,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from cdgp.instance import IntArray
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.heuristics.beam import BeamSearch

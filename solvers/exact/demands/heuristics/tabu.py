@@ -5,9 +5,9 @@ from collections.abc import Callable, Generator
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import random_state
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells

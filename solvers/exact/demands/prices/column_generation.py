@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes, Floats
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.prices.bellman_ford import UNSETTLED, Walks, cheapest_walks
 from cdgp.solvers.exact.demands.prices.sifting import cheap_part

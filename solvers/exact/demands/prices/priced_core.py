@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.limits import MAX_DISTANCE
 from cdgp.native.arrays import Bytes, Floats
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.prices.column_generation import Column, Prices, best_prices, carried_over

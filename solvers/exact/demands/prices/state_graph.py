@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Bytes, Int32s, Ints, Lanes, Words
 from cdgp.native.jit import as_int, helper, lowest_bit, stopped, unchecked
 from cdgp.native.vectors import (
@@ -30,6 +29,7 @@ from cdgp.native.vectors import (
     subtract,
     width_for,
 )
+from cdgp.problem.instance import IntArray
 
 TOO_MANY = -1
 _EMPTY = -1

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdgp.color_lists import band_of
-from cdgp.instance import IntArray
 from cdgp.limits import MAX_WALK_CELLS
 from cdgp.native.arrays import Floats
+from cdgp.problem.color_lists import band_of
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.holes import palette_within, permitted_table
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, relaxations

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.instance import IntArray
 from cdgp.native.arrays import Floats
 from cdgp.native.jit import random_state
+from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.demands.prices.column_generation import carried_over
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates

@@ -8,7 +8,7 @@ import pytest
 from exact_support import GO, assert_strategy_is_sound, near_clique, reduced
 
 import cdgp
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.orders import Orders
 from cdgp.solvers.exact.bandwidth.dolls.strategy import russian_dolls

@@ -14,7 +14,7 @@ from support import instances, optimum
 import cdgp
 from cdgp import generate
 from cdgp.graphs.adjacency import graph_of
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.bandwidth import cdcl_strategies
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.cdcl import tuning

@@ -10,7 +10,7 @@ from support import network, optimum, solved_until
 
 import cdgp
 from cdgp.limits import MAX_DISTANCE
-from cdgp.run import Run, Settings, findings_of
+from cdgp.run.run import Run, Settings, findings_of
 from cdgp.solvers.exact import mingeq
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cores import copies, extend, refute

@@ -9,7 +9,7 @@ from exact_support import started
 
 import cdgp
 from cdgp import generate
-from cdgp.result import Evidence
+from cdgp.run.result import Evidence
 from cdgp.solvers.exact.bandwidth import tuning as single_tuning
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cores import candidates, grow

@@ -8,7 +8,7 @@ from exact_support import plan_bounds
 from support import by_colors, listed_network
 
 import cdgp
-from cdgp.run import Run, Settings, findings_of
+from cdgp.run.run import Run, Settings, findings_of
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cores.candidates import united
 from cdgp.solvers.exact.demands.heuristics import greedy

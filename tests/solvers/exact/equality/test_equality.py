@@ -13,7 +13,7 @@ from support import instances, optimum
 import cdgp
 from cdgp import generate
 from cdgp.native.jit import random_state
-from cdgp.run import Run, Settings
+from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.equality import bitsets, cycles, intervals, shape, spans
 from cdgp.solvers.exact.equality.pieces import plan_of
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED

@@ -11,7 +11,7 @@ from support import by_colors, listed_network
 
 import cdgp
 from cdgp.io.solutions import read_solution
-from cdgp.run import Run, Settings, findings_of
+from cdgp.run.run import Run, Settings, findings_of
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation

@@ -11,8 +11,8 @@ from support import PAPER, by_colors, optimum, restricted, solved_until
 
 import cdgp
 from cdgp.checks.contract_cases import optimum_by_brute_force
-from cdgp.color_bound import highest_color_needed
-from cdgp.run import Run, Settings, findings_of
+from cdgp.problem.color_bound import highest_color_needed
+from cdgp.run.run import Run, Settings, findings_of
 from cdgp.solvers.auto.fallbacks import fit_greedily
 from cdgp.solvers.engines.cpsat.backend import CpSat
 from cdgp.solvers.exact.cdcl import tuning as cdcl_tuning

@@ -1,14 +1,14 @@
 """Demands as a transformation: a vertex that needs k colors becomes a clique of k copies."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 
-from cdgp.instance import Instance, IntArray
 from cdgp.limits import MAX_EDGES, check_limit
-from cdgp.result import Coloring
+from cdgp.problem.instance import Coloring, Instance, IntArray
 
 
 def expanded_edge_count(edges: IntArray, count: IntArray) -> int:
@@ -50,17 +50,20 @@ def expand(instance: Instance) -> Instance:
         fields[kind] = lists and tuple(lists[v] for v in owner.tolist())
     kept = list(zip(instance.demands, instance.fixed or repeat(()), strict=False))
     fields["fixed"] = instance.fixed and tuple(own[i : i + 1] for demand, own in kept for i in range(demand))
-    copies = Instance(
+    fields["_interchangeable"] = tuple(size for demand, own in kept for size in (*[1] * len(own), demand - len(own)))
+    return Instance(
         copy_labels(instance), edges, instance.problem, instance.name, max_color=instance.max_color, **fields
     )
-    # Not a field, so that an instance made from this one by changing its edges does not inherit it.
-    vars(copies)["_copy_counts"] = [size for demand, own in kept for size in (*[1] * len(own), demand - len(own))]
-    return copies
 
 
 def copy_counts(instance: Instance) -> IntArray:
     """Return the sizes of the runs of copies that can trade colors, in an instance that `expand` made."""
-    return np.array(vars(instance).get("_copy_counts", (1,) * instance.n), np.int64)
+    return np.array(instance._copy_counts or (1,) * instance.n, np.int64)
+
+
+def numbered(instance: Instance) -> Instance:
+    """Return a copy whose labels are the vertex numbers, for a process that may be unable to unpickle the user's."""
+    return replace(instance, labels=tuple(range(instance.n)), _interchangeable=instance._copy_counts)
 
 
 def copy_labels(instance: Instance) -> tuple[Hashable, ...]:

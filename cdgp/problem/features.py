@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from cdgp.errors import InputError
 from cdgp.limits import MAX_COLOR
-from cdgp.numerals import whole_number
+from cdgp.problem.numerals import whole_number
 
 KINDS = ("allowed", "blocked", "fixed")
 """The kinds of lists of colors."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdgp.instance import Instance
+from cdgp.problem.instance import Instance
 
 
 def highest_color_needed(instance: Instance) -> int:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from cdgp.errors import InputError, Refusal
-from cdgp.features import FEATURES, features_text
-from cdgp.independence import engine_names
-from cdgp.instance import Instance, Problem
-from cdgp.run import Run
+from cdgp.problem.features import FEATURES, features_text
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.independence import engine_names
+from cdgp.run.run import Run
 
 
 class Solver(ABC):

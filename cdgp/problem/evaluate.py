@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cdgp.errors import InputError, counted, quoted
-from cdgp.instance import Instance, IntArray
+from cdgp.problem.instance import Instance, IntArray
 
 _LARGEST_COLOR = 2**63 - 1
 _PAIRS_AT_ONCE = 2**20

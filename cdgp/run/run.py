@@ -13,12 +13,12 @@ from weakref import WeakSet
 import numpy as np
 
 from cdgp.errors import InputError, quoted
-from cdgp.instance import Instance, Problem
 from cdgp.limits import DEFAULT_TIME_LIMIT
-from cdgp.result import Evidence, Progress, Stop
+from cdgp.problem.evaluate import verify_in_order
+from cdgp.problem.instance import Instance, Problem
+from cdgp.run.result import Evidence, Progress, Stop
 from cdgp.system.outbox import Outbox
 from cdgp.system.stopwatch import Stopwatch
-from cdgp.verifier import verify_in_order
 
 ProgressListener = Callable[[Progress, list[int] | None], None]
 """Called when a bound improves, with the coloring if that is what changed."""

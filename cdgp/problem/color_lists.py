@@ -8,7 +8,7 @@ from typing import Any
 
 from cdgp.errors import InputError, quoted
 from cdgp.limits import MAX_DISTANCE, MAX_LISTED_COLORS, check_limit
-from cdgp.numerals import whole_number
+from cdgp.problem.numerals import whole_number
 
 Colors = tuple[int, ...]
 """Ascending, with no repeats."""

@@ -6,11 +6,8 @@ from enum import StrEnum
 from itertools import islice
 from typing import Any, NamedTuple
 
-from cdgp.instance import Problem
-from cdgp.notebook import ROWS_SHOWN, html_table
-
-Coloring = dict[Hashable, Any]
-"""Label to color; with demands, label to a sorted list of colors."""
+from cdgp.problem.instance import Coloring, Problem
+from cdgp.problem.notebook import ROWS_SHOWN, html_table
 
 
 class Status(StrEnum):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import InitVar, dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import repeat
@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cdgp.color_lists import Colors, Intervals, lists_by_vertex, palette_of
 from cdgp.errors import InputError, counted, quoted
-from cdgp.features import FEATURES, features_text, largest_color
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
-from cdgp.notebook import ROWS_SHOWN, html_table
-from cdgp.numerals import whole_number
+from cdgp.problem.color_lists import Colors, Intervals, lists_by_vertex, palette_of
+from cdgp.problem.features import FEATURES, features_text, largest_color
+from cdgp.problem.notebook import ROWS_SHOWN, html_table
+from cdgp.problem.numerals import whole_number
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
 
 IntArray = NDArray[np.int64]
+Coloring = dict[Hashable, Any]
+"""Label to color; with demands, label to a sorted list of colors."""
 PerVertex = Mapping[Any, int] | Sequence[int] | int
 ColorsByVertex = Mapping[Any, Iterable[int] | int] | Iterable[int]
 
@@ -123,8 +125,12 @@ class Instance:
     blocked: tuple[Colors, ...] | None = field(default=None, kw_only=True)
     fixed: tuple[Colors, ...] | None = field(default=None, kw_only=True)
     max_color: int | None = field(default=None, kw_only=True)
+    # `replace` passes on no InitVar, so an instance with other edges does not inherit which copies can trade colors.
+    _copy_counts: tuple[int, ...] | None = field(default=None, init=False)
+    _interchangeable: InitVar[tuple[int, ...] | None] = field(default=None, kw_only=True)
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, _interchangeable: tuple[int, ...] | None) -> None:
+        object.__setattr__(self, "_copy_counts", _interchangeable)
         check_limit("the number of vertices", len(self.labels), MAX_VERTICES)
         object.__setattr__(self, "labels", tuple(self.labels))
         object.__setattr__(self, "problem", Problem(self.problem))
@@ -597,10 +603,19 @@ def induced_edges(edges: IntArray, n: int, vertices: Sequence[int] | IntArray) -
     return np.ascontiguousarray(renumbered[(renumbered[:, 0] >= 0) & (renumbered[:, 1] >= 0)])
 
 
+def _are_canonical(edges: IntArray, n: int) -> bool:
+    """Return whether these are the edges of another instance, which need no second sort and no copy."""
+    u, v, d = edges.reshape(-1, 3).T
+    is_in_range = ((u >= 0) & (u < v) & (v < n) & (d >= 0) & (d <= MAX_DISTANCE)).all()
+    return bool(edges.ndim == 2 and len(u) <= MAX_EDGES and is_in_range and (np.diff(u * n + v) > 0).all())
+
+
 def _canonical_edges(rows: ArrayLike, n: int) -> IntArray:
     given = np.asarray(rows)
     if given.size and (given.dtype.kind not in "iu" or given.ndim != 2 or given.shape[1] != 3):
         raise InputError("edges must be rows of three integers; Instance.from_edges takes other forms")
+    if given.dtype == np.int64 and not given.flags.writeable and given.base is None and _are_canonical(given, n):
+        return given
     edges = given.astype(np.int64).reshape(-1, 3)
     check_limit("the number of edges", len(edges), MAX_EDGES)
     check_limit("a distance", int(edges[:, 2].max(initial=0)), MAX_DISTANCE)

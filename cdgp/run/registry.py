@@ -16,10 +16,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from cdgp.backend_groups import GROUPS
-from cdgp.backend_text import parse_backend
 from cdgp.errors import InputError, PluginError, notify, quoted
-from cdgp.solver import Solver
+from cdgp.run.backend_text import parse_backend
+from cdgp.run.groups import GROUPS
+from cdgp.run.solver import Solver
 
 SolverSource = str | Solver | type[Solver]
 VIRTUAL_BEST = "virtual best"
