@@ -17,8 +17,11 @@ if TYPE_CHECKING:
     from cdgp.io.reading import read
     from cdgp.io.solutions import Solution, read_solution, write_solution
     from cdgp.io.writing import write
-    from cdgp.problem.evaluate import verify, violations
+    from cdgp.problem.costs import Payment
+    from cdgp.problem.evaluate import value_of, verify, violations
     from cdgp.problem.instance import Instance, Problem
+    from cdgp.problem.objectives import Objective
+    from cdgp.problem.relations import Listing, Relation
     from cdgp.report import write_report
     from cdgp.run.registry import Backend, solver_names
     from cdgp.run.result import Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
@@ -61,7 +64,10 @@ _MODULES = {
     "studies.scores": ["Score"],
     "studies.significance": ["Difference"],
     "suites.loading": ["suite"],
-    "problem.evaluate": ["verify", "violations"],
+    "problem.costs": ["Payment"],
+    "problem.evaluate": ["value_of", "verify", "violations"],
+    "problem.objectives": ["Objective"],
+    "problem.relations": ["Listing", "Relation"],
 }
 
 __all__ = [
@@ -84,13 +90,17 @@ __all__ = [
     "Info",
     "InputError",
     "Instance",
+    "Listing",
     "Merge",
     "Notice",
+    "Objective",
+    "Payment",
     "PluginError",
     "Problem",
     "Progress",
     "Proof",
     "Refusal",
+    "Relation",
     "Result",
     "Run",
     "RunRecord",
@@ -119,6 +129,7 @@ __all__ = [
     "solve",
     "solver_names",
     "suite",
+    "value_of",
     "verify",
     "violations",
     "write",

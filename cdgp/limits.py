@@ -25,3 +25,6 @@ DEFAULT_CERTIFYING_TIME = CERTIFYING_FACTOR * DEFAULT_TIME_LIMIT
 def check_limit(what: str, value: int, limit: int) -> None:
     if value > limit:
         raise InputError(f"{what} is {quoted(value)}, over the limit of {limit:,}")
+
+
+MAX_WEIGHT = 10**9

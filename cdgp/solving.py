@@ -4,7 +4,7 @@ import json
 import threading
 import time
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,15 @@ from typing import Any
 from cdgp.errors import InputError, PluginError, Refusal
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.problem import expansion
-from cdgp.problem.instance import Instance, Problem, capped
+from cdgp.problem.costs import payments_of
+from cdgp.problem.evaluate import plan_of
+from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.objectives import COST
+from cdgp.problem.posing import terms_of
 from cdgp.run.registry import Backend, SolverLike, check_namesakes, check_title, load
-from cdgp.run.result import Evidence, Incumbent, Progress, Result, Status, Stop, better_spans, settled_at
-from cdgp.run.run import Findings, ProgressListener, Run, RunStopped, Settings, findings_of, stopwatch_of
-from cdgp.run.solver import Solver, check_support, is_ours, name_of, takes_demands
+from cdgp.run.result import Evidence, Incumbent, Progress, Result, Status, Stop, better_values, settled_at
+from cdgp.run.run import Findings, ProgressListener, Run, RunStopped, Settings, findings_of, report_start, stopwatch_of
+from cdgp.run.solver import Solver, check_support, is_ours, name_of
 from cdgp.system import stopwatch
 
 _FAILURES = {Stop.CRASHED, Stop.HUNG, Stop.MEMORY_LIMIT, Stop.INVALID_COLORING, Stop.FALSE_CLAIM}
@@ -31,6 +35,11 @@ def solve(
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     max_color: int | None = None,
+    minimize: str | None = None,
+    relax: str | Iterable[str] = (),
+    keep: Mapping[Any, Any] | None = None,
+    forbid: Iterable[int] | str | None = None,
+    start: Mapping[Any, Any] | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Solve one instance with one backend, in this process.
@@ -55,6 +64,8 @@ def solve(
         The backend's own options. They override those in brackets.
     max_color : int, optional
         If given, only colorings within it count, and ``infeasible`` means that nothing fits.
+    minimize, relax, keep, forbid, start : optional
+        Another question, or a first plan, as in `Instance.posed`.
     on_progress : callable, optional
         It is called with a `Progress` whenever a bound improves, possibly from another thread.
 
@@ -81,14 +92,15 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance; make one with cdgp.read or Instance.from_edges")
-    instance, backend = capped(instance, max_color), Backend.of(solver)
+    instance = instance.posed(minimize, relax=relax, keep=keep, forbid=forbid, max_color=max_color, start=start)
+    backend = Backend.of(solver)
     settings = Settings(time_limit, threads, seed, {**backend.options, **(options or {})})
     if isinstance(backend.solver, str):
         check_namesakes(backend.solver)
     loaded = load(backend.solver)
     check_title(title := backend.title(name_of(loaded)), backend.solver, is_ours(loaded), name_of(loaded))
     loaded.check_options(loaded._own_options(settings.options))
-    if not takes_demands(loaded):
+    if not loaded._takes_cells(instance):
         expansion.check_expansion(instance)
 
     def listener(point: Progress, colors: list[int] | None) -> None:
@@ -137,8 +149,10 @@ def _as_posed_to(solver: Solver, title: str, instance: Instance) -> Instance:
     Demands become copies of their vertices, unless the backend takes them as they are.
     """
     plain = replace(instance, name="instance", derived_from=None, is_altered=False, folder=None, files=())
+    if instance.objective != COST:
+        plain = replace(plain._hard_part, demand_weights=None) if plain.listings or plain.demand_weights else plain
     try:
-        return plain if takes_demands(solver) else expansion.expand(plain)
+        return plain if solver._takes_cells(instance) else expansion.expand(plain)
     except InputError as error:
         raise Refusal(f"the demands are too large for {title}: {error}; use auto or bpb-exact") from None
 
@@ -152,6 +166,8 @@ def _watch(solver: Solver, instance: Instance, run: Run, settings: Settings) -> 
     def search() -> None:
         stopwatch.current.set(stopwatch_of(run))
         try:
+            if instance.start is not None:
+                report_start(run, instance.start, "start")
             if instance.n == 0 or (instance.demands is not None and not any(instance.demands)):
                 run.report_coloring([[]] * instance.n)
             elif solver.solve(instance, run) is not None:
@@ -200,20 +216,20 @@ def _explain(error: BaseException) -> tuple[Stop, str]:
 def conclude(instance: Instance, title: str, found: Findings) -> Result:
     """Make the result. Its status follows from the findings alone, so no backend sets its own."""
     stop, message = found.stop or Stop.EXHAUSTED, found.message
-    if stop is Stop.REFUSED and found.start_span is not None and found.span == found.start_span:
+    if stop is Stop.REFUSED and found.value in found.starts:
         # An engine may refuse only once it sees the model. It has then earned nothing, not even the greedy start.
         found = Findings(stop=stop, message=message, log=found.log)
-    bound = 0 if found.span == 0 and instance.problem is not Problem.EQ else found.lower_bound
-    if found.span is not None and stop is not Stop.INVALID_COLORING:
+    bound = 0 if found.value == 0 and instance.problem is not Problem.EQ else found.lower_bound
+    if found.value is not None and stop is not Stop.INVALID_COLORING:
         if found.infeasible:
             stop, message = (
                 Stop.FALSE_CLAIM,
-                f"claims infeasibility beside its own coloring of span {found.span}",
+                f"claims infeasibility beside its own coloring of {instance.objective} {found.value}",
             )
-        elif bound is not None and bound > found.span:
+        elif bound is not None and bound > found.value:
             stop, message = (
                 Stop.FALSE_CLAIM,
-                f"claims a lower bound of {bound} above its own span {found.span}",
+                f"claims a lower bound of {bound} above its own {instance.objective} {found.value}",
             )
     if stop in _FAILURES:
         status, bound = Status.ERROR, None
@@ -222,11 +238,11 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         message = (
             message if instance.max_color is None else f"nothing fits within the largest color {instance.max_color}"
         )
-    elif found.span is None:
+    elif found.value is None:
         status = Status.UNKNOWN
     elif instance.problem is Problem.EQ:
         status, stop = Status.FEASIBLE, Stop.PROVEN
-    elif bound == found.span:
+    elif bound == found.value:
         status, stop = Status.OPTIMAL, Stop.PROVEN
     else:
         status = Status.FEASIBLE
@@ -244,14 +260,16 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
     if found.rejected is not None:
         labels = instance.labels if found.has_demands else expansion.copy_labels(instance)
         rejected = dict(zip(labels, _plain_data(found.rejected), strict=False))
+    colors = None if found.colors is None else expansion.by_label(instance, found.colors)
+    is_paid_for = colors is not None and instance.objective == COST
     return Result(
         status,
         stop,
         title,
         instance.problem,
-        span=found.span,
+        span=None if found.colors is None else max(found.colors, default=0),
         lower_bound=bound,
-        colors=None if found.colors is None else expansion.by_label(instance, found.colors),
+        colors=colors,
         message=message,
         evidence=evidence,
         history=tuple(found.history),
@@ -260,11 +278,13 @@ def conclude(instance: Instance, title: str, found: Findings) -> Result:
         max_color=instance.max_color,
         has_demands=instance.demands is not None,
         incumbents=tuple(
-            Incumbent(seconds, span, "greedy")
-            if span == found.start_span
-            else Incumbent(seconds, span, is_timed=found.is_timed)
-            for seconds, span in better_spans(found.history)
+            Incumbent(seconds, value, found.starts.get(value, "backend"), found.is_timed or value in found.starts)
+            for seconds, value in better_values(found.history)
         ),
+        objective=str(instance.objective),
+        value=found.value,
+        terms=terms_of(instance),
+        payments=tuple(payments_of(instance, plan_of(instance, colors or {}))) if is_paid_for else (),
         proof_seconds=proven_at if stop is Stop.PROVEN else None,
     )
 

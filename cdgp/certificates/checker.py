@@ -32,6 +32,7 @@ _FOR_ALL |= {"dolls": dolls.check_dolls}
 _FOR_EQUALITY: _Rules = {"parity": direct.check_parity, "balance": direct.check_balance}
 _FOR_EQUALITY |= {"splits": equality.check_splits, "directions": equality.check_directions}
 _WITH_LISTS = ("lists", "list-prices")
+NO_RULES = "certificates cover only the span under = and >=; `verify --recheck SOLVER` confirms any other claim"
 _LARGEST_BOUND = 2**62
 _CLAIM_BYTES, _BYTES_PER_LISTING, _BYTES_PER_CHARACTER = 2**20, 128, 12
 """A claim's members; a vertex's places in its lists, however they are spaced; and the longest escape in JSON."""
@@ -85,6 +86,8 @@ def check_certificate(
     InputError
         If the file is unreadable or cut short, or checking it would pass the limit on memory or time.
     """
+    if not instance.asks_plain_span:
+        raise InputError(NO_RULES, os.fspath(path))
     clock = Stopwatch()
 
     def tick() -> None:

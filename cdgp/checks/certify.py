@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
+from cdgp.certificates.checker import NO_RULES, OutOfTime, Proof, check_certificate
 from cdgp.certificates.file import Writer
 from cdgp.checks.recheck import UncheckableClaim, claimed_bound
 from cdgp.errors import InputError
@@ -125,7 +125,7 @@ def claim_of(instance: Instance, result: Result | Solution) -> int | None:
         return result.max_color and result.max_color + 1
     if instance.problem is Problem.EQ and result.colors is not None:
         return 0
-    bound = claimed_bound(result)
+    bound = claimed_bound(instance, result)
     if bound is None and result.colors is None:
         raise UncheckableClaim("holds no coloring, no lower bound and no infeasibility, so there is nothing to certify")
     return span_of(result.colors or {}) if bound is None else bound
@@ -143,10 +143,10 @@ def shortfall(proof: Proof, instance: Instance, result: Result | Solution) -> st
         return None
     if result.status is Status.INFEASIBLE:
         return f"it proves a lower bound of {proven}, but the result claims infeasibility"
-    has_claim = result.colors is not None or claimed_bound(result) is not None
+    has_claim = result.colors is not None or claimed_bound(instance, result) is not None
     if not has_claim or proven >= (bound := claim_of(instance, result) or 0):
         return None
-    if claimed_bound(result) is None:
+    if claimed_bound(instance, result) is None:
         return f"it proves a lower bound of {proven}, which does not show that the span {bound} is optimal"
     return f"it proves a lower bound of {proven}, but the result claims {bound}"
 
@@ -154,6 +154,9 @@ def shortfall(proof: Proof, instance: Instance, result: Result | Solution) -> st
 def certify_with(
     runner: Runner, instance: Instance, result: Result | Solution, path: PathLike, settings: Settings
 ) -> Certification:
+    if not instance.asks_plain_span:
+        output.set_aside(path, kinds.CERTIFICATE)
+        return Certification(False, NO_RULES)
     bound = claim_of(instance, result)
     claim = "infeasibility" if bound is None else f"the lower bound {bound}"
     is_infeasible, instance = result.status is Status.INFEASIBLE, uncapped(instance)

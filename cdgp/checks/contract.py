@@ -12,6 +12,7 @@ from cdgp.checks.hunt import reference_for
 from cdgp.errors import counted
 from cdgp.graphs import generate
 from cdgp.io import json_instance
+from cdgp.problem.features import RESTRICTIONS
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.registry import SolverLike
 from cdgp.run.result import Result, Status, Stop
@@ -25,7 +26,7 @@ _SLACK_SECONDS = 2.0
 # Each problem gets a third of these seconds for its random graphs, so that the whole stays under a minute.
 _SMALL_CASES, _SMALL_SECONDS = 60, 6.0
 _GROWING_CASES, _GROWING_SECONDS = 120, 15.0
-_FEATURED_CASES = 100
+_FEATURED_CASES, _POSED_CASES = 100, 60
 _EDGES_SHOWN = 60
 
 
@@ -50,7 +51,7 @@ class Check:
 
 class _Case(NamedTuple):
     instance: Instance
-    span: int | None
+    value: int | None
     """Of a coloring that is known to exist."""
     source: str = "the optimum is"
 
@@ -107,9 +108,14 @@ class _Contract:
         self._small, self._growing = (max(1, round(effort * most)) for most in (_SMALL_CASES, _GROWING_CASES))
         self._on_progress, self._done = on_progress, 0
         fixed = sum(1 for kind in (cases.edge_cases, cases.large_cases) for _ in kind(Problem.EQ))
-        self._features, self._takes_demands = entrant.description.supports, entrant.description.takes_demands
+        supports, self._takes_demands = entrant.description.supports, entrant.description.takes_demands
+        self._features = [feature for feature in supports if feature in RESTRICTIONS]
+        objectives = [own for own in entrant.description.objectives if own != "span" or "forbidden" in supports]
+        self._questions = [(own, name) for own in self._problems[-1:] if own is not Problem.EQ for name in objectives]
+        self._posed = max(1, round(effort * _POSED_CASES))
         self._featured = max(1, round(effort * _FEATURED_CASES)) if self._features or self._takes_demands else 0
         self._total = len(self._problems) * (fixed + self._small + self._featured + self._growing + 1) + 2
+        self._total += len(self._questions) * self._posed
 
     def checks(self) -> Iterator[Check]:
         """Yield the checks for every problem, the quick ones first."""
@@ -125,6 +131,12 @@ class _Contract:
                 by_brute_force = (_Case(item, cases.optimum_by_brute_force(item)) for item in featured)
                 title = f"{problem}: what it declares to support agrees with brute force"
                 yield self._check(title, by_brute_force, self._featured, share * _SMALL_SECONDS, owes_proof=True)
+        for problem, objective in self._questions:
+            posed = cases.posed_cases(problem, objective, self._entrant.description.supports, self._takes_demands)
+            valued = (_Case(item, cases.value_by_brute_force(item)) for item in posed)
+            subject = "forbidden differences agree" if objective == "span" else f"the least {objective} agrees"
+            title = f"{problem}: {subject} with brute force"
+            yield self._check(title, valued, self._posed, share * _SMALL_SECONDS, owes_proof=True)
         for problem in self._problems:
             hidden = [_Case(*case, "there is a coloring of span") for case in cases.large_cases(problem)]
             yield self._check(f"{problem}: large graphs get no bound above a hidden coloring", hidden, len(hidden))
@@ -191,7 +203,7 @@ def _fault(case: _Case, result: Result, owes_proof: bool) -> str | None:
     if result.status is Status.ERROR:
         cause = f"{result.stop}: {result.message}"
     elif span is not None and result.status is Status.INFEASIBLE:
-        cause = f"claims infeasibility, but a coloring of span {span} exists"
+        cause = f"claims infeasibility, but a coloring of {instance.objective} {span} exists"
     elif span is not None and (result.lower_bound or 0) > span:
         cause = f"claims a lower bound of {result.lower_bound}, but {source} {span}"
     elif owes_proof and not result.proven:
@@ -199,7 +211,7 @@ def _fault(case: _Case, result: Result, owes_proof: bool) -> str | None:
     else:
         return None
     more = f" and {instance.m - _EDGES_SHOWN} more" if instance.m > _EDGES_SHOWN else ""
-    if instance.features or instance.demands:
+    if instance.features or instance.demands or not instance.asks_plain_span:
         return f"{cause}; on {' '.join(json_instance.write(instance).decode().split())}"
     edges = instance.edge_list()[:_EDGES_SHOWN]
     return f"{cause}; on {instance.name}, with {counted(instance.n, 'vertex')} and the edges {edges}{more}"

@@ -3,13 +3,16 @@
 import random
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from itertools import combinations, count
+from functools import partial
+from itertools import combinations, count, product
 
 import numpy as np
 
-from cdgp.checks.random_instances import drawn, with_features
+from cdgp.checks.random_instances import drawn, with_features, with_question
 from cdgp.graphs import generate
+from cdgp.problem.evaluate import verify_in_order
 from cdgp.problem.expansion import expand
+from cdgp.problem.features import RESTRICTIONS
 from cdgp.problem.instance import Instance, Problem
 
 _EDGE_CASES: dict[str, tuple[list[tuple[int, int, int]], int]] = {
@@ -32,6 +35,8 @@ _EDGE_CASES: dict[str, tuple[list[tuple[int, int, int]], int]] = {
     ),
     "a clique on a line": ([(u, v, v - u) for u, v in combinations(range(5), 2)], 5),
 }
+_WIDEST_SMALL_BAND = 20
+"""The lists of a small instance end at 9, and two gaps of 5 follow at most."""
 _LONGEST_DISTANCES = (1, 2, 4, 9, 9, 30)
 
 
@@ -67,6 +72,31 @@ def featured_cases(problem: Problem, features: Collection[str], demands: bool) -
             needs = rng.sample([0, 1, 1, 2], instance.n)
             instance = replace(instance, demands=tuple(needs), separations=tuple(rng.randint(0, 3) for _ in needs))
         yield with_features(instance, features, rng)
+
+
+def posed_cases(problem: Problem, objective: str, features: Collection[str], takes_demands: bool) -> Iterator[Instance]:
+    """Yield instances with this objective, small enough for `value_by_brute_force`."""
+    for rng in map(random.Random, count()):
+        instance = drawn(problem, rng.randint(2, 3), 3, rng)
+        if not problem.is_equality and rng.random() < 0.4:
+            instance = drawn(problem, 2, 3, rng)
+            instance = replace(instance, demands=(2, 1), separations=(rng.randint(1, 3), 1))
+        instance = with_features(instance, [own for own in features if own in RESTRICTIONS], rng)
+        yield with_question(instance, objective, features, takes_demands, rng)
+
+
+def value_by_brute_force(instance: Instance) -> int | None:
+    """Return the least value under any objective, of an instance that needs three colors at most."""
+    top = min(instance.max_color or _WIDEST_SMALL_BAND, _WIDEST_SMALL_BAND)
+    choices = []
+    for v, demand in enumerate(instance.demands or (1,) * instance.n):
+        colors = [color for low, high in instance.palette(v, top) for color in range(low, high + 1)]
+        sizes = range(0 if "demands" in instance.relax else demand, demand + 1)
+        choices.append([list(own) for size in sizes for own in combinations(colors, size)])
+    for plan in sorted(product(*choices), key=partial(instance.objective.value, instance)):
+        if verify_in_order(instance, [own if instance.demands else own[0] for own in plan]) is None:
+            return instance.objective.value(instance, plan)
+    return None
 
 
 def optimum_by_brute_force(instance: Instance) -> int | None:

@@ -9,6 +9,9 @@ from cdgp.problem.instance import Coloring, Instance, Problem
 from cdgp.run.result import Result, Status, Stop
 from cdgp.run.run import Settings
 
+_UNCHECKED = ", unchecked"
+"""It ends the source of an upper bound whose plan nobody here has seen. Such a bound accuses no run."""
+
 
 @dataclass(frozen=True)
 class RunRecord:
@@ -83,7 +86,7 @@ class Bounds(NamedTuple):
     Attributes
     ----------
     lower, upper : int or None
-        The best lower bound, and the smallest span.
+        The best lower bound, and the smallest value.
     """
 
     lower: int | None = None
@@ -96,7 +99,7 @@ class State(StrEnum):
     Attributes
     ----------
     OPTIMAL
-        The best span equals the best lower bound.
+        The best value equals the best lower bound.
     FEASIBLE
         The problem is ``eq``, and there is a coloring.
     INFEASIBLE
@@ -127,7 +130,7 @@ class Verdict:
     lower_bound : int or None
         The best lower bound of a backend that has made no false claim.
     span : int or None
-        The smallest verified span.
+        The span of the best verified coloring.
     proven_by : tuple of str
         The backends that settled the instance alone, and have made no false claim.
     contradictions, misses : tuple of Finding
@@ -136,6 +139,10 @@ class Verdict:
         The verified colorings that beat a published bound.
     max_color : int or None
         The largest color within which the instance was posed.
+    objective : str
+        What was minimized.
+    value : int or None
+        The best verified value.
     """
 
     instance: str
@@ -147,25 +154,27 @@ class Verdict:
     misses: tuple[Finding, ...]
     improvements: tuple[Finding, ...] = ()
     max_color: int | None = None
+    objective: str = "span"
+    value: int | None = None
 
     def __str__(self) -> str:
         by = f", proven by {', '.join(self.proven_by)}" if self.proven_by else ", by the bounds of several runs"
         if self.state is State.CONTRADICTION:
             return f"CONTRADICTION by {', '.join(dict.fromkeys(c.solver for c in self.contradictions))}"
         if self.state is State.OPEN:
-            return f"open: lower bound {self.lower_bound or 'none'}, best span {self.span or 'none'}"
+            return f"open: lower bound {self.lower_bound or 'none'}, best {self.objective} {self.value or 'none'}"
         if self.state is State.FEASIBLE and not self.proven_by:
             return "feasible, by a verified coloring"
         if self.state is State.INFEASIBLE and self.max_color is not None:
             return f"nothing fits within {self.max_color}{by}"
-        return (f"optimal span {self.span}" if self.state is State.OPTIMAL else str(self.state)) + by
+        return (f"optimal {self.objective} {self.value}" if self.state is State.OPTIMAL else str(self.state)) + by
 
 
 def contradictions_among(
     runs: Sequence[RunRecord], known: int | Status | None, bounds: Bounds | None, source: str | None
 ) -> list[Finding | None]:
     """Return for each run on one instance what a verified coloring or a published value holds against it, or None."""
-    leader, upper = _leader(runs), (bounds or Bounds()).upper
+    leader, upper = _leader(runs), None if (source or "").endswith(_UNCHECKED) else (bounds or Bounds()).upper
     findings = []
     for run in runs:
         against_known = _against_known(run, known) or _against_upper(run, upper)
@@ -190,7 +199,7 @@ def cross_check(
     """
     bounds, leader = bounds or Bounds(), _leader(runs)
     best = None if leader is None else leader.result
-    span = None if best is None else best.span
+    value = None if best is None else best.value
     against = contradictions_among(runs, known, bounds, source)
     contradictions = list(filter(None, against))
     uncontradicted = [run for run, finding in zip(runs, against, strict=True) if finding is None]
@@ -200,11 +209,11 @@ def cross_check(
         state = State.CONTRADICTION
     elif any(run.result.status is Status.INFEASIBLE for run in trusted):
         state = State.INFEASIBLE
-    elif span is not None and instance.problem is Problem.EQ:
+    elif value is not None and instance.problem is Problem.EQ:
         state = State.FEASIBLE
     else:
-        state = State.OPTIMAL if span is not None and bound == span else State.OPEN
-    optimum = span if bound == span or known == span else None
+        state = State.OPTIMAL if value is not None and bound == value else State.OPEN
+    optimum = value if bound == value or known == value else None
     misses = [miss for run in uncontradicted if (miss := _miss(run, best, optimum))]
     proven_by = tuple(dict.fromkeys(run.result.solver for run in trusted if run.result.proven))
     improvements = [] if leader is None else list(_improvements(leader, bounds))
@@ -214,12 +223,15 @@ def cross_check(
         message = f"claims a lower bound of {bound}, which beats the best known one, {bounds.lower}"
         improvements.append(_finding("improvement", prover, message, None))
     findings = tuple(contradictions), tuple(misses), tuple(_credited(finding, source) for finding in improvements)
-    return Verdict(instance.name, state, bound, span, proven_by, *findings, instance.max_color)
+    span = None if best is None else best.span
+    return Verdict(
+        instance.name, state, bound, span, proven_by, *findings, instance.max_color, instance.objective, value
+    )
 
 
 def _leader(runs: Sequence[RunRecord]) -> RunRecord | None:
-    colored = [run for run in runs if run.result.span is not None]
-    return min(colored, key=lambda run: (run.result.span, run.result.colors is None), default=None)
+    colored = [run for run in runs if run.result.value is not None]
+    return min(colored, key=lambda run: (run.result.value, run.result.colors is None), default=None)
 
 
 def _false_claim(kind: str, run: RunRecord, message: str, witness: Result | None) -> Finding:
@@ -242,12 +254,12 @@ def _contradiction(run: RunRecord, best: Result | None) -> Finding | None:
         return _false_claim("invalid coloring", run, message, replace(result, colors=result.rejected))
     if result.stop is Stop.FALSE_CLAIM:
         return _false_claim("false claim", run, result.message, result)
-    if best is None or best.span is None:
+    if best is None or best.value is None:
         return None
-    beside = f"but {best.solver} has a verified coloring of span {best.span}"
+    beside = f"but {best.solver} has a verified coloring of {best.objective} {best.value}"
     if result.status is Status.INFEASIBLE:
         return _false_claim("false infeasibility", run, f"claims infeasibility, {beside}", best)
-    if result.lower_bound is not None and result.lower_bound > best.span:
+    if result.lower_bound is not None and result.lower_bound > best.value:
         claim = "an optimum" if result.status is Status.OPTIMAL else "a lower bound"
         return _false_claim("false bound", run, f"claims {claim} of {result.lower_bound}, {beside}", best)
     return None
@@ -257,8 +269,10 @@ def _against_known(run: RunRecord, known: int | Status | None) -> Finding | None
     result = run.result
     if known is None:
         return None
-    if result.span is not None and (isinstance(known, Status) or result.span < known):
-        message = f"has a verified coloring of span {result.span}, so the known value ({known}) is wrong here"
+    if result.value is not None and (isinstance(known, Status) or result.value < known):
+        message = (
+            f"has a verified coloring of {result.objective} {result.value}, so the known value ({known}) is wrong here"
+        )
         return _finding("known value", run, message, result)
     if isinstance(known, int) and (result.status is Status.INFEASIBLE or (result.lower_bound or 0) > known):
         claim = f"a lower bound of {result.lower_bound}" if result.lower_bound else "infeasibility"
@@ -271,24 +285,33 @@ def _against_upper(run: RunRecord, upper: int | None) -> Finding | None:
     if upper is None or not (result.status is Status.INFEASIBLE or (result.lower_bound or 0) > upper):
         return None
     claim = f"a lower bound of {result.lower_bound}" if result.lower_bound else "infeasibility"
-    return _false_claim("known value", run, f"claims {claim}, but a span of {upper} is known", None)
+    return _false_claim(
+        "known value",
+        run,
+        f"claims {claim}, but {'an' if result.objective == 'order' else 'a'} {result.objective} of {upper} is known",
+        None,
+    )
 
 
 def _improvements(run: RunRecord, bounds: Bounds) -> Iterator[Finding]:
-    span = run.result.span or 0
-    has = f"has a verified coloring of span {span}"
-    if span < (bounds.lower or 0):
+    value, objective = run.result.value or 0, run.result.objective
+    has = f"has a verified coloring of {objective} {value}"
+    if value < (bounds.lower or 0):
         yield _finding("improvement", run, f"{has}, so the known lower bound {bounds.lower} is wrong here", run.result)
-    elif span < (bounds.upper or 0):
-        yield _finding("improvement", run, f"{has}, which beats the best known span {bounds.upper}", run.result)
+    elif value < (bounds.upper or 0):
+        yield _finding("improvement", run, f"{has}, which beats the best known {objective} {bounds.upper}", run.result)
 
 
 def _miss(run: RunRecord, best: Result | None, optimum: int | None) -> Finding | None:
     result = run.result
     if result.stop is not Stop.EXHAUSTED or best is None:
         return None
-    if result.span is None:
-        return _finding("miss", run, f"finished with no coloring, but {best.solver} has one of span {best.span}", best)
-    if optimum is not None and result.span > optimum:
-        return _finding("miss", run, f"finished at span {result.span}, above the optimum {optimum}", best)
+    if result.value is None:
+        return _finding(
+            "miss", run, f"finished with no coloring, but {best.solver} has one of {best.objective} {best.value}", best
+        )
+    if optimum is not None and result.value > optimum:
+        return _finding(
+            "miss", run, f"finished at {result.objective} {result.value}, above the optimum {optimum}", best
+        )
     return None

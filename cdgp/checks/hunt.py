@@ -13,12 +13,13 @@ import numpy as np
 
 from cdgp.checks.certify import Certification, certify_with, supervised
 from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
-from cdgp.checks.random_instances import drawn, with_features
+from cdgp.checks.random_instances import drawn, with_features, with_question
 from cdgp.errors import InputError, PluginError
 from cdgp.io.output import PathLike
 from cdgp.io.solutions import Solution
-from cdgp.problem.features import KINDS
+from cdgp.problem.features import KINDS, RESTRICTIONS
 from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.objectives import SPAN, objective_named
 from cdgp.run.registry import Backend, SolverLike
 from cdgp.run.result import Result, Status
 from cdgp.run.run import Settings, integer_in
@@ -30,6 +31,7 @@ _FEWEST_VERTICES, _FIRST_SIZE = 3, 6
 _GROWTH, _SETBACK = 0.1, 0.3
 # An unsettled instance costs as much as many small ones, which find the rare misses. So those come next.
 _QUICK_TRIES, _QUICK_SHARE_OF_SIZE = 40, 0.6
+_TRIES_PER_T_COLORING = 5
 _SECONDS_A_RUN, _SECONDS_A_HEURISTIC_RUN, _SECONDS_TO_SHRINK = 2.0, 0.5, 10.0
 
 
@@ -105,6 +107,7 @@ def hunt(
     solver: SolverLike,
     problem: Problem | str = "mingeq",
     *,
+    minimize: str = "span",
     reference: SolverLike | None = None,
     tries: int = 5000,
     time_limit: float = 60,
@@ -124,6 +127,8 @@ def hunt(
         The backend under test, in any form that `solve` takes.
     problem : Problem or str, default "mingeq"
         The problem to pose.
+    minimize : {"span", "order", "cost"}, default "span"
+        The objective.
     reference : str, Solver or Backend, optional
         The exact backend to hold it against. The default is ``cpsat``, or ``sat`` if ``cpsat`` is under test.
     tries : int, default 5000
@@ -164,6 +169,8 @@ def hunt(
         for entrant in entrants:
             if entrant.description.failure is not None:
                 raise PluginError(entrant.description.failure)
+            if objective_named(minimize) not in entrant.description.objectives:
+                raise InputError(f"{entrant.title} does not minimize the {minimize}")
         if posed not in entrants[0].description.problems:
             raise InputError(f"{entrants[0].title} does not take {posed}")
         if posed not in entrants[1].description.exact_for:
@@ -183,7 +190,11 @@ def hunt(
         while True:
             tried, before = tried + 1, undecided
             candidate = _candidate(posed, sizes.current, rng)
-            found = examine(with_features(candidate, features, rng) if features and tried % 2 == 0 else candidate)
+            if features and tried % 2 == 0:
+                candidate = with_features(candidate, [own for own in features if own in RESTRICTIONS], rng)
+            if minimize != SPAN or ("forbidden" in features and tried % _TRIES_PER_T_COLORING == 0):
+                candidate = with_question(candidate, minimize, features, False, rng)
+            found = examine(candidate)
             sizes.note(was_decided=undecided == before)
             if on_progress is not None:
                 on_progress(tried, tries)
@@ -191,7 +202,7 @@ def hunt(
                 break
         unsettled = undecided
         found = found and _shrink(found, examine, time.monotonic() + max(time_limit, _SECONDS_TO_SHRINK))
-        if found is not None and found.finding.kind == "miss":
+        if found is not None and found.finding.kind == "miss" and found.instance.asks_plain_span:
             found = _with_certificate(found, supervisor, certificate)
         return Hunt(found, tried, unsettled, time.monotonic() - began)
 
@@ -200,7 +211,7 @@ def _with_certificate(found: Counterexample, supervisor: Supervisor, path: PathL
     with tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
         file = Path(folder, "miss.cert") if path is None else path
         # The reference may have been cut short, or be the one that missed.
-        best = min((r for r in (found.result, found.reference) if r.span is not None), key=lambda r: r.span or 0)
+        best = min((r for r in (found.result, found.reference) if r.value is not None), key=lambda r: r.value or 0)
         claim = Solution(best.colors)
         return replace(
             found, certification=certify_with(supervised(supervisor), found.instance, claim, file, Settings())
@@ -239,9 +250,9 @@ def _shrink(
     """Simplify a counterexample until the time is up, or no single step keeps the same finding."""
     wanted = found.finding.kind, found.finding.solver
     while True:
-        attempts = filter(
-            None, map(examine, takewhile(lambda _: time.monotonic() < deadline, _smaller(found.instance)))
-        )
+        # A change to an edge that has listings leaves the instance as it is.
+        others = filter(found.instance.__ne__, _smaller(found.instance))
+        attempts = filter(None, map(examine, takewhile(lambda _: time.monotonic() < deadline, others)))
         smaller = next((a for a in attempts if (a.finding.kind, a.finding.solver) == wanted), None)
         if smaller is None:
             return found
@@ -254,7 +265,12 @@ def _smaller(instance: Instance) -> Iterator[Instance]:
         yield replace(instance.subgraph(set(instance.labels) - {label}), labels=tuple(range(1, instance.n)))
     for row in range(instance.m):
         is_kept = np.arange(instance.m) != row
-        yield replace(instance, edges=edges[is_kept], exact_pairs=edges[is_kept & instance.is_exact, :2])
+        listings = tuple(own for own in instance.listings if own[:2] != tuple(edges[row, :2]))
+        yield replace(
+            instance, edges=edges[is_kept], exact_pairs=edges[is_kept & instance.is_exact, :2], listings=listings
+        )
+    if instance.keep is not None:
+        yield replace(instance, keep=None)
     if instance.max_color is not None:
         yield replace(instance, max_color=None)
     for kind in KINDS:

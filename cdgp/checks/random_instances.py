@@ -12,6 +12,8 @@ import numpy as np
 from cdgp.errors import InputError
 from cdgp.graphs import generate
 from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.objectives import COST, SPAN
+from cdgp.problem.relations import t_set
 
 
 def drawn(problem: Problem, n: int, longest: int, rng: random.Random, planted_share: float = 0.0) -> Instance:
@@ -58,3 +60,23 @@ def with_features(instance: Instance, features: Collection[str], rng: random.Ran
         fixed.append(rng.sample(free, min(len(free), rng.randint(1, 2), demand)) if is_fixed else [])
     fields |= {"allowed": allowed, "blocked": blocked, "fixed": fixed}
     return replace(instance, max_color=rng.choice(colors[1:]) if "max_color" in chosen else None, **fields)
+
+
+def with_question(
+    instance: Instance, objective: str, features: Collection[str], takes_demands: bool, rng: random.Random
+) -> Instance:
+    """Pose the objective, with weights and colors to keep under `cost`, and with what `features` allows."""
+    top, listings = instance.max_color or 2 * instance.max_distance + 2, []
+    has_sets = "forbidden" in features and rng.random() < (0.4 if objective != SPAN else 1)
+    for own in instance.constraints():
+        if has_sets and rng.random() < 0.6:
+            own = own._replace(relation=t_set([0, *rng.sample(range(1, 5), 2)]))
+        listings += [own._replace(weight=rng.choice([None, 1, 2, 5]) if objective == COST else None)]
+        listings += [listings[-1]] * (rng.random() < 0.1)
+    fields: dict[str, Any] = {"objective": objective, "listings": tuple(listings)}
+    if objective == COST:
+        fields["max_color"] = rng.randint(2, top) if "max_color" in features and top > 1 else instance.max_color
+        fields["relax"] = ("demands",) * ("unserved" in features and bool(instance.demands) and rng.random() < 0.5)
+        if (takes_demands or instance.demands is None) and rng.random() < 0.5:
+            fields["keep"] = tuple(((rng.randint(1, top), rng.randint(1, 3)),) for _ in instance.labels)
+    return replace(instance, **fields)

@@ -25,11 +25,11 @@ from cdgp.problem.instance import Instance
 from cdgp.report.wording import coloring_text
 from cdgp.run import registry
 from cdgp.run.run import integer_in
-from cdgp.run.solver import Solver, check_support, takes_demands
+from cdgp.run.solver import Solver, check_support
 from cdgp.workers.fingerprint import declared_files
 from cdgp.workers.jobs import Package
 
-_EXPORTERS = {".lp": "milp", ".mps": "milp", ".cnf": "sat", ".pb": "cpsat", ".pbtxt": "cpsat"}
+_EXPORTERS = {".lp": "milp", ".mps": "milp", ".cnf": "sat", ".wcnf": "sat", ".pb": "cpsat", ".pbtxt": "cpsat"}
 _EXPORTERS |= {".mzn": "minizinc", ".dzn": "minizinc"}
 
 
@@ -57,7 +57,7 @@ def hunt(arguments: Namespace) -> int:
     if arguments.out is not None:
         writing.check_instance_suffix(arguments.out)
     output.check_all(outputs)
-    options = given(arguments, "reference", "tries", "time_limit", "max_vertices", "seed")
+    options = given(arguments, "reference", "tries", "time_limit", "max_vertices", "seed", "minimize")
     with progress_bar("instances") as advance, tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
         draft = Path(folder, "miss.cert")
         outcome = hunter.hunt(arguments.solver, arguments.problem, certificate=draft, on_progress=advance, **options)
@@ -73,9 +73,10 @@ def hunt(arguments: Namespace) -> int:
         _set_aside_unwritten(outputs, [])
         return UNDECIDED if outcome.undecided == outcome.tried else DONE
     file = arguments.out or _unused_name(f"hunt-{found.result.solver}-{arguments.problem}", found.instance)
-    if found.instance.features and format_suffix(file) != ".json":
+    if _needs_json(found.instance) and format_suffix(file) != ".json":
         file += ".json"
-        say(f"notice: only JSON holds {features_text(found.instance.features)}, so the instance goes to {file}")
+        held = features_text(found.instance.features) if found.instance.features else "the objective"
+        say(f"notice: only JSON holds {held}, so the instance goes to {file}")
     edges = [(u + 1, v + 1, d) for u, v, d in found.instance.edge_list()]
     if arguments.json:
         runs = {"result": result_to_json(found.result), "reference": result_to_json(found.reference)}
@@ -90,7 +91,8 @@ def hunt(arguments: Namespace) -> int:
         for result in (found.result, found.reference):
             colors = result.rejected or result.colors
             coloring = "no coloring" if colors is None else f"colors {coloring_text(colors)}"
-            show(f"{result.solver}: {result.status}, span {result.span or '-'}, {coloring}")
+            value = "-" if result.value is None else result.value
+            show(f"{result.solver}: {result.status}, {result.objective} {value}, {coloring}")
     writing.write(found.instance, file)
     if certificate is not None:
         output.write(f"{file}.cert", kinds.CERTIFICATE, certificate)
@@ -106,8 +108,12 @@ def _set_aside_unwritten(outputs: list[tuple[str, kinds.Kind]], written: list[st
             output.set_aside(path, kind)
 
 
+def _needs_json(instance: Instance) -> bool:
+    return bool(instance.features) or not instance.asks_plain_span
+
+
 def _unused_name(stem: str, instance: Instance) -> str:
-    stem, suffix = re.sub(r"[^\w-]+", "_", stem)[:100], ".json" if instance.features else ".col"
+    stem, suffix = re.sub(r"[^\w-]+", "_", stem)[:100], ".json" if _needs_json(instance) else ".col"
     names = (f"{stem}{suffix}" if number == 1 else f"{stem}-{number}{suffix}" for number in count(1))
     return next(name for name in names if not (os.path.lexists(name) or os.path.lexists(f"{name}.cert")))
 
@@ -127,7 +133,7 @@ def export(arguments: Namespace) -> int:
         raise InputError(f"{name} does not take {instance.problem}", arguments.file)
     check_support(solver, name, instance)
     try:
-        instance = instance if takes_demands(solver) else expand(instance)
+        instance = instance if solver._takes_cells(instance) else expand(instance)
     except InputError as error:
         raise error.locate(arguments.file) from None
     if instance.n == 0:

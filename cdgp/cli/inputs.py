@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cdgp.cli import say
+from cdgp.cli.question import named_for_question, objective_asked, posed
 from cdgp.errors import InputError, Notice, OtherProblem, counted, notify
 from cdgp.io import calma, reading
 from cdgp.io.files import format_suffix
@@ -47,13 +48,14 @@ def read_instance(
     """
     file, own = file or arguments.file, choices_of(arguments) if choices is None else choices
     if names_a_suite(file):
-        return _one_of_a_suite(arguments, file)
-    options = Options(choices=own, **given(arguments, *_OPTIONS) | overrides)
+        return posed(arguments, _one_of_a_suite(arguments, file), own)
+    options = Options(choices=own, minimize=objective_asked(arguments), **given(arguments, *_OPTIONS) | overrides)
     instance, account = reading.read_with_account(file, options)
-    if choices is None:
-        own.check_found(file)
     if explain and account:
         say(f"{file}: read as {account}")
+    instance = posed(arguments, instance, own)
+    if choices is None:
+        own.check_found(file)
     return instance
 
 
@@ -99,7 +101,8 @@ def read_instances(arguments: Namespace, paths: list[str]) -> list[Instance]:
         _refuse_reading_flags(arguments, instances, suites[0])
     elif suites and given(arguments, *_OPTIONS, *_CHOICES):
         notify("the flags on reading apply to the files only; a suite sets its own problem and demands")
-    return instances + from_files
+    instances = [posed(arguments, item, choices_of(arguments)) for item in instances]
+    return [named_for_question(arguments, item) for item in instances + from_files]
 
 
 def _read_files(arguments: Namespace, paths: list[str]) -> list[Instance]:

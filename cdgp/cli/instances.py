@@ -58,7 +58,12 @@ def info(arguments: Namespace) -> int:
     facts = theorems.info(instance)
     if arguments.json:
         cycle = facts.odd_cycle and list(map(str, facts.odd_cycle))
-        shown = {"problem": instance.problem, "colors": keyed_by_text(facts.colors), "odd_cycle": cycle}
+        shown = {
+            "problem": instance.problem,
+            "objective": instance.objective,
+            "colors": keyed_by_text(facts.colors),
+            "odd_cycle": cycle,
+        }
         show_json(vars(facts) | shown | {"first_cells": _first_cells(instance)})
         return DONE
     lengths = f"{instance.edges[:, 2].min()} to {instance.max_distance}" if instance.m else "none"
@@ -66,6 +71,8 @@ def info(arguments: Namespace) -> int:
     answer = {True: "feasible", False: "infeasible", None: "no conclusion"}[facts.feasible]
     lines = {
         "problem": instance.problem,
+        "objective": None if instance.objective == "span" else instance.objective,
+        "soft edges": sum(own.weight is not None for own in instance.listings) or None,
         "vertices": facts.vertices,
         "edges": facts.edges,
         "total demand": instance.demands and sum(instance.demands),

@@ -8,6 +8,7 @@ from cdgp.limits import CERTIFYING_FACTOR, DEFAULT_CERTIFYING_TIME, DEFAULT_TIME
 from cdgp.version import __version__
 
 _PROBLEMS = ("mingeq", "mineq", "eq")
+_OBJECTIVES = ("span", "order", "cost")
 _SOLVER = "a name from `cdgp solvers`, or path/to/file.py:Name; options go in brackets, NAME[key=value]"
 
 
@@ -49,7 +50,8 @@ def build_parser() -> ArgumentParser:
     new.add_argument("--kind", required=True, choices=("sat", "milp", "cpsat", "cpmpy", "minizinc", "heuristic"))
     _export(command("export", "backends:export", "write a model for an outside solver", json=False))
     _generate(command("generate", "instances:generate", "make a random instance", json=False))
-    _instance_file(command("info", "instances:info", "describe an instance, and apply the paper's theorems"))
+    _instance_file(info := command("info", "instances:info", "describe an instance, and apply the paper's theorems"))
+    _question(info, start=False)
     _convert(command("convert", "instances:convert", "write an instance in another format", json=False))
     template = command("template", "instances:template", "write a workbook to fill in with a channel plan", json=False)
     template.add_argument("out", metavar="FILE", help="a new .xlsx file")
@@ -89,8 +91,8 @@ def _reading(parser: ArgumentParser) -> None:
         action="append",
         dest="columns",
         metavar="HEADING=ROLE",
-        help="settle any column; repeatable. The roles are from, to, neighbors, distance, relation, cell, demand, "
-        "separation, allowed, blocked, fixed, lock, color and ignore",
+        help="settle any column; repeatable. The roles are from, to, neighbors, distance, relation, penalty, cell, "
+        "demand, separation, allowed, blocked, fixed, lock, color and ignore",
     )
     add(
         "--row",
@@ -104,6 +106,20 @@ def _reading(parser: ArgumentParser) -> None:
     add("--delimiter", help="one character, or comma, semicolon, tab or space")
     add("--encoding", help="such as cp1250; default: UTF-8, UTF-16 or Windows-1252, as detected")
     add("--sheet", action="append", help="the sheet of a workbook that holds the graph; repeatable")
+
+
+def _question(parser: ArgumentParser, *, start: bool = True) -> None:
+    add = parser.add_argument_group("the question").add_argument
+    add(
+        "--minimize",
+        choices=_OBJECTIVES,
+        help="the largest color, the distinct colors, or the weights that a plan pays",
+    )
+    add("--relax", action="append", choices=("edges", "demands"), help="let a plan break these at a cost; repeatable")
+    add("--keep", metavar="PLAN", help="change this running plan as little as possible")
+    add("--forbid", metavar="LIST", help="a T-coloring: in place of its distance, no edge has these differences")
+    if start:
+        add("--start", metavar="PLAN", help="a first plan, which does not change the question")
 
 
 def _limits(parser: ArgumentParser, seconds: float = DEFAULT_TIME_LIMIT) -> Any:
@@ -126,6 +142,7 @@ def _solve(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("--solver", default="auto", metavar="NAME", help=f"{_SOLVER}; default: auto")
     _max_color(parser)
+    _question(parser)
     parser.add_argument("--out", metavar="FILE", help="write the result (.json) or the coloring (.csv, .tsv, .xlsx)")
     parser.add_argument("--row-per-cell", action="store_true", help="in that table, put a cell's colors side by side")
     parser.add_argument("--plot", metavar="FILE", help="draw the coloring (.png, .svg, .pdf)")
@@ -165,6 +182,7 @@ def _compare(parser: ArgumentParser) -> None:
     add(
         "--worker-timeout", type=float, metavar="S", help="give up when it has had no worker for so long; default: wait"
     )
+    _question(parser)
     _reading(parser)
     _memory_limit(_limits(parser))
 
@@ -199,6 +217,7 @@ def _verify(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("solution", metavar="SOLUTION", help="a result as JSON, or a table of vertex and color")
     _max_color(parser, "no color may exceed it; default: that of the result")
+    _question(parser, start=False)
     parser.add_argument("--recheck", metavar="SOLVER", help="have this backend confirm the bound or the infeasibility")
     parser.add_argument(
         "--certificate",
@@ -212,6 +231,7 @@ def _certify(parser: ArgumentParser) -> None:
     _instance_file(parser)
     parser.add_argument("solution", metavar="SOLUTION", help="a result; or a coloring, which is to be proven optimal")
     parser.add_argument("certificate", metavar="CERTIFICATE", help="the file to write")
+    _question(parser, start=False)
     _memory_limit(_limits(parser, DEFAULT_CERTIFYING_TIME))
 
 
@@ -238,6 +258,7 @@ def _hunt(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--solver", required=True, metavar="NAME", help=_SOLVER)
     add("--problem", choices=_PROBLEMS, default="mingeq", help="default: mingeq")
+    add("--minimize", choices=_OBJECTIVES, default="span", help="default: span")
     add(
         "--reference",
         metavar="NAME",
@@ -258,11 +279,14 @@ def _hunt(parser: ArgumentParser) -> None:
 
 def _export(parser: ArgumentParser) -> None:
     _instance_file(parser)
-    parser.add_argument("out", metavar="MODEL", help=".lp, .mps, .cnf, .mzn, .dzn, or a CP-SAT proto as .pb or .pbtxt")
+    parser.add_argument(
+        "out", metavar="MODEL", help=".lp, .mps, .cnf, .wcnf, .mzn, .dzn, or a CP-SAT proto as .pb or .pbtxt"
+    )
     parser.add_argument(
         "--solver", metavar="NAME", help="whose model; default: milp, sat, minizinc or cpsat, by the suffix"
     )
     _max_color(parser, "default: one that allows an optimal coloring")
+    _question(parser, start=False)
 
 
 def _generate(parser: ArgumentParser) -> None:
@@ -286,3 +310,4 @@ def _convert(parser: ArgumentParser) -> None:
         "out", metavar="OUT", help=".col, .col.b, .json, .csv, .tsv, .txt or .xlsx; add .gz to compress"
     )
     parser.add_argument("--matrix", action="store_true", help="write a table as a separation matrix")
+    _question(parser, start=False)

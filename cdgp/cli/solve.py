@@ -5,7 +5,7 @@ import threading
 import time
 from argparse import Namespace
 from dataclasses import replace
-from itertools import accumulate, islice
+from itertools import accumulate, groupby, islice
 
 from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, NO_PLAN_EXISTS, UNDECIDED, say
 from cdgp.cli.inputs import read_instance, settings_of
@@ -15,8 +15,9 @@ from cdgp.io import kinds, output
 from cdgp.io.labels import labels_by_text
 from cdgp.io.solutions import result_to_json, solution_kind, write_solution
 from cdgp.limits import CERTIFYING_FACTOR
-from cdgp.problem.instance import Instance, Problem, capped
-from cdgp.report.wording import certification_text, coloring_text, constraint_text, question_text
+from cdgp.problem.instance import RELAXABLE, Instance, Problem
+from cdgp.problem.posing import terms_of
+from cdgp.report.wording import certification_text, coloring_text, constraint_text, objective_text, question_text
 from cdgp.run.result import Evidence, Progress, Result, Status, Stop
 from cdgp.run.run import Settings
 from cdgp.suites.catalog import Entry, entry_of
@@ -36,15 +37,20 @@ def solve(arguments: Namespace) -> int:
     certifying = replace(
         settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9) if seconds is None else seconds
     )
-    instance = capped(read_instance(arguments), arguments.max_color)
+    instance = read_instance(arguments).posed(max_color=arguments.max_color)
+    if arguments.certificate is not None and not instance.asks_plain_span:
+        from cdgp.certificates.checker import NO_RULES
+
+        raise InputError(NO_RULES)
     if arguments.json or arguments.out or arguments.certificate:
         labels_by_text(instance.labels)
-    with Supervisor() as supervisor, _Ticker() as ticker:
+    with Supervisor() as supervisor, _Ticker(instance.objective) as ticker:
         entrant = Entrant.of(arguments.solver, supervisor)
         output.check_all(outputs)
         default = " (the default; --time-limit changes it)" if arguments.time_limit is None else ""
         say(
-            f"{instance.name}: {_posed(instance.problem, instance.demands is not None)}, "
+            f"{instance.name}: {_posed(instance.problem, instance.demands is not None)}"
+            f"{objective_text(instance.objective, terms_of(instance))}, "
             f"{counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}; "
             f"{entrant.title}, time limit {settings.time_limit:g} s{default}"
         )
@@ -119,7 +125,7 @@ def _say_what_is_known(instance: Instance, result: Result, settings: Settings) -
     from cdgp.studies.known import match_known
 
     sys.stdout.flush()
-    say(f"known: {'' if entry.best.infeasible else 'span '}{entry.best}, from {entry.source}")
+    say(f"known: {'' if entry.best.infeasible else instance.objective + ' '}{entry.best}, from {entry.source}")
     known, name = match_known(None, [instance]), instance.name
     run = RunRecord(name, result, settings)
     verdict = cross_check(instance, [run], known.optima.get(name), known.bounds.get(name), entry.source)
@@ -157,7 +163,8 @@ def _write_files(arguments: Namespace, instance: Instance, result: Result) -> No
 class _Ticker:
     """Shows the latest bounds four times a second, if they have changed."""
 
-    def __init__(self) -> None:
+    def __init__(self, objective: str) -> None:
+        self._objective = objective
         self._latest: Progress | None = None
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._tick, daemon=True)
@@ -169,7 +176,8 @@ class _Ticker:
         shown, hint_at = None, time.monotonic() + 4
         while not self._done.wait(0.25):
             if (point := self._latest) is not shown and point is not None:
-                say(f"{point.seconds:8.2f} s  lower bound {point.lower_bound or '-'}  span {point.span or '-'}")
+                value = "-" if point.value is None else point.value
+                say(f"{point.seconds:8.2f} s  lower bound {point.lower_bound or '-'}  {self._objective} {value}")
                 shown = point
             elif shown is None and time.monotonic() > hint_at:
                 say("no bound yet (on first use a native backend compiles, outside the time limit)")
@@ -204,10 +212,13 @@ def _band_text(evidence: Evidence, first: int, last: int) -> str:
 def _show_result(result: Result) -> None:
     reason = "" if result.proven else f" ({result.stop.replace('_', ' ')})"
     cpu = "" if result.cpu_seconds is None else f" ({result.cpu_seconds:.3f} of CPU)"
+    asked = _posed(result.problem, bool(result.has_demands)) + objective_text(result.objective, result.terms)
+    source = {"greedy": " (the greedy start)", "start": " (the plan to start from)"}.get(result.found_by or "", "")
     lines = {
-        "status": f"{result.status}{reason}, under {_posed(result.problem, bool(result.has_demands))}",
+        "status": f"{result.status}{reason}, under {asked}",
         "message": None if result.status is Status.ERROR or result.stop is Stop.REFUSED else result.message,
-        "span": f"{result.span} (the greedy start)" if result.found_by == "greedy" else result.span,
+        result.objective: None if result.value is None else f"{result.value}{source}",
+        **({} if result.objective == "span" else {"span": result.span}),
         "lower bound": result.lower_bound,
         "seconds": f"{result.seconds:.3f}{cpu}, after {result.setup_seconds:.2f} of imports and compilation",
         "stats": ", ".join(f"{k} {round(v, 6) if isinstance(v, float) else v}" for k, v in result.stats.items()),
@@ -228,3 +239,15 @@ def _show_result(result: Result) -> None:
         show(f"{'':12} {constraint_text(constraint)}")
     if len(constraints) > _CONSTRAINTS_SHOWN:
         show(f"{'':12} ... (--out or --json gives all {len(constraints)})")
+    for kind, group in groupby(result.payments, key=lambda payment: payment.kind):
+        payments = list(group)
+        show(f"{kind:12} {len(payments):,}, at a cost of {sum(payment.weight for payment in payments):,}")
+        for payment in payments[:_CONSTRAINTS_SHOWN]:
+            show(f"{'':12} {payment}" + f" (weight {payment.weight})" * (payment.weight != 1))
+        if len(payments) > _CONSTRAINTS_SHOWN:
+            show(f"{'':12} ... (--out or --json gives all)")
+    ways = [f"--relax {name}" for name in RELAXABLE if f"relax {name}" not in result.terms]
+    if result.status is Status.INFEASIBLE and result.problem is not Problem.EQ and ways:
+        show(f"{'advice':12} {' or '.join(ways)} gives the best plan that fits, and lists what it gives up")
+        if "keep" in result.terms and result.max_color is not None:
+            show(f"{'':12} --max-color sets the band, which otherwise ends at the span of the plan to keep")

@@ -7,8 +7,9 @@ from cdgp.cli import DONE
 from cdgp.cli.display import show_table
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError
-from cdgp.problem.features import FEATURES
+from cdgp.problem.features import FEATURES, RESTRICTIONS
 from cdgp.problem.instance import Problem
+from cdgp.problem.objectives import OBJECTIVES
 from cdgp.run import registry
 from cdgp.run.groups import DEFAULT, GROUPS, KINDS
 from cdgp.system.cores import usable_cores
@@ -18,7 +19,7 @@ from cdgp.workers.supervisor import Supervisor
 
 _PLUG_INS = "plug-ins"
 _MILP_ENGINES = [f"milp[engine={name}]" for name in ("highs", "scip", "gurobi", "cplex")]
-_JSON_KEYS = ("summary", "problems", "exact_for", "supports", "takes_demands", "libraries", "failure")
+_JSON_KEYS = ("summary", "problems", "exact_for", "objectives", "supports", "takes_demands", "libraries", "failure")
 
 
 def solvers(arguments: Namespace) -> int:
@@ -35,7 +36,7 @@ def solvers(arguments: Namespace) -> int:
         show_json({"solvers": listed, "engines": engines, "groups": GROUPS})
         return DONE
     rows = [_row(kind, name, described[name]) for kind in (*KINDS, _PLUG_INS) for name in names if names[name] == kind]
-    show_table(["solver", "group", "takes", "exact for", "supports", "installed", "what it is"], rows)
+    show_table(["solver", "group", "takes", "exact for", "minimizes", "supports", "installed", "what it is"], rows)
     show_table(["further engines", "installed"], ([name, _installed(described[name])] for name in variants))
     for failure in dict.fromkeys(item.failure for item in described.values() if item.failure):
         show(f"UNAVAILABLE: {failure}")
@@ -69,4 +70,6 @@ def _row(kind: str, name: str, item: Description) -> list[str]:
         return "all" if own == every else " ".join(own) or "-"
 
     problems = (listed(own, tuple(Problem)) for own in (item.problems, item.exact_for))
-    return [name, kind, *problems, listed(item.supports, FEATURES), _installed(item), item.summary]
+    is_nearly_all = item.supports == RESTRICTIONS
+    supports = "all but forbidden, unserved" if is_nearly_all else listed(item.supports, FEATURES)
+    return [name, kind, *problems, listed(item.objectives, tuple(OBJECTIVES)), supports, _installed(item), item.summary]

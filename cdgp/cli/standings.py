@@ -13,7 +13,7 @@ from cdgp.report.summary import caveats, deciding_measure, too_few_instances, un
 from cdgp.report.wording import RANKING_RULE, coloring_text, difference_text, percent_text, seconds_text
 from cdgp.run.result import Status, Stop
 from cdgp.studies.comparison import Comparison
-from cdgp.studies.timing import has_late_coloring, has_late_proof, span_in_time
+from cdgp.studies.timing import has_late_coloring, has_late_proof, value_in_time
 
 _LONGEST_LISTING = 500
 _FINDINGS_SHOWN = 50
@@ -81,14 +81,14 @@ def _cell(comparison: Comparison, runs: list[RunRecord]) -> Text:
     order = ["contradiction", "error", "miss", "refused", "untrusted", "unknown", "feasible", "infeasible", "optimal"]
     word = min(words, key=order.index)
     sound = [run for run in runs if run.result.status is not Status.ERROR or comparison.finding_of(run)]
-    spans = sorted({span for run in sound if (span := span_in_time(run)) is not None})
+    spans = sorted({span for run in sound if (span := value_in_time(run)) is not None})
     lines = [f"{spans[0] if spans else '-'} {_SHOUTED.get(word, word)}"]
     if len(spans) > 1:
         lines.append(f"worst seed {spans[-1]}")
     if spans and all(run.result.found_by == "greedy" for run in sound):
         lines.append("greedy start")
     if any(has_late_coloring(run) or has_late_proof(run) for run in runs):
-        lines.append(f"late: {min((run.result.span for run in runs if run.result.span), default='proof')}")
+        lines.append(f"late: {min((run.result.value for run in runs if run.result.value), default='proof')}")
     seconds = median(comparison.proof_seconds(run) or run.result.seconds for run in runs)
     return styled("\n".join([*lines, seconds_text(seconds)]), _STYLES.get(word, ""))
 
@@ -97,7 +97,7 @@ def _word(run: RunRecord) -> str:
     if run.result.stop is Stop.REFUSED:
         return "refused"
     if run.result.status is not Status.ERROR and (has_late_coloring(run) or has_late_proof(run)):
-        return "unknown" if span_in_time(run) is None else "feasible"
+        return "unknown" if value_in_time(run) is None else "feasible"
     return str(run.result.status)
 
 

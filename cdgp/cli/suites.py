@@ -118,7 +118,7 @@ def _show_instances(name: str, entries: Sequence[Entry]) -> None:
         ours = str(entry.ours) + " *" * checking.lacks_certificate(entry)
         sizes = ("" if size is None else size for size in (entry.vertices, entry.edges))
         rows.append([entry.name, *sizes, f"{entry.published}{note}", ours, _state(entry)])
-    show_table(["instance", "vertices", "edges", "published span", "our span", "state"], rows)
+    show_table(["instance", "vertices", "edges", "published value", "our value", "state"], rows)
     for number, source in enumerate(sources, 1):
         show(f"[{number}] {source}")
     if any(map(checking.lacks_certificate, entries)):

@@ -18,10 +18,12 @@ from cdgp.errors import InputError, notify
 from cdgp.io import kinds, output
 from cdgp.io.builder import NoDemands
 from cdgp.io.options import Choices
-from cdgp.io.solutions import Solution, read_solution_with, result_to_json
+from cdgp.io.solutions import Solution, read_solution_with, result_to_json, stated_question
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
-from cdgp.problem.evaluate import span_of
+from cdgp.problem.costs import payments_of
+from cdgp.problem.evaluate import plan_of, span_of, value_of
 from cdgp.problem.instance import Instance, Problem, capped
+from cdgp.problem.posing import terms_of
 from cdgp.report.wording import certification_text, question_text
 from cdgp.run.result import Status, Stop
 from cdgp.run.run import Settings
@@ -54,7 +56,9 @@ def verify(arguments: Namespace) -> int:
     is_asked_to_check = arguments.recheck is not None or arguments.certificate is not None
     if not (faults or is_asked_to_check) and solution.colors is None and solution.status is not Status.INFEASIBLE:
         raise InputError("holds no coloring to verify", arguments.solution)
-    span = None if faults or solution.colors is None else span_of(solution.colors)
+    colors = None if faults else solution.colors
+    span, value = (None, None) if colors is None else (span_of(colors), value_of(instance, colors))
+    payments = [] if colors is None else list(payments_of(instance, plan_of(instance, colors)))
     checked = second = None
     if not faults and arguments.certificate is not None:
         checked = _check_certificate(arguments, instance, solution)
@@ -65,21 +69,30 @@ def verify(arguments: Namespace) -> int:
     question = question_text(instance, arguments.uniform)
     if arguments.json:
         valid = None if not faults and solution.colors is None else not faults
-        coloring = {"valid": valid, "span": span, "fault": next(iter(faults), None), "faults": faults}
-        claimed = claim and {"kind": claim, "lower_bound": claimed_bound(solution), "verdict": _overall(verdicts)}
+        coloring = {"valid": valid, "span": span, "value": value, "fault": next(iter(faults), None), "faults": faults}
+        coloring["payments"] = list(map(str, payments))
+        claimed = claim and {
+            "kind": claim,
+            "lower_bound": claimed_bound(instance, solution),
+            "verdict": _overall(verdicts),
+        }
         checks = {"recheck": second and _recheck_json(second), "certificate": checked and _certificate_json(checked)}
         show_json(_question_json(instance, question) | coloring | {"claim": claimed} | checks)
     else:
         for fault in faults:
             show(f"invalid under {question}: {fault}")
+        found = f"span {span}" if instance.objective == "span" else f"{instance.objective} {value}, span {span}"
         if not faults:
-            show(f"no coloring to check under {question}" if span is None else f"valid under {question}: span {span}")
+            show(f"no coloring to check under {question}" if span is None else f"valid under {question}: {found}")
+        for payment in payments:
+            show(f"{payment.kind}: {payment}")
         if checked is not None:
             show(_certificate_text(checked, question, span, solution.max_color))
         if second is not None:
             show(f"{second.outcome}: {second.message}, under {question}")
         if claim and not (faults or verdicts):
-            show(f"unchecked: {_claim_text(claim, solution)}; --certificate FILE or --recheck SOLVER checks it")
+            flags = "--certificate FILE or " * instance.asks_plain_span + "--recheck SOLVER"
+            show(f"unchecked: {_claim_text(claim, solution, instance.objective)}; {flags} checks it")
     if second is not None and second.result.stop is Stop.INTERRUPTED:
         return INTERRUPTED
     has_failed = second is not None and second.result.status is Status.ERROR
@@ -118,9 +131,9 @@ def _claim_in(solution: Solution) -> str | None:
     return None if solution.lower_bound is None else "lower bound"
 
 
-def _claim_text(claim: str, solution: Solution) -> str:
-    texts = {"infeasible": "there is no coloring", "optimal": "this span is optimal"}
-    return "the claim that " + texts.get(claim, f"no span is below {solution.lower_bound}")
+def _claim_text(claim: str, solution: Solution, objective: str) -> str:
+    texts = {"infeasible": "there is no coloring", "optimal": f"this {objective} is optimal"}
+    return "the claim that " + texts.get(claim, f"no {objective} is below {solution.lower_bound}")
 
 
 def _overall(verdicts: list[_Verdict]) -> _Verdict:
@@ -153,7 +166,7 @@ def _certificate_text(checked: _CheckedCertificate, question: str, span: int | N
 
 def _question_json(instance: Instance, question: str) -> dict[str, object]:
     parts = {"problem": instance.problem, "demands": instance.demands is not None, "max_color": instance.max_color}
-    return {"question": question, **parts}
+    return {"question": question, "objective": instance.objective, **parts}
 
 
 def _certificate_json(checked: _CheckedCertificate) -> dict[str, object]:
@@ -177,6 +190,7 @@ def _blaming(solution_file: str) -> Iterator[None]:
 
 def _read(arguments: Namespace) -> tuple[Instance, Solution]:
     """Where neither the flag nor the instance asks for another problem than mingeq, the solution's holds."""
+    stated = _take_question_from_result(arguments)
     instance, solution = _read_both(arguments, choices := choices_of(arguments))
     choices.check_found()
     if solution.problem not in (None, instance.problem):
@@ -194,6 +208,15 @@ def _read(arguments: Namespace) -> tuple[Instance, Solution]:
                 )
             notify(f"{arguments.solution} solves {solution.problem}, so only its coloring is checked")
             solution = Solution(solution.colors)
+    if stated is not None and stated != (instance.objective, terms_of(instance)):
+        if lacking := [
+            term for term in stated[1] if term not in terms_of(instance) and instance.objective == stated[0]
+        ]:
+            raise InputError(f"was solved with --{lacking[0]}; pass the same flag here", arguments.solution)
+        if solution.colors is None or arguments.certificate is not None or getattr(arguments, "recheck", None):
+            raise InputError(f"answers another question than {question_text(instance)}", arguments.solution)
+        notify(f"{arguments.solution} answers another question, so only its coloring is checked")
+        solution = Solution(solution.colors)
     _check_demands_agree(instance, solution, arguments.solution)
     asked = getattr(arguments, "max_color", None)
     instance = capped(instance, asked if asked is not None else instance.max_color or solution.max_color)
@@ -201,6 +224,22 @@ def _read(arguments: Namespace) -> tuple[Instance, Solution]:
         cause = f"says only that nothing fits within {solution.max_color}, but the question is {instance.max_color}"
         raise InputError(cause, arguments.solution)
     return instance, solution
+
+
+def _take_question_from_result(arguments: Namespace) -> tuple[str, tuple[str, ...]] | None:
+    """Return the objective and the terms that a stored result states. They stand in for flags that were not given."""
+    if (stated := stated_question(arguments.solution, arguments.encoding)) is None:
+        return None
+    if (
+        arguments.minimize is None
+        and arguments.relax is None
+        and (arguments.keep is None or stated.objective == "cost")
+    ):
+        arguments.minimize = stated.objective
+        arguments.relax = [term.removeprefix("relax ") for term in stated.terms if term.startswith("relax ")] or None
+        if arguments.keep is not None and getattr(arguments, "max_color", None) is None:
+            arguments.max_color = stated.max_color
+    return str(stated.objective), stated.terms
 
 
 def _read_both(arguments: Namespace, choices: Choices) -> tuple[Instance, Solution]:

@@ -2,7 +2,9 @@
 
 from array import array
 from collections.abc import Collection, Hashable, Iterable
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES,
 from cdgp.problem.features import features_text
 from cdgp.problem.instance import Instance, IntArray, Problem
 from cdgp.problem.numerals import whole_number
+from cdgp.problem.objectives import SPAN, Objective
+from cdgp.problem.relations import Listing, Relation, plain_relation, t_set, weight_of
 
 
 class NoDemands(InputError):
@@ -26,6 +30,13 @@ class Builder:
         self.problem: Problem | None = None
         """The problem that the file names."""
         self.max_color: int | None = None
+        self.objective: Objective = SPAN
+        """The objective that the file names."""
+        self.listings: list[Listing] = []
+        self.relax: tuple[str, ...] = ()
+        self.keep: dict[int, list[tuple[int, int]]] = {}
+        self.demand_weights: dict[int, int] = {}
+        self.start: tuple[tuple[int, ...], ...] | None = None
         self.numbers: dict[Hashable, int] = {}
         self.demands: dict[int, int] = {}
         self.loops: dict[int, int] = {}
@@ -61,17 +72,32 @@ class Builder:
             check_limit("the number of vertices", number + 1, MAX_VERTICES)
         return number
 
-    def edge(self, u: int, v: int, distance: object, line: int, relation: object = None) -> None:
+    def edge(self, u: int, v: int, distance: object, line: int, relation: object = None, weight: object = None) -> None:
+        """Add an edge. A collection in place of the distance holds the forbidden differences."""
+        if isinstance(distance, Relation | set | frozenset | list | tuple | range):
+            if relation is not None and relation_of(relation) != AS_POSED:
+                raise InputError("a set of forbidden differences takes no relation")
+            self._listing(u, v, t_set(distance), weight)
+            return
         d, code = whole_number(distance, "the distance", MAX_DISTANCE), AS_POSED
         if relation is not None:
             code = relation_of(relation)
             check_limit("the distance", d := d + (code == MORE_THAN), MAX_DISTANCE)
-        if u == v:
+        if weight is not None:
+            is_exact = code == EXACTLY or (code == AS_POSED and self.posed.is_equality)
+            self._listing(u, v, plain_relation(d, is_exact), weight)
+        elif u == v:
             self._loop(u, d, code)
         else:
             self._rows.extend((u, v, d, line) if u < v else (v, u, d, line))
             self._relations.append(code)
             self._check_room()
+
+    def _listing(self, u: int, v: int, relation: Relation, weight: object) -> None:
+        if u == v:
+            raise InputError("a loop gives a vertex's separation, which is one distance and has no weight")
+        self.listings.append(Listing(min(u, v), max(u, v), relation, None if weight is None else weight_of(weight)))
+        check_limit("the number of edges", len(self.listings), MAX_EDGES)
 
     def edges(self, u: IntArray, v: IntArray, d: IntArray, lines: IntArray, relations: IntArray | None = None) -> None:
         """Add many edges. Their distances must be whole numbers within the limit."""
@@ -111,7 +137,21 @@ class Builder:
         lists = self.restrictions.by_vertex(labels, demands)
         lists.update(exact_pairs=exact_pairs, max_color=self.max_color)
         instance = Instance(labels, edges, self.posed, name, demands, separations, **lists)
+        instance = self._with_question(instance)
         return instance if self.options.uniform is None else instance.with_uniform(self.options.uniform)
+
+    def _with_question(self, plain: Instance) -> Instance:
+        fields: dict[str, Any] = {"objective": self.objective, "relax": self.relax}
+        if self.listings:
+            listed = {own[:2] for own in self.listings}
+            fields["listings"] = (*self.listings, *(own for own in plain.constraints() if own[:2] in listed))
+        if self.keep:
+            fields["keep"] = tuple(tuple(self.keep.get(v, ())) for v in range(plain.n))
+        if self.demand_weights:
+            fields["demand_weights"] = tuple(self.demand_weights.get(v, 1) for v in range(plain.n))
+        instance = plain if fields == {"objective": SPAN, "relax": ()} else replace(plain, **fields)
+        start = self.start and dict(zip(plain.labels, self.start, strict=True))
+        return instance.posed(self.options.minimize, start=start or None)
 
     def notify(self, message: str) -> None:
         notify(f"{self.file}: {message}" if self.file else message)
@@ -185,3 +225,7 @@ def refuse_features(instance: Instance, holder: str, held: Collection[str] = ())
     """Raise InputError if the format that `holder` names would lose one of the instance's features."""
     if lost := [feature for feature in instance.features if feature not in held]:
         raise InputError(f"{holder} cannot hold {features_text(lost)}; use .json")
+    if instance.objective != SPAN:
+        raise InputError(f"{holder} cannot hold the objective {instance.objective}; use .json, or pass --minimize span")
+    if instance.listings or instance.demand_weights:
+        notify(f"{holder} is written without the weights, which the span does not use; JSON holds them")

@@ -1,19 +1,22 @@
-"""The radio link instances of the CALMA project: three files, of links, of domains and of constraints."""
+"""The radio link instances of the CALMA project: files of links, of domains, of constraints and of the objective."""
 
 import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from cdgp.errors import InputError, counted, quoted
 from cdgp.io import files
 from cdgp.io.builder import Builder
-from cdgp.limits import MAX_EDGES
+from cdgp.io.calma_objective import read_prose
+from cdgp.limits import MAX_DISTANCE, MAX_EDGES
 from cdgp.problem.color_lists import Colors, color_list
+from cdgp.problem.features import largest_color
 from cdgp.problem.numerals import whole_number
+from cdgp.problem.objectives import COST
 
 _NAME = re.compile(r"(var|dom|ctr|cst)(.*)\.txt(\.gz)?", re.IGNORECASE)
 _LARGEST_ID = 10**18
@@ -27,6 +30,25 @@ class FileSet(NamedTuple):
     var: Path
     dom: Path
     ctr: Path
+
+
+class _Link(NamedTuple):
+    line: int
+    name: int
+    domain: Colors
+    frequency: int | None = None
+    rank: int = 0
+    """Its mobility. With 0 it may not move."""
+
+
+class _Constraint(NamedTuple):
+    line: int
+    u: int
+    v: int
+    relation: str
+    distance: int
+    rank: int
+    """Its priority. With 0 it must hold."""
 
 
 def _parts(folder: Path) -> dict[str, dict[str, Path]]:
@@ -107,15 +129,20 @@ def read(found: FileSet, builder: Builder) -> None:
     with _lines(found.dom, encoding) as lines:
         domains = _domains(lines)
     with _lines(found.var, encoding) as lines:
-        movable = _add_links(lines, domains, builder, partial(InputError, file=os.fspath(found.var)))
+        links = _links(lines, domains, builder)
     builder.edge_file = os.fspath(found.ctr)
     with _lines(found.ctr, encoding) as lines:
-        soft = _add_constraints(lines, builder, found.var.name)
-    if movable or soft:
-        marked = f"{counted(soft, 'constraint')} and {counted(movable, 'preassignment')}"
-        builder.notify(f"{marked} are marked as soft; all were taken as hard")
+        constraints = list(_constraints(lines, builder, found.var.name))
+    path = _parts(found.var.parent)[found.mark].get("cst", found.var.with_name(f"cst{found.mark}.txt"))
+    prose, has_soft_parts = read_prose(path, encoding), any(own[-1] for own in (*links, *constraints))
+    builder.objective = prose.objective(builder.options.minimize, has_soft_parts)
+    weight = cache(prose.weight) if builder.objective == COST else None
+    _add_links(links, builder, weight, os.fspath(found.var))
+    for line, u, v, relation, distance, rank in constraints:
+        builder.edge(u, v, distance, line, relation, weight(f"a{rank}") if weight and rank else None)
     names = ", ".join(path.name for path in (found.var, found.dom, found.ctr))
-    builder.account += [f"a CALMA instance ({names})", "the objective is the largest frequency"]
+    builder.account += [f"a CALMA instance ({names})", f"the objective is the {builder.objective}"]
+    builder.account += ["what is marked as soft is held as hard"] * (has_soft_parts and weight is None)
 
 
 def _domains(lines: _Lines) -> dict[int, Colors]:
@@ -130,9 +157,8 @@ def _domains(lines: _Lines) -> dict[int, Colors]:
     return domains
 
 
-def _add_links(lines: _Lines, domains: dict[int, Colors], builder: Builder, fault: Callable[..., InputError]) -> int:
-    """Add the links with their domains, and return how many of their preassigned frequencies may move."""
-    movable, stranded = 0, []
+def _links(lines: _Lines, domains: dict[int, Colors], builder: Builder) -> list[_Link]:
+    links = []
     for line, fields in lines:
         if not 2 <= len(fields) <= 4:
             raise InputError(f"a link must read `ID DOMAIN`, perhaps with `FREQUENCY MOBILITY`, not {quoted(fields)}")
@@ -141,29 +167,37 @@ def _add_links(lines: _Lines, domains: dict[int, Colors], builder: Builder, faul
             raise InputError(f"the link {link} is listed twice")
         if domain not in domains:
             raise InputError(f"there is no domain {domain}")
-        v, may_move = builder.vertex(link), any(preassigned[1:])
-        movable += may_move
-        if may_move and preassigned[0] not in domains[domain]:
-            # The file means the link to move. Held to both its domain and its frequency, it has no color left.
+        builder.vertex(link)
+        links.append(_Link(line, link, domains[domain], *preassigned))
+    if not links:
+        raise InputError("the file lists no link")
+    return links
+
+
+def _add_links(links: list[_Link], builder: Builder, weight: Callable[[str], int] | None, file: str) -> None:
+    """Without weights, a preassigned frequency is fixed even if it is marked as free to move."""
+    stranded = []
+    for v, (line, name, domain, frequency, rank) in enumerate(links):
+        if rank and weight is None and frequency not in domain:
+            stranded.append(f"{frequency} of link {name}")
             builder.restrictions.add("allowed", v, ())
-            stranded.append(f"{preassigned[0]} of link {link}")
             continue
-        builder.restrictions.add("allowed", v, domains[domain])
-        if preassigned:
-            builder.restrictions.add("fixed", v, preassigned[0], partial(fault, line=line))
+        builder.restrictions.add("allowed", v, domain)
+        try:
+            if frequency is not None and rank and weight:
+                builder.keep[v] = [(largest_color(frequency), weight(f"b{rank}"))]
+            elif frequency is not None:
+                builder.restrictions.add("fixed", v, frequency, partial(InputError, file=file, line=line))
+        except InputError as error:
+            raise error.locate(file, None if error.file else line) from None
     if stranded:
         builder.notify(
             f"the preassigned frequency {stranded[0]} lies outside its domain ({len(stranded)} in all); the file "
             "lets it move, but taken as hard it leaves the link no frequency, so the instance is infeasible"
         )
-    if not builder.numbers:
-        raise InputError("the file lists no link")
-    return movable
 
 
-def _add_constraints(lines: _Lines, builder: Builder, links_file: str) -> int:
-    """Add the constraints, and return how many have a priority and so may be violated."""
-    soft = 0
+def _constraints(lines: _Lines, builder: Builder, links_file: str) -> Iterator[_Constraint]:
     for line, fields in lines:
         rest = fields[2 + (len(fields) > 2 and fields[2].isalpha()) :]
         if len(rest) not in (2, 3) or rest[0] not in ("=", ">"):
@@ -173,6 +207,6 @@ def _add_constraints(lines: _Lines, builder: Builder, links_file: str) -> int:
             raise InputError(f"the link {unknown} is not in {links_file}")
         if ends[0] == ends[1]:
             raise InputError(f"the link {ends[0]} is constrained against itself")
-        builder.edge(builder.numbers[ends[0]], builder.numbers[ends[1]], rest[1], line, rest[0])
-        soft += any(whole_number(field, "the priority", _LARGEST_ID) for field in rest[2:])
-    return soft
+        distance = whole_number(rest[1], "the distance", MAX_DISTANCE - 1)
+        rank = whole_number(rest[2], "the priority", _LARGEST_ID) if rest[2:] else 0
+        yield _Constraint(line, builder.numbers[ends[0]], builder.numbers[ends[1]], rest[0], distance, rank)

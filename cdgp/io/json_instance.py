@@ -1,6 +1,7 @@
 """Instances as JSON."""
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 from cdgp.errors import InputError, quoted
@@ -10,15 +11,21 @@ from cdgp.io.objects.edges import add_edges
 from cdgp.io.restrictions import EVERY_VERTEX
 from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
-from cdgp.problem.features import KINDS
+from cdgp.problem.features import KINDS, largest_color
 from cdgp.problem.instance import Instance, Problem
 from cdgp.problem.numerals import whole_number
+from cdgp.problem.objectives import COST, SPAN, objective_named
+from cdgp.problem.relations import UNBOUNDED, Listing, plain_form, weight_of
 
 FORMAT = "cdgp-instance"
-VERSION = 2
-"""Version 2 adds relations, the lists of colors and `max_color`. An instance without them is written as version 1."""
+VERSION = 3
+"""Version 2 adds relations, lists of colors and `max_color`, and version 3 objectives, weights and sets of differences.
+
+An instance is written in the lowest version that holds it.
+"""
 _KEYS = {"format", "version", "name", "comment", "problem", "vertices", "edges", "demands", "separations"}
 _KEYS |= {*KINDS, "blocked_for_all", "max_color"}
+_KEYS |= {"objective", "relax", "keep", "demand_weights", "start"}
 
 
 def parse_json(text: str) -> Any:
@@ -54,7 +61,7 @@ def read(document: Any, builder: Builder) -> None:
     check_version("instance", whole_number(document.get("version", VERSION), "the version", 10**9), VERSION)
     if unknown := document.keys() - _KEYS:
         raise InputError(f"unknown key {quoted(min(unknown))}; the keys are {', '.join(sorted(_KEYS))}")
-    for key in ("vertices", "edges", "demands", "separations"):
+    for key in ("vertices", "edges", "demands", "separations", "demand_weights", "relax", "keep", "start"):
         if not isinstance(document.get(key, []), list):
             raise InputError(f"`{key}` must be a list")
     builder.max_color = document.get("max_color")
@@ -69,9 +76,11 @@ def read(document: Any, builder: Builder) -> None:
     listed = document.get("vertices")
     if listed is not None and len(listed) != len(builder.numbers):
         raise InputError("`vertices` must list every vertex of the edges, each once")
-    for key in ("demands", "separations"):
+    for key in ("demands", "separations", "demand_weights", "start"):
         if key in document and len(document[key]) != len(listed or ()):
-            raise InputError(f"`{key}` must have one number for each entry of `vertices`")
+            raise InputError(
+                f"`{key}` must have one {'list' if key == 'start' else 'number'} for each entry of `vertices`"
+            )
     for v, count in enumerate(document.get("demands", [])):
         builder.demand(v, count)
     for v, separation in enumerate(document.get("separations", [])):
@@ -80,6 +89,24 @@ def read(document: Any, builder: Builder) -> None:
         _add_lists(builder, kind, document.get(kind, []))
     if "blocked_for_all" in document:
         builder.restrictions.add("blocked", EVERY_VERTEX, document["blocked_for_all"])
+    _add_question(document, builder)
+
+
+def _add_question(document: dict[str, Any], builder: Builder) -> None:
+    builder.relax = tuple(map(str, document.get("relax", ())))
+    builder.objective = objective_named(
+        document.get("objective", COST if builder.relax or "keep" in document else SPAN)
+    )
+    builder.demand_weights = dict(enumerate(map(weight_of, document.get("demand_weights", ()))))
+    for position, entry in enumerate(document.get("keep", ()), 1):
+        is_triple = isinstance(entry, list) and len(entry) == 3 and not isinstance(entry[0], dict)
+        if not is_triple or (label := label_from_json(entry[0])) not in builder.numbers:
+            raise InputError(f"entry {position} of `keep` must be [vertex, color, weight], not {quoted(entry)}")
+        builder.keep.setdefault(builder.numbers[label], []).append((entry[1], entry[2]))
+    if "start" in document:
+        if not all(isinstance(own, list) for own in document["start"]):
+            raise InputError("`start` must have a list of colors for each entry of `vertices`")
+        builder.start = tuple(tuple(map(largest_color, own)) for own in document["start"])
 
 
 def _add_lists(builder: Builder, kind: str, given: Any) -> None:
@@ -111,11 +138,38 @@ def _lists_of(instance: Instance, labels: list[Any]) -> dict[str, Any]:
     return {key: value for key, value in (members | {"max_color": instance.max_color}).items() if value}
 
 
+def _entries_of(listing: Listing, labels: list[Any]) -> Iterator[tuple[Any, ...]]:
+    """Yield the edges that say what the listing does. Only a hard one can be a union of several kinds."""
+    u, v, relation, weight = listing
+    ends, tail, intervals = (labels[u], labels[v]), () if weight is None else (weight,), relation.forbidden
+    if (plain := plain_form(relation)) is not None:
+        yield *ends, plain[0], "=" if plain[1] else ">=", *tail
+    elif intervals[-1][1] == UNBOUNDED:
+        yield from [(*ends, [0]), (*ends, 0, "=")]
+    else:
+        if weight is None and intervals[0][1]:
+            yield *ends, intervals[0][1] + 1, ">="
+            intervals = ((0, 0), *intervals[1:])
+        yield *ends, [d for low, high in intervals for d in range(low, high + 1)], *(tail and (None, *tail))
+
+
+def _question_of(instance: Instance, labels: list[Any]) -> dict[str, Any]:
+    members = {
+        "objective": instance.objective != SPAN and instance.objective,
+        "relax": instance.relax,
+        "keep": [(label, *own) for label, kept in zip(labels, instance.keep or (), strict=False) for own in kept],
+        "demand_weights": instance.demand_weights,
+        "start": instance.start,
+    }
+    return {key: value for key, value in members.items() if value}
+
+
 def write(instance: Instance) -> bytes:
     labels = [label_to_json(label) for label in instance.labels]
+    question = _question_of(instance, labels)
     document: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION if instance.features else 1,
+        "version": VERSION if question or instance.listings else 2 if instance.features else 1,
         "problem": instance.problem,
         "vertices": labels,
     }
@@ -125,6 +179,11 @@ def write(instance: Instance) -> bytes:
     if instance.exact_pairs is not None:
         relations = ("=" if is_exact else ">=" for is_exact in instance.is_exact)
         document["edges"] = [(*edge, relation) for edge, relation in zip(document["edges"], relations, strict=True)]
-    document |= _lists_of(instance, labels)
+    if instance.listings:
+        listed = {own[:2] for own in instance.listings}
+        pairs = zip(document["edges"], instance.edge_list(), strict=True)
+        document["edges"] = [entry for entry, edge in pairs if edge[:2] not in listed]
+        document["edges"] += [entry for own in instance.listings for entry in _entries_of(own, labels)]
+    document |= _lists_of(instance, labels) | question
     members = ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in document.items())
     return f"{{\n{members}\n}}\n".encode()

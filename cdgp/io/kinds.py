@@ -47,7 +47,7 @@ INSTANCE = Kind(
     ),
 )
 RESULT = Kind("a result", (rb'\{\s*"format": "cdgp-result"',))
-PLAN = Kind("a plan", (rb"vertex(?:[,\t]color|(?:[,\t]color \d+)+)\r?\n",))
+PLAN = Kind("a plan", (rb"vertex(?:[,\t]color|(?:[,\t]color \d+)+)(?:[,\t]note)?\r?\n",))
 CERTIFICATE = Kind("a certificate", (rb"cdgp-certificate \d+\n",))
 PLOT = Kind(
     "a plot",
@@ -64,6 +64,7 @@ MODEL = Kind(
     "a model",
     (
         *CNF.openings,
+        rb"c the value of a plan is ",
         rb"\\\* cdgp \*\\",  # LP
         rb"(?:\*.*\n)*NAME +(?:cdgp|MODEL)\r?\n",  # MPS
         rb"(?s)\x12.[\n\x12]",  # A CP-SAT proto starts with its first variable.

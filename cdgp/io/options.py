@@ -10,12 +10,14 @@ from cdgp.io.output import PathLike
 from cdgp.io.tables.headings import CHOOSABLE, Role
 from cdgp.problem.instance import Problem
 from cdgp.problem.numerals import folded
+from cdgp.problem.objectives import OBJECTIVES
 
 Given = Mapping[Any, str] | Iterable[str]
 """An answer for each column or row, as a mapping or as texts of the form NAME=ANSWER."""
 _LINES = re.compile(r"[0-9]{1,9}(-[0-9]{1,9})?|hidden|all")
 _NO_COLUMN = "none"
 _VALUES = {
+    "minimize": tuple(OBJECTIVES),
     "layout": ("edges", "matrix", "adjacency"),
     "commas": ("list", "thousands"),
     "similar_names": ("same", "distinct"),
@@ -111,6 +113,7 @@ class Options:
     encoding: str | None = None
     sheet: str | Sequence[str] | None = None
     choices: Choices = field(default_factory=Choices)
+    minimize: str | None = None
 
     def __post_init__(self) -> None:
         Problem(self.problem or Problem.MINGEQ)

@@ -24,6 +24,7 @@ def read(
     path: PathLike,
     problem: Problem | str | None = None,
     *,
+    minimize: str | None = None,
     uniform: int | None = None,
     demands: bool | Literal["auto"] | None = "auto",
     cells: PathLike | None = None,
@@ -53,6 +54,8 @@ def read(
         The file, which may be gzipped, or a CALMA folder.
     problem : Problem or str, optional
         The question to answer. By default it is the one that the file states, or else "mingeq".
+    minimize : {"span", "order", "cost"}, optional
+        The objective. By default it is the one that a JSON file or a CALMA folder states, or else the span.
     uniform : int, optional
         A distance that replaces that of every edge.
     demands : bool, None or "auto", default "auto"
@@ -113,7 +116,7 @@ def read(
     choices = Choices(columns, rows, vertex_columns, distance_column, demand_column)
     options = Options(
         problem, uniform, demands, cells, blocked, layout, header, diagonal, commas, similar_names, delimiter, encoding,
-        sheet, choices,
+        sheet, choices, minimize,
     )  # fmt: skip
     instance, _ = read_with_account(path, options)
     choices.check_found(os.fspath(path))

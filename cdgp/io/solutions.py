@@ -1,25 +1,33 @@
 """Results as versioned JSON, and colorings as tables."""
 
+import contextlib
 import json
 import os
+import warnings
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from cdgp.errors import InputError, quoted
+from cdgp.errors import InputError, Notice, quoted
 from cdgp.io import files, kinds, output
 from cdgp.io.json_instance import parse_json
 from cdgp.io.labels import labels_by_text
 from cdgp.io.options import Choices, Given
 from cdgp.io.output import PathLike
 from cdgp.io.versions import check_version
+from cdgp.problem.costs import Payment
 from cdgp.problem.features import largest_color
 from cdgp.problem.instance import Coloring, Instance, Problem
+from cdgp.problem.objectives import SPAN, objective_named
 from cdgp.run.result import Constraint, Evidence, Incumbent, Progress, Result, Status, Stop
 
 FORMAT = "cdgp-result"
-VERSION = 2
-"""Version 2 adds `max_color`, which changes what `infeasible` means. A result without it is written as version 1."""
+VERSION = 3
+"""Version 2 adds `max_color`, and version 3 the other questions. Each changes what the status means.
+
+A result is written in the lowest version that holds it.
+"""
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,12 @@ class Solution:
         The largest color within which it was solved.
     has_demands : bool or None
         Whether it was solved with demands.
+    objective : str or None
+        What was minimized, which `lower_bound` bounds.
+    value : int or None
+        The value that the file states under that objective.
+    terms : tuple of str
+        As in `Result`.
     """
 
     colors: Coloring | None
@@ -55,18 +69,25 @@ class Solution:
     solver: str | None = None
     max_color: int | None = None
     has_demands: bool | None = None
+    objective: str | None = None
+    value: int | None = None
+    terms: tuple[str, ...] = ()
 
 
 def result_to_json(result: Result) -> dict[str, Any]:
     """Return the result as a JSON document. Labels become text, as the keys of a JSON object must."""
+    is_plain = result.objective == SPAN and not result.terms
+    payments = [[kind, list(map(str, ends)), list(colors), weight] for kind, ends, colors, weight in result.payments]
     return {
         "format": FORMAT,
-        "version": 1 if result.max_color is None else VERSION,
+        "version": VERSION if not is_plain else 1 if result.max_color is None else 2,
         "problem": str(result.problem),
         "demands": result.has_demands,
         "solver": result.solver,
         "status": str(result.status),
         "stop": str(result.stop),
+        "objective": result.objective,
+        "value": result.value,
         "span": result.span,
         "lower_bound": result.lower_bound,
         "seconds": result.seconds,
@@ -82,6 +103,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "proof_seconds": result.proof_seconds,
         "log": result.log,
         **({} if result.max_color is None else {"max_color": result.max_color}),
+        **({} if is_plain else {"terms": list(result.terms), "payments": payments}),
     }
 
 
@@ -157,6 +179,13 @@ def result_from_json(document: dict[str, Any], labels: Mapping[str, Hashable]) -
         incumbents=None if incumbents is None else tuple(Incumbent(*entry) for entry in incumbents),
         proof_seconds=document.get("proof_seconds"),
         has_demands=document.get("demands"),
+        objective=document.get("objective", "span"),
+        value=document.get("value"),
+        terms=tuple(document.get("terms", ())),
+        payments=tuple(
+            Payment(kind, tuple(labels.get(text, text) for text in ends), tuple(own), weight)
+            for kind, ends, own, weight in document.get("payments", ())
+        ),
     )
 
 
@@ -177,7 +206,7 @@ def write_solution(result: Result, path: PathLike, *, row_per_cell: bool = False
         The result to write.
     path : str or path-like
         With the suffix .json the file holds the whole result. With .csv, .tsv, .txt or .xlsx it holds the coloring
-        alone.
+        alone, and under ``cost`` a note on what is broken, moved or unserved.
     row_per_cell : bool, default False
         Whether a table has each vertex's colors side by side. By default it has a row for each color.
 
@@ -199,18 +228,9 @@ def write_solution(result: Result, path: PathLike, *, row_per_cell: bool = False
         return
     if result.colors is None:
         raise InputError(f"not written: the result is {result.status} and has no coloring; use .json", os.fspath(path))
-    plan = [
-        (label if type(label) is int else text, own if isinstance(own := result.colors[label], list) else [own])
-        for text, label in labels_by_text(result.colors).items()
-    ]
-    rows: list[list[Any]] = [["vertex", "color"], *([cell, color] for cell, own in plan for color in own)]
-    if row_per_cell:
-        width = max([1, *(len(own) for _, own in plan)])
-        rows = [["vertex", *(f"color {i + 1}" for i in range(width))]]
-        rows += [[cell, *own, *[None] * (width - len(own))] for cell, own in plan]
-    from cdgp.io.tables.writing import table_bytes
+    from cdgp.io.tables.writing import plan_rows, table_bytes
 
-    output.write(path, kinds.PLAN, table_bytes(rows, files.format_suffix(path)))
+    output.write(path, kinds.PLAN, table_bytes(plan_rows(result, row_per_cell), files.format_suffix(path)))
 
 
 def read_solution(
@@ -258,6 +278,18 @@ def read_solution_with(path: PathLike, instance: Instance, encoding: str | None,
         raise error.locate(os.fspath(path)) from None
 
 
+def stated_question(path: PathLike, encoding: str | None) -> Solution | None:
+    """Read a result before its instance, which may depend on the objective. Any other file gives None.
+
+    So does a faulty one, whose fault is named when it is read with its instance.
+    """
+    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):
+        if Path(path).is_file() and (text := files.read_text(os.fspath(path), encoding)).lstrip().startswith("{"):
+            solution = _from_json(text, {})
+            return solution if solution.objective else None
+    return None
+
+
 def _from_json(text: str, labels: dict[str, Hashable]) -> Solution:
     document = parse_json(text)
     if not isinstance(document, dict) or ("format" not in labels and document.get("format", FORMAT) != FORMAT):
@@ -279,6 +311,7 @@ def _from_json(text: str, labels: dict[str, Hashable]) -> Solution:
         raise InputError(f"unknown status {quoted(status)}")
     if (evidence := member("evidence", dict)) is not None:
         evidence = _evidence_from_json(evidence, labels)
+    objective = member("objective", str) or ("span" if "format" in document and "format" not in labels else None)
     return Solution(
         None if colors is None else {labels.get(text, text): _whole(color) for text, color in colors.items()},
         status and Status(status),
@@ -289,6 +322,9 @@ def _from_json(text: str, labels: dict[str, Hashable]) -> Solution:
         member("solver", str),
         None if document.get("max_color") is None else largest_color(document["max_color"]),
         member("demands", bool),
+        objective and str(objective_named(objective)),
+        member("value", int),
+        tuple(map(str, member("terms", list) or ())),
     )
 
 

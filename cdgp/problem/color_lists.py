@@ -47,7 +47,7 @@ def color_list(given: Any, what: str) -> Colors:
     colors = tuple(sorted({color for own in ranges for color in own}))
     # Nobody can take the color 0, so blocking it does no harm.
     colors = colors[1:] if what == "blocked" and colors[:1] == (0,) else colors
-    if colors and not 1 <= colors[0] <= colors[-1] <= MAX_DISTANCE:
+    if colors and not int(what != "forbidden") <= colors[0] <= colors[-1] <= MAX_DISTANCE:
         wrong = colors[0] if colors[0] < 1 else colors[-1]
         raise InputError(f"the {what} color {wrong} is out of range: colors run from 1 to {MAX_DISTANCE:,}")
     return colors

@@ -1,7 +1,8 @@
-"""The one check that every coloring passes. It shares no code with any backend."""
+"""The one check that every coloring passes, and its value. It shares no code with any backend."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping
+from itertools import product
 from numbers import Integral
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from cdgp.errors import InputError, counted, quoted
 from cdgp.problem.instance import Instance, IntArray
+from cdgp.problem.relations import least_distance
 
 _LARGEST_COLOR = 2**63 - 1
 _PAIRS_AT_ONCE = 2**20
@@ -103,12 +105,50 @@ def span_of(colors: Mapping[Any, Any]) -> int:
     return int(max(largest, default=0))
 
 
+def plan_of(instance: Instance, colors: Mapping[Any, Any]) -> list[list[int]]:
+    """Return the colors of each vertex by number, given a valid coloring by label."""
+    by_label = _by_label(instance, colors)
+    return [list(own) if isinstance(own := by_label[label], list) else [own] for label in instance.labels]
+
+
+def value_of(instance: Instance, colors: Mapping[Any, Any]) -> int:
+    """Return the value of a valid coloring under the instance's objective.
+
+    Parameters
+    ----------
+    instance : Instance
+        The instance that the coloring is for.
+    colors : mapping or sequence
+        As in `verify`, which must accept it.
+
+    Returns
+    -------
+    int
+        Its span, its number of distinct colors, or its cost.
+    """
+    return int(instance.objective.value(instance, plan_of(instance, colors)))
+
+
 def _is_color(value: Any) -> bool:
     is_integer = type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
     return is_integer and 1 <= int(value) <= _LARGEST_COLOR
 
 
 def _violations_in_order(instance: Instance, values: list[Any]) -> Iterator[str]:
+    hard = instance._hard_part
+    yield from _of_plain_constraints(hard, values)
+    for u, v, relation, _ in hard.listings:
+        ours, theirs = (
+            filter(_is_color, own if isinstance(own, list | tuple) else [own]) for own in (values[u], values[v])
+        )
+        for a, b in product(ours, theirs):
+            # A difference below the least distance has been named already.
+            if abs(a - b) in relation and abs(a - b) >= least_distance(relation):
+                ends = f"{quoted(instance.labels[u])}-{quoted(instance.labels[v])}"
+                yield f"edge {ends} has colors {a} and {b}, which must differ by {relation}"
+
+
+def _of_plain_constraints(instance: Instance, values: list[Any]) -> Iterator[str]:
     if instance.demands is not None:
         yield from _in_a_plan(instance, values)
         return
@@ -151,7 +191,8 @@ def _in_a_plan(instance: Instance, values: list[Any]) -> Iterator[str]:
     for v, value in enumerate(values):
         given = list(value) if isinstance(value, list | tuple) else [value]
         plan.append(own := sorted(map(int, filter(_is_color, given))))
-        if not len(own) == len(given) == instance.demands[v]:
+        fewest = 0 if "demands" in instance.relax else instance.demands[v]
+        if not fewest <= len(own) == len(given) <= instance.demands[v]:
             needed = counted(instance.demands[v], "color")
             yield f"vertex {quoted(instance.labels[v])} needs {needed}, not {quoted(given)}"
         for place, low in enumerate(own, 1):

@@ -1,8 +1,9 @@
 """Demands as a transformation: a vertex that needs k colors becomes a clique of k copies."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from itertools import repeat
+from itertools import islice, product, repeat
 from typing import Any
 
 import numpy as np
@@ -35,10 +36,12 @@ def expanded_edges(edges: IntArray, count: IntArray, separation: IntArray) -> In
 def expand(instance: Instance) -> Instance:
     """Return the instance without demands whose vertex (label, i) is the i-th color of that label.
 
-    The first copies of a cell have its fixed colors.
+    The first copies of a cell have its fixed colors. Colors to keep and unserved demands belong to a whole cell, so the
+    instance must have neither.
     """
     if instance.demands is None:
         return instance
+    assert instance.keep is None and "demands" not in instance.relax
     check_expansion(instance)
     count, separation = np.array(instance.demands, np.int64), np.array(instance.separations, np.int64)
     edges = expanded_edges(instance.edges, count, separation)
@@ -50,10 +53,25 @@ def expand(instance: Instance) -> Instance:
         fields[kind] = lists and tuple(lists[v] for v in owner.tolist())
     kept = list(zip(instance.demands, instance.fixed or repeat(()), strict=False))
     fields["fixed"] = instance.fixed and tuple(own[i : i + 1] for demand, own in kept for i in range(demand))
+    first = (np.cumsum(count) - count).tolist()
+    stated = instance.constraints() if "edges" in instance.relax else instance.listings
+    fields["listings"] = tuple(
+        own._replace(u=first[own.u] + i, v=first[own.v] + j)
+        for own in stated
+        for i, j in product(range(count[own.u]), range(count[own.v]))
+    )
+    fields |= {"objective": instance.objective, "start": instance.start and _start_of_copies(instance)}
     fields["_interchangeable"] = tuple(size for demand, own in kept for size in (*[1] * len(own), demand - len(own)))
     return Instance(
         copy_labels(instance), edges, instance.problem, instance.name, max_color=instance.max_color, **fields
     )
+
+
+def _start_of_copies(instance: Instance) -> tuple[tuple[int, ...], ...]:
+    copies = list[int]()
+    for own, fixed in zip(instance.start or (), instance.fixed or repeat(()), strict=False):
+        copies += [*fixed, *(Counter(own) - Counter(fixed)).elements()]
+    return tuple((color,) for color in copies)
 
 
 def copy_counts(instance: Instance) -> IntArray:
@@ -78,11 +96,11 @@ def owners(instance: Instance) -> IntArray:
 
 
 def by_label(instance: Instance, colors: Sequence[int]) -> Coloring:
-    """Turn a coloring of `expand(instance)` into one by the original labels."""
+    """Turn a coloring of `expand(instance)` into one by the original labels. An unserved copy has 0."""
     if instance.demands is None:
         return dict(zip(instance.labels, colors, strict=True))
     remaining = iter(colors)
     return {
-        label: sorted(next(remaining) for _ in range(count))
+        label: sorted(filter(None, islice(remaining, count)))
         for label, count in zip(instance.labels, instance.demands, strict=True)
     }

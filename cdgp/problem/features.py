@@ -8,11 +8,13 @@ from cdgp.problem.numerals import whole_number
 
 KINDS = ("allowed", "blocked", "fixed")
 """The kinds of lists of colors."""
-FEATURES = ("relations", *KINDS, "max_color")
+RESTRICTIONS = ("relations", *KINDS, "max_color")
+FEATURES = (*RESTRICTIONS, "forbidden", "unserved")
 
 
 def features_text(features: Iterable[str]) -> str:
     names = {"relations": "mixed relations", "max_color": "a largest color"}
+    names |= {"forbidden": "forbidden differences", "unserved": "unserved demands"}
     *others, last = (names.get(feature, f"{feature} colors") for feature in features)
     return f"{', '.join(others)} or {last}" if others else last
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import repeat
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -18,6 +18,15 @@ from cdgp.problem.color_lists import Colors, Intervals, lists_by_vertex, palette
 from cdgp.problem.features import FEATURES, features_text, largest_color
 from cdgp.problem.notebook import ROWS_SHOWN, html_table
 from cdgp.problem.numerals import whole_number
+from cdgp.problem.objectives import COST, SPAN, Objective, objective_named
+from cdgp.problem.relations import (
+    Listing,
+    canonical_listings,
+    least_distance,
+    plain_form,
+    plain_relation,
+    weight_of,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,6 +34,7 @@ if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
 
 IntArray = NDArray[np.int64]
+RELAXABLE = ("edges", "demands")
 Coloring = dict[Hashable, Any]
 """Label to color; with demands, label to a sorted list of colors."""
 PerVertex = Mapping[Any, int] | Sequence[int] | int
@@ -98,6 +108,19 @@ class Instance:
         For each vertex, the ascending colors that it must have.
     max_color : int or None
         If given, only colorings within this color count.
+    objective : str
+        What is minimized: "span", "order" or "cost". See `posed`.
+    listings : tuple of Listing
+        All that is said of each pair that has a weight, or a set of forbidden differences. `edges` then holds the least
+        distance that these imply together.
+    relax : tuple of str
+        Under ``cost``, which of "edges" and "demands" may be broken although they have no weight.
+    keep : tuple or None
+        Under ``cost``, for each vertex the pairs of a color to keep and the weight of losing it.
+    demand_weights : tuple of int or None
+        For each vertex, what an unserved color costs. None means 1.
+    start : tuple or None
+        For each vertex, its colors in a first plan, which is no part of the question.
 
     Raises
     ------
@@ -125,6 +148,12 @@ class Instance:
     blocked: tuple[Colors, ...] | None = field(default=None, kw_only=True)
     fixed: tuple[Colors, ...] | None = field(default=None, kw_only=True)
     max_color: int | None = field(default=None, kw_only=True)
+    objective: Objective = field(default=SPAN, kw_only=True)
+    listings: tuple[Listing, ...] = field(default=(), kw_only=True)
+    relax: tuple[str, ...] = field(default=(), kw_only=True)
+    keep: tuple[tuple[tuple[int, int], ...], ...] | None = field(default=None, kw_only=True)
+    demand_weights: tuple[int, ...] | None = field(default=None, kw_only=True)
+    start: tuple[tuple[int, ...], ...] | None = field(default=None, kw_only=True)
     # `replace` passes on no InitVar, so an instance with other edges does not inherit which copies can trade colors.
     _copy_counts: tuple[int, ...] | None = field(default=None, init=False)
     _interchangeable: InitVar[tuple[int, ...] | None] = field(default=None, kw_only=True)
@@ -148,6 +177,42 @@ class Instance:
             raise InputError("a vertex has more fixed colors than it needs")
         if self.max_color is not None:
             object.__setattr__(self, "max_color", largest_color(self.max_color))
+        self._settle_listings()
+        self._settle_objective()
+
+    def _settle_listings(self) -> None:
+        """Give each listed pair the edge that its listings imply together."""
+        listings, unions = canonical_listings(self.listings, self.n)
+        object.__setattr__(self, "listings", listings)
+        if unions:
+            listed = np.array([(u, v, least_distance(own)) for u, v, own, _ in unions], np.int64)
+            is_exact = np.array([(plain_form(own.relation) or (0, False))[1] for own in unions])
+            is_other = ~np.isin(self.edges[:, :2] @ (self.n, 1), listed[:, :2] @ (self.n, 1))
+            exact = np.vstack([self.edges[is_other & self.is_exact], listed[is_exact]])[:, :2]
+            object.__setattr__(self, "edges", _canonical_edges(np.vstack([self.edges[is_other], listed]), self.n))
+            object.__setattr__(self, "exact_pairs", exact)
+            object.__setattr__(self, "exact_pairs", self._canonical_exact_pairs())
+            self.__dict__.pop("_is_exact_pair", None)
+
+    def _settle_objective(self) -> None:
+        object.__setattr__(self, "objective", objective_named(self.objective))
+        if wrong := set(self.relax) - set(RELAXABLE):
+            raise InputError(f"only edges and demands can be relaxed, not {quoted(min(map(str, wrong)))}")
+        object.__setattr__(self, "relax", tuple(name for name in RELAXABLE if name in self.relax))
+        for name in ("keep", "demand_weights", "start"):
+            if getattr(self, name) is not None and len(getattr(self, name)) != self.n:
+                raise InputError(f"`{name}` needs an entry for each vertex")
+        if self.keep is not None:
+            keep = tuple(tuple(sorted((largest_color(c), weight_of(w)) for c, w in own)) for own in self.keep)
+            object.__setattr__(self, "keep", keep if any(keep) else None)
+        weights = tuple(map(weight_of, self.demand_weights or ()))
+        object.__setattr__(self, "demand_weights", weights if set(weights) - {1} else None)
+        if (self.relax or self.keep) and self.objective != COST:
+            raise InputError(f"--relax and --keep ask for the least cost, and not for the least {self.objective}")
+        if self.problem is Problem.EQ and self.objective != SPAN:
+            raise InputError(f"eq asks for any coloring; to minimize the {self.objective}, pose mineq")
+        if "demands" in self.relax and self.demands is None:
+            raise InputError("only an instance with demands can relax them")
 
     def _canonical_exact_pairs(self) -> IntArray | None:
         if self.exact_pairs is None:
@@ -197,9 +262,102 @@ class Instance:
 
     @property
     def features(self) -> tuple[str, ...]:
-        """Those of "relations", "allowed", "blocked", "fixed" and "max_color" that the instance has."""
-        values = self.exact_pairs, self.allowed, self.blocked, self.fixed, self.max_color
+        """Those of "relations", "allowed", "blocked", "fixed", "max_color", "forbidden" and "unserved" that it has."""
+        restrictions = self.exact_pairs, self.allowed, self.blocked, self.fixed, self.max_color
+        values = *restrictions, self._has_forbidden or None, "demands" in self.relax or None
         return tuple(name for name, value in zip(FEATURES, values, strict=True) if value is not None)
+
+    @cached_property
+    def _has_forbidden(self) -> bool:
+        listings = self.listings
+        if self.objective != COST:
+            listings, _ = canonical_listings((own._replace(weight=None) for own in listings), self.n)
+        return any(plain_form(relation) is None for relation in {own.relation for own in listings})
+
+    @property
+    def asks_plain_span(self) -> bool:
+        """Whether the objective is the span, and `edges` says all that is forbidden."""
+        return self.objective == SPAN and not self._has_forbidden
+
+    def constraints(self) -> Iterator[Listing]:
+        """List what the objective asks of each pair of vertices.
+
+        Yields
+        ------
+        Listing
+            Its weight is None if it must hold, as all must unless the objective is ``cost``.
+        """
+        listed, usual = {own[:2] for own in self.listings}, 1 if "edges" in self.relax else None
+        relation = cache(plain_relation)
+        for (u, v, d), is_exact in zip(self.edge_list(), self.is_exact.tolist(), strict=True):
+            if (u, v) not in listed and (d or is_exact):
+                yield Listing(u, v, relation(d, is_exact), usual)
+        for own in self.listings:
+            yield own._replace(weight=None if self.objective != COST else usual if own.weight is None else own.weight)
+
+    @cached_property
+    def _soft_listings(self) -> list[Listing]:
+        return [own for own in self.constraints() if own.weight] if self.objective == COST else []
+
+    @cached_property
+    def _hard_part(self) -> Instance:
+        """The instance with only what must hold, and with no weights."""
+        if not (self.listings or self.keep or "edges" in self.relax):
+            return self
+        hard = [own for own in self.constraints() if own.weight is None]
+        fields: dict[str, Any] = {"keep": None, "relax": tuple(set(self.relax) - {"edges"}), "exact_pairs": None}
+        return replace(self, edges=self.edges[:0], listings=tuple(hard), **fields)
+
+    def posed(
+        self,
+        minimize: str | None = None,
+        *,
+        relax: str | Iterable[str] = (),
+        keep: Mapping[Any, Any] | None = None,
+        forbid: Iterable[int] | str | None = None,
+        max_color: int | None = None,
+        start: Mapping[Any, Any] | None = None,
+    ) -> Instance:
+        """Return the same network under another question. What is not given stays as it is.
+
+        Parameters
+        ----------
+        minimize : {"span", "order", "cost"}, optional
+            The largest color, the number of distinct colors, or the summed weights of what a plan breaks. Under the
+            first two every constraint is hard, and so is every color that the instance would keep.
+        relax : str or iterable of str, optional
+            "edges" lets a plan break any edge, and "demands" lets it leave colors unserved, each at its weight or else
+            at 1. It implies ``cost``.
+        keep : mapping, optional
+            A running plan, by label. Each of its colors that a plan gives up costs 1, so it implies ``cost``. Without a
+            largest color or allowed colors, the band ends at its span.
+        forbid : iterable of int or str, optional
+            Differences that no edge may have. They replace every edge's distance, and must include 0.
+        max_color : int, optional
+            If given, only colorings within it count.
+        start : mapping, optional
+            A first plan, by label. It does not change the question, and is passed over if it is not valid.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If an argument is malformed, or if the arguments contradict each other.
+
+        Examples
+        --------
+        >>> triangle = cdgp.Instance.from_edges([("a", "b"), ("b", "c"), ("a", "c")])
+        >>> cdgp.solve(triangle.posed(forbid=[0, 1, 4, 5]), "sat").span
+        7
+        >>> cdgp.solve(triangle.posed(relax="edges", max_color=2), "sat").value
+        1
+        """
+        from cdgp.problem.posing import posed
+
+        return posed(self, minimize, relax, keep, forbid, max_color, start)
 
     @property
     def restricts_colors(self) -> bool:
@@ -256,7 +414,13 @@ class Instance:
         InputError
             If the problem is unknown, or if it is one of equality and the instance has demands.
         """
-        return replace(self, problem=Problem(problem))
+        listings = self.listings
+        if self.exact_pairs is None and all(plain_form(own.relation) for own in listings):
+            is_exact = Problem(problem).is_equality
+            listings = tuple(
+                own._replace(relation=plain_relation(least_distance(own.relation), is_exact)) for own in listings
+            )
+        return replace(self, problem=Problem(problem), listings=listings)
 
     def with_uniform(self, distance: int) -> Instance:
         """Return the uniform form, which is the same graph with one distance on every edge.
@@ -277,10 +441,12 @@ class Instance:
         """
         edges = self.edges.copy()
         edges[:, 2] = whole_number(distance, "the uniform distance", MAX_DISTANCE)
-        if (edges == self.edges).all():
+        if (edges == self.edges).all() and not self.listings:
             return self
+        forms = ((own, plain_form(own.relation) or (0, False)) for own in self.listings)
+        listings = tuple(own._replace(relation=plain_relation(int(distance), is_exact)) for own, (_, is_exact) in forms)
         is_altered = self.is_altered and self.derived_from == self.name
-        return replace(self, edges=edges, derived_from=self.name, is_altered=is_altered)
+        return replace(self, edges=edges, listings=listings, derived_from=self.name, is_altered=is_altered)
 
     def subgraph(self, labels: Iterable[Hashable]) -> Instance:
         """Return the instance that some of the vertices induce, with their demands and lists of colors.
@@ -303,11 +469,14 @@ class Instance:
         kept = [v for v, label in enumerate(self.labels) if label in wanted]
         if len(kept) != len(wanted):
             raise InputError(f"{quoted(next(iter(wanted - set(self.labels))))} is not a vertex")
-        columns = {name: getattr(self, name) for name in ("demands", "separations", "allowed", "blocked", "fixed")}
+        names = "demands", "separations", "allowed", "blocked", "fixed", "keep", "demand_weights", "start"
+        columns, place = {name: getattr(self, name) for name in names}, {v: i for i, v in enumerate(kept)}
         fields: dict[str, Any] = {name: tuple(values[v] for v in kept) for name, values in columns.items() if values}
         if self.exact_pairs is not None:
             fields["exact_pairs"] = induced_edges(self.edges[self.is_exact], self.n, kept)[:, :2]
         edges = induced_edges(self.edges, self.n, kept)
+        inside = (own for own in self.listings if own.u in place and own.v in place)
+        fields["listings"] = tuple(own._replace(u=place[own.u], v=place[own.v]) for own in inside)
         if len(kept) < self.n:
             fields |= {"derived_from": self.name, "is_altered": True}
         return replace(self, labels=tuple(self.labels[v] for v in kept), edges=edges, folder=None, **fields)
@@ -325,6 +494,8 @@ class Instance:
         allowed: ColorsByVertex | None = None,
         blocked: ColorsByVertex | None = None,
         fixed: Mapping[Any, Iterable[int] | int] | None = None,
+        weights: Mapping[Any, int] | None = None,
+        demand_weights: PerVertex | None = None,
     ) -> Instance:
         """Build an instance from its edges.
 
@@ -332,7 +503,8 @@ class Instance:
         ----------
         edges : iterable or mapping
             Each edge as (u, v, d), or as (u, v) for a distance of 1. In (u, v, d, relation), the relation "=", ">=" or
-            ">" overrides the problem's. A mapping takes (u, v) to d.
+            ">" overrides the problem's. A mapping takes (u, v) to d. A set in place of d holds the forbidden
+            differences of a T-coloring. A fifth entry is the edge's weight.
         problem : Problem or str, default "mingeq"
             The question to answer.
         vertices : iterable, optional
@@ -349,6 +521,10 @@ class Instance:
             The colors that a vertex may take, and those that it may not: by label, or one list for all vertices.
         fixed : mapping, optional
             The colors that a vertex must have, by label.
+        weights : mapping, optional
+            For some pairs (u, v), what breaking their edge costs under the objective ``cost``. The others stay hard.
+        demand_weights : mapping, sequence or int, optional
+            What each unserved color of a vertex costs, in the forms of `demands`. The default is 1.
 
         Returns
         -------
@@ -368,7 +544,9 @@ class Instance:
         from cdgp.io.objects.edges import from_edges
 
         lists = {"allowed": allowed, "blocked": blocked, "fixed": fixed}
-        return from_edges(edges, Problem(problem), vertices, name, uniform, demands, separations, lists)
+        return from_edges(
+            edges, Problem(problem), vertices, name, uniform, demands, separations, lists, weights, demand_weights
+        )
 
     @staticmethod
     def from_matrix(
@@ -557,7 +735,8 @@ class Instance:
 
     def _restrictions(self) -> tuple[object, ...]:
         exact = None if self.exact_pairs is None else self.exact_pairs.tobytes()
-        return exact, self.allowed, self.blocked, self.fixed, self.max_color
+        question = self.objective, self.listings, self.relax, self.keep, self.demand_weights
+        return exact, self.allowed, self.blocked, self.fixed, self.max_color, *question
 
     def _content(self) -> tuple[object, ...]:
         return self.labels, self.edges.tobytes(), self.problem, self.demands, self.separations, *self._restrictions()
@@ -581,6 +760,7 @@ class Instance:
     def _repr_html_(self) -> str:
         facts = [str(self.problem), counted(self.n, "vertex"), counted(self.m, "edge")]
         facts += [] if self.demands is None else [f"total demand {sum(self.demands)}"]
+        facts += [] if self.objective == SPAN else [f"least {self.objective}"]
         facts += [f"with {features_text(self.features)}"] if self.features else []
         edges = zip(self.edges[:ROWS_SHOWN].tolist(), self.is_exact, strict=False)
         rows = [(self.labels[u], self.labels[v], f"{'=' if is_exact else '≥'} {d}") for (u, v, d), is_exact in edges]

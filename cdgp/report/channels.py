@@ -1,5 +1,6 @@
 """Draw a plan as a chart: a row for each cell, with a mark at each of its channels."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,6 +21,7 @@ from cdgp.run.result import Result
 
 # Gray is kept for the channels that are not allowed.
 _PLAIN, _BOTTLENECK, _FIXED, _BARRED, _USAGE, _GRID = "#0072b2", "#d55e00", "#000000", "#d4d4d4", "#56b4e9", "#9fd0ee"
+BROKEN, MOVED = "#d7191c", "#009e73"
 # In points, and as a share of that size.
 _NUMBER_SIZE, _DIGIT_WIDTH = 6, 0.7
 _MOST_LABELLED_ROWS, _MOST_BOTTLENECK_ROWS, _ROWS_NAMED_OF_MANY = 150, 40, 30
@@ -37,6 +39,9 @@ class _Row(NamedTuple):
     price: float | None
     fixed: Colors
     barred: Intervals
+    paid: dict[int, str]
+    """The shade of each color that breaks an edge, or has taken the place of one to keep."""
+    unserved: int
 
 
 def chart(instance: Instance, result: Result, title: str) -> Figure:
@@ -50,6 +55,8 @@ def chart(instance: Instance, result: Result, title: str) -> Figure:
     if len(rows) > _MOST_LABELLED_ROWS and 0 < len(bottleneck) <= _MOST_BOTTLENECK_ROWS:
         panels = [(bottleneck, forcing), (rows, everything)]
     legend = "; in black, fixed" * bool(instance.fixed) + "; in gray, not allowed" * any(row.barred for row in rows)
+    shades = {shade for row in rows for shade in row.paid.values()}
+    legend += "; in red, on a broken edge" * (BROKEN in shades) + "; in green, moved" * (MOVED in shades)
     heights = [_USAGE_HEIGHT, *(_height(len(shown)) for shown, _ in panels)]
     figure = Figure((_WIDTH, sum(heights) + _MARGINS))
     figure.suptitle(title)
@@ -65,7 +72,8 @@ def chart(instance: Instance, result: Result, title: str) -> Figure:
 def channels(instance: Instance, result: Result, ax: Axes | None = None) -> Axes:
     """Draw a plan with a row for each cell and a mark at each of its channels, numbered where there is room.
 
-    Orange cells force the lower bound, black channels are fixed, and gray ones are not allowed.
+    Orange cells force the lower bound, black channels are fixed, and gray ones are not allowed. Red ones
+    break an edge, and green ones have moved.
 
     Parameters
     ----------
@@ -120,13 +128,20 @@ def _rows(instance: Instance, result: Result) -> list[_Row]:
         barred = complement(unfixed.palette(v, span), span) if unfixed.restricts_colors else []
         return instance.fixed[v] if instance.fixed else (), barred
 
+    paid, unserved = defaultdict[Hashable, dict[int, str]](dict), Counter[Hashable]()
+    for kind, ends, own, _ in reversed(result.payments):
+        unserved[ends[0]] += kind == "unserved"
+        for label, color in zip(ends, own if kind == "broken" else own[1:], strict=False):
+            paid[label][color] = BROKEN if kind == "broken" else MOVED
     rows = [
         _Row(
             label,
-            own if isinstance(own := colors[label], list) else [own],
+            given if isinstance(given := colors[label], list) else [given],
             label in prices and prices[label] != 0,
             prices.get(label) or None,
             *lists(v),
+            paid[label],
+            unserved[label],
         )
         for v, label in enumerate(instance.labels)
     ]
@@ -158,6 +173,9 @@ def _draw_rows(axes: Axes, rows: Sequence[_Row], span: int, has_demands: bool) -
     place, colors = _marks(rows)
     shades = np.array([to_rgb(_BOTTLENECK if row.is_bottleneck else _PLAIN) for row in rows])[place]
     shades[[color in row.fixed for row in rows for color in row.colors]] = to_rgb(_FIXED)
+    for mark, (row_number, color) in enumerate(zip(place.tolist(), colors.tolist(), strict=True)):
+        if color in rows[row_number].paid:
+            shades[mark] = to_rgb(rows[row_number].paid[color])
     if any(row.barred for row in rows):
         _draw_barred(axes, rows, span)
     if len(colors) > _MOST_MARKS:
@@ -179,8 +197,9 @@ def _draw_rows(axes: Axes, rows: Sequence[_Row], span: int, has_demands: bool) -
     axes.set(ylim=(len(rows) - 0.4, -0.6), axisbelow=True)
     axes.tick_params(axis="y", length=0 if is_labelled else 2)
     for i, row in enumerate(rows if is_labelled and has_demands else ()):
-        note = f"needs {len(row.colors)}" + (f", price {row.price:.3g}" if row.price else "")
-        shade = _BOTTLENECK if row.is_bottleneck else _PLAIN
+        note = f"needs {len(row.colors) + row.unserved}" + (f", price {row.price:.3g}" if row.price else "")
+        note += f", lacks {row.unserved}" if row.unserved else ""
+        shade = BROKEN if row.unserved else _BOTTLENECK if row.is_bottleneck else _PLAIN
         axes.annotate(
             note, (1, i), (4, 0), ("axes fraction", "data"), "offset points", va="center", size=7, color=shade
         )

@@ -148,7 +148,7 @@ def gap(comparison: Comparison, ax: Axes | None = None) -> Axes:
     Raises
     ------
     InputError
-        If no run has a coloring of an instance whose span is minimized.
+        If no run has a coloring of an instance with an objective.
     """
     drops: dict[str, list[tuple[float, float]]] = {score.solver: [] for score in comparison.scores}
     untimed = {score.solver for score in comparison.scores if score.primal_integral is None}
@@ -160,7 +160,7 @@ def gap(comparison: Comparison, ax: Axes | None = None) -> Axes:
             for seconds, span, *_ in earned_incumbents(run):
                 drops[run.result.solver].append((min(seconds, limit), before - (before := primal_gap(span, best))))
     if not any(drops.values()):
-        raise NothingToPlot("no run has a timed coloring of an instance whose span is minimized")
+        raise NothingToPlot("no run has a timed coloring of an instance with an objective")
     events = {solver: np.array(sorted(own)).reshape(-1, 2) for solver, own in drops.items()}
     start = max(SHORTEST_TIME, min(own[0, 0] for own in events.values() if len(own)))
     end = max(run.settings.time_limit for run in comparison.runs)
@@ -233,7 +233,7 @@ def scatter(comparison: Comparison, pair: Sequence[str] | None = None, ax: Axes 
 
 
 def bounds(comparison: Comparison, instance: str, ax: Axes | None = None) -> Axes:
-    """Plot the best span and the lower bound of each backend over time, for the first seed on one instance.
+    """Plot the best value and the lower bound of each backend over time, for the first seed on one instance.
 
     Parameters
     ----------
@@ -257,7 +257,7 @@ def bounds(comparison: Comparison, instance: str, ax: Axes | None = None) -> Axe
         raise InputError(f"the study has no instance named {quoted(instance)}")
     first_seed = {run.result.solver: run.result for run in reversed(comparison.runs) if run.instance == instance}
     with drawing_on(ax, size_with_legend(comparison)) as axes:
-        axes.set(xscale="log", xlabel="seconds", ylabel="span")
+        axes.set(xscale="log", xlabel="seconds", ylabel=comparison.instances[instance].objective)
         for index, score in enumerate(comparison.scores):
             if (result := first_seed.get(score.solver)) is None or not result.history:
                 continue

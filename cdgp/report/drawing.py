@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from matplotlib.ticker import MaxNLocator
 from cdgp.errors import InputError, notify
 from cdgp.io import kinds, output
 from cdgp.io.output import PathLike
-from cdgp.problem.instance import Instance
-from cdgp.report.channels import chart
+from cdgp.problem.instance import Instance, IntArray
+from cdgp.problem.relations import plain_form
+from cdgp.report.channels import BROKEN, MOVED, chart
 from cdgp.report.figures import NothingToPlot, drawing_on, render, short, styled
 from cdgp.report.graph_layout import label_places, vertex_places
 from cdgp.report.wording import constraint_text
@@ -42,6 +43,7 @@ def draw(instance: Instance, result: Result, path: PathLike) -> None:
     """Draw the coloring, or without one the graph alone. Demands, lists or many vertices get a chart instead."""
     kind = check_picture_suffix(path)
     title = f"{short(instance.name, 60)}: {instance.problem}, {result.status}"
+    title += "" if result.value is None or result.objective == "span" else f", {result.objective} {result.value}"
     title += "" if result.span is None else f", span {result.span}"
     title += "" if instance.max_color is None else f", within the largest color {instance.max_color}"
     if result.evidence is not None and result.evidence.constraints is not None:
@@ -157,6 +159,14 @@ def _shade(color: int, span: int | None) -> Any:
     return matplotlib.colormaps["Spectral"](0.15 + 0.72 * (color - 1) / max((span or 1) - 1, 1))
 
 
+def _paid_for(instance: Instance, result: Result) -> tuple[IntArray, set[Hashable]]:
+    """Return the broken edges by vertex number, and the labels of the vertices that have moved."""
+    number = {label: v for v, label in enumerate(instance.labels)}
+    shown = [own for own in result.payments if number.keys() >= set(own.vertices)]
+    broken = [[number[label] for label in own.vertices] for own in shown if own.kind == "broken"]
+    return np.array(broken, np.int64).reshape(-1, 2), {own.vertices[0] for own in shown if own.kind == "moved"}
+
+
 def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Result) -> None:
     place, labelled = vertex_places(instance), instance.n <= _MOST_LABELLED
     evidence = result.evidence if result.evidence and len(result.evidence.vertices) < instance.n else None
@@ -164,13 +174,15 @@ def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Resul
     axes.add_collection(
         LineCollection(list(place[instance.edges[:, :2]]), colors="#888888", linewidths=0.9 if labelled else 0.3)
     )
+    broken, moved = _paid_for(instance, result)
+    axes.add_collection(LineCollection(list(place[broken]), colors=BROKEN, linewidths=2.5))
     axes.scatter(
         place[:, 0],
         place[:, 1],
         s=380 if labelled else 40,
         c=[_shade(color, result.span) if color else "white" for color in colors] or None,
-        edgecolors="black",
-        linewidths=[2.2 if label in ringed else 0.6 for label in instance.labels] or None,
+        edgecolors=[MOVED if label in moved else "black" for label in instance.labels] or None,
+        linewidths=[2.2 if label in ringed or label in moved else 0.6 for label in instance.labels] or None,
         zorder=2,
     )
     backdrop = {"facecolor": "white", "edgecolor": "none", "pad": 0.6, "alpha": 0.85}
@@ -180,11 +192,16 @@ def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Resul
         )
         axes.annotate(str(color or ""), tuple(place[v]), ha="center", va="center", weight="bold")
     spots = label_places(place, instance.edges[:, :2]).tolist() if 0 < instance.m <= _MOST_LABELLED_EDGES else []
+    sets = {own[:2]: short(str(own.relation), 24) for own in instance.listings if plain_form(own.relation) is None}
     for edge, (spot, d) in enumerate(zip(spots, instance.edges[:, 2], strict=False)):
         relation = "" if instance.exact_pairs is None else "= " if instance.is_exact[edge] else "≥ "
-        axes.annotate(f"{relation}{d}", spot, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
+        text = sets.get(tuple(instance.edges[edge, :2].tolist()), f"{relation}{d}")
+        axes.annotate(text, spot, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
     axes.set_title(
-        "the graph" + (f"; ringed: the {evidence.kind} that proves the claim" if evidence else ""),
+        "the graph"
+        + (f"; ringed: the {evidence.kind} that proves the claim" if evidence else "")
+        + "; in red, broken" * bool(len(broken))
+        + "; ringed in green, moved" * bool(moved),
         size=9,
     )
     axes.margins(0.08)

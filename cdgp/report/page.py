@@ -12,15 +12,15 @@ from cdgp.report.proofs import exact_backends, proofs_layout
 from cdgp.report.results import results_layout
 from cdgp.report.set_up import repeating_command, set_up
 from cdgp.report.summary import deciding_measure, finding, too_few_instances
-from cdgp.report.tables import Table, occurring, rank_column
+from cdgp.report.tables import Table, occurring, rank_column, value_columns
 from cdgp.report.wording import coloring_text
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.fairness import machines_of
 from cdgp.studies.scores import SHIFT_SECONDS
 from cdgp.studies.significance import LEVEL
 
-_RUN_COLUMNS = ["instance", "solver", "seed", "status", "stop", "finding", "span", "lower_bound", "seconds"]
-_RUN_COLUMNS += ["cpu_seconds", "peak_memory", "message"]
+_RUN_COLUMNS = ["instance", "solver", "seed", "status", "stop", "finding"]
+_COLUMNS_AFTER_VALUE = ["lower_bound", "seconds", "cpu_seconds", "peak_memory", "message"]
 _COUNTS = ["finished_unproven", "time_outs", "refused", "errors", "contradictions", "misses", "uncolored"]
 _COUNTS += ["greedy_only", "late_colorings"]
 _MEASURES = ["hits", "mean_gap", "primal_integral", "par2", "shifted_mean", "cpu_seconds"]
@@ -43,7 +43,8 @@ def render(
     )
     environment.filters.update(counted=counted, printable=printable, groups=_groups, blocks=_blocks)
     environment.filters["coloring"] = lambda colors: printable(coloring_text(colors, _WITNESS_VERTICES))
-    paged = {"instances": tables["instances"], "runs": tables["runs"].select(_RUN_COLUMNS)}
+    runs = tables["runs"].select([*_RUN_COLUMNS, *value_columns(comparison), *_COLUMNS_AFTER_VALUE])
+    paged = {"instances": tables["instances"], "runs": runs}
     names = [row[0] for row in tables["instances"].rows]
     shown = min(_MOST_STATIC_ROWS, max(1, _MOST_CELLS // (5 * len(comparison.solvers))))
     counts = ["runs", "proven", *occurring(comparison, _COUNTS)]

@@ -10,7 +10,7 @@ from cdgp.studies.comparison import Comparison
 from cdgp.studies.quality import Tally
 
 _LEGEND = (
-    "LB is the lower bound and UB the span within the time limit, and the time is the seconds to the proof. "
+    "LB is the lower bound and UB the value within the time limit, and the time is the seconds to the proof. "
     "Bold is the fastest proof of the row. The last row has the number of proofs, and PAR-2."
 )
 _SEEDS_LEGEND = "Over several seeds, the bounds are the best and the time is the mean, shown only if all have a proof."

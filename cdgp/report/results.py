@@ -1,4 +1,4 @@
-"""The table that papers on heuristics print: for each backend its spans, and its time to the best one."""
+"""The table that papers on heuristics print: for each backend its values, and its time to the best one."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,12 +10,12 @@ from cdgp.studies.comparison import Comparison
 from cdgp.studies.quality import Tally, mean_of, mean_of_all
 
 _NO_COLORING = "inf."
-_LEGEND = "Bold is the best span of the row, and * marks a proof, or a known optimum."
-_LEGEND += " The time is the mean, in seconds, at which the backend found its best span."
-GREEDY_LEGEND = "A dagger marks a span that is only cdgp's greedy start, which counts only with a proof."
-_SEEDS_LEGEND = " Hits are the runs that reach the best known span."
+_LEGEND = "Bold is the best value of the row, and * marks a proof, or a known optimum."
+_LEGEND += " The time is the mean, in seconds, at which the backend found its best value."
+GREEDY_LEGEND = "A dagger marks a value that is only cdgp's greedy start, which counts only with a proof."
+_SEEDS_LEGEND = " Hits are the runs that reach the best known value."
 _ASSURANCE_LEGEND = " An optimum is certified, agreed by independent backends, or claimed by one."
-_FOOTER_LEGEND = " The last row has the gaps to the best known span and the mean time if every row has one."
+_FOOTER_LEGEND = " The last row has the gaps to the best known value and the mean time if every row has one."
 
 
 def by_solver(comparison: Comparison) -> dict[str, dict[str, Tally]]:

@@ -67,7 +67,7 @@ def _lead(comparison: Comparison) -> str:
         return f"{leads}. It is left without a coloring in {lacking}, against {second.uncolored} {rival}."
     if criterion == _GAP:
         return (
-            f"{leads}. Its spans lie {percent_text(first.mean_gap)} above the best known ones on average, against "
+            f"{leads}. Its values lie {percent_text(first.mean_gap)} above the best known ones on average, against "
             f"{percent_text(second.mean_gap)} {rival}."
         )
     if criterion == _PAR2:
@@ -79,7 +79,7 @@ def _lead(comparison: Comparison) -> str:
             f"primal integral of {seconds_text(first.primal_integral)} against {seconds_text(second.primal_integral)}."
         )
     tied = [score.solver for score in scores if score.rank_key()[:_INTEGRAL] == first.rank_key()[:_INTEGRAL]]
-    return f"No backend leads: {joined(tied, _MOST_NAMED)} tie in their proofs and their spans."
+    return f"No backend leads: {joined(tied, _MOST_NAMED)} tie in their proofs and their values."
 
 
 def too_few_instances(comparison: Comparison, measure: str) -> str | None:

@@ -149,22 +149,34 @@ def _known(comparison: Comparison) -> Table:
     return Table(header, rows, shown)
 
 
+def value_columns(comparison: Comparison) -> list[str]:
+    is_span = all(item.objective == "span" for item in comparison.instances.values())
+    return ["span"] if is_span else ["objective", "value"]
+
+
 def _verdicts(comparison: Comparison) -> Table:
     header = ["instance", "problem", "vertices", "edges", "verdict", "lower_bound", "span", "proven_by", "best_known"]
-    header.append("assurance")
+    header += ["assurance", "objective", "value"]
     rows = []
     for name in sorted(comparison.instances, key=natural_order):
         item, v = comparison.instances[name], comparison.verdicts[name]
         found = str(v.state), v.lower_bound, v.span, " ".join(v.proven_by), comparison.best_known[name]
         rows.append([name, str(item.problem), item.n, item.m, *found, str(comparison.assurances[name] or "")])
-    return Table(header, rows, [name for name in header if name not in ("proven_by", "best_known")])
+        rows[-1] += [str(item.objective), v.value]
+    shown = ["instance", "problem", "vertices", "edges", "verdict", "lower_bound", *value_columns(comparison)]
+    return Table(header, rows, [*shown, "assurance"])
 
 
 def _runs(comparison: Comparison) -> Table:
     records = comparison.rows()
     columns = list(dict.fromkeys(key for record in records for key in record))
     rows = [[_flat(record.get(column)) for column in columns] for record in records]
-    return Table(columns, rows, ["instance", "solver", "seed", "status", "stop", "span", "lower_bound", "seconds"], 3)
+    return Table(
+        columns,
+        rows,
+        ["instance", "solver", "seed", "status", "stop", *value_columns(comparison), "lower_bound", "seconds"],
+        3,
+    )
 
 
 def _flat(value: Any) -> Any:

@@ -8,15 +8,18 @@ from cdgp.errors import counted
 from cdgp.problem.color_lists import colors_text
 from cdgp.problem.features import KINDS
 from cdgp.problem.instance import Instance
+from cdgp.problem.posing import terms_of
 from cdgp.run.result import Constraint
 
 if TYPE_CHECKING:
     from cdgp.checks.certify import Certification
     from cdgp.studies.significance import Difference
 
-RANKING_RULE = "Backends rank by their share of proofs, then by the gap to the best known span, then by time."
+RANKING_RULE = "Backends rank by their share of proofs, then by the gap to the best known value, then by time."
 MEASURES = {"gap": "gap", "par2": "PAR-2"}
 MISSING = "-"
+_TERMS = {"relax edges": "soft edges", "relax demands": "soft demands"}
+_TERMS |= {"keep": "colors to keep", "forbid": "forbidden differences"}
 
 
 def joined(parts: Sequence[str], most: int | None = None, conjunction: str = "and") -> str:
@@ -77,7 +80,15 @@ def question_text(instance: Instance, uniform: int | None = None) -> str:
     parts += [] if instance.exact_pairs is None else ["mixed relations"]
     parts += [f"{kind} colors" for kind in KINDS if kind in instance.features]
     parts += [] if instance.max_color is None else [f"the largest color {instance.max_color}"]
-    return f"{instance.problem} with {joined(parts)}" if parts else str(instance.problem)
+    asked = str(instance.problem) + objective_text(instance.objective, ())
+    parts += map(_TERMS.__getitem__, terms_of(instance))
+    return f"{asked} with {joined(parts)}" if parts else asked
+
+
+def objective_text(objective: str, terms: Sequence[str]) -> str:
+    """Return what follows the name of the problem, which is nothing for the plain span."""
+    text = "" if objective == "span" else f" for the least {objective}"
+    return text + (f" ({', '.join(_TERMS.get(term, term) for term in terms)})" if terms else "")
 
 
 def certification_text(outcome: "Certification", path: str, question: str) -> str:

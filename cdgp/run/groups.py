@@ -12,6 +12,7 @@ KINDS = {
         "cpsat-cliques",
         *(f"cpmpy[engine={name}]" for name in ("pumpkin", "choco", "exact", "z3")),
         "minizinc",
+        "toulbar2",
     ),
     "heuristics": ("dsatur", "squeaky-wheel", "tabu"),
 }

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection
 
+from cdgp.problem.instance import Instance
+
 # By name without case or punctuation. Stored runs and solution files also name a backend by its title.
 _ALIASES = {"bpbexact": "auto", "bpbprevfull": "bpb-prev", "bpbprev": "bpb-prev", "milporder": "milp"}
 _ALIASES |= {"milphybrid": "milp", "milpassignment": "milp", "cpsatcliques": "cpsat"}
@@ -28,6 +30,13 @@ def engines_by_title(title: str) -> list[str]:
     name, option = title.partition("[")[0].partition(" ")[0], re.search(r"[\[,]engine=([^,\]]+)", title)
     engine = option[1].split(":") if option else _DEFAULT_ENGINES.get(_standard(name), [])
     return engine_names([name, *(map(engine_in_minizinc, engine) if "minizinc" in (name, *engine) else engine)], name)
+
+
+def engines_on(instance: Instance, engines: Collection[str]) -> set[str]:
+    """Return the engines that a backend's proof may rest on. `auto` hands all but the plain span to others."""
+    if "auto" not in engines or instance.asks_plain_span:
+        return set(engines)
+    return {*engines, *(("cpsat", "toulbar2") if instance.objective == "cost" else ("sat", "cadical"))}
 
 
 def engine_in_minizinc(solver: str) -> str:

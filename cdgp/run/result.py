@@ -6,6 +6,7 @@ from enum import StrEnum
 from itertools import islice
 from typing import Any, NamedTuple
 
+from cdgp.problem.costs import Payment
 from cdgp.problem.instance import Coloring, Problem
 from cdgp.problem.notebook import ROWS_SHOWN, html_table
 
@@ -16,7 +17,7 @@ class Status(StrEnum):
     Attributes
     ----------
     OPTIMAL
-        A verified coloring has a span that equals a proven lower bound.
+        A verified coloring has a value that equals a proven lower bound.
     FEASIBLE
         There is a verified coloring. Under ``eq`` that settles the instance.
     INFEASIBLE
@@ -82,13 +83,18 @@ class Progress(NamedTuple):
         The time since the run began.
     lower_bound : int or None
         The best lower bound so far.
-    span : int or None
-        The span of the best coloring so far.
+    value : int or None
+        The value of the best coloring so far, under the instance's objective.
     """
 
     seconds: float
     lower_bound: int | None
-    span: int | None
+    value: int | None
+
+    @property
+    def span(self) -> int | None:
+        """The value, by the name that it has when the span is minimized."""
+        return self.value
 
 
 class Incumbent(NamedTuple):
@@ -98,19 +104,24 @@ class Incumbent(NamedTuple):
     ----------
     seconds : float
         The time at which it was found, or at which it was handed over if `is_timed` is false.
-    span : int
-        Its span.
+    value : int
+        Its value under the instance's objective.
     found_by : str or None
-        "backend", or "greedy" for the start that cdgp gives to a model-based backend. It is None in a run that was
-        stored without this record.
+        "backend", "greedy" for the start that cdgp gives to a model-based backend, or "start" for the user's first
+        plan. It is None in a run that was stored without this record.
     is_timed : bool
         Whether it is known when the coloring was found.
     """
 
     seconds: float
-    span: int
+    value: int
     found_by: str | None = "backend"
     is_timed: bool = True
+
+    @property
+    def span(self) -> int:
+        """The value, by the name that it has when the span is minimized."""
+        return self.value
 
 
 class Constraint(NamedTuple):
@@ -178,7 +189,7 @@ class Result:
     span : int or None
         The largest color of the best coloring.
     lower_bound : int or None
-        The best lower bound on the span that the backend claims.
+        The best lower bound on `value` that the backend claims.
     colors : dict or None
         The best coloring, which has passed the verifier. It maps each label to its color, or with demands to a sorted
         list of colors.
@@ -209,6 +220,14 @@ class Result:
         proof, and in a result that was stored without it.
     has_demands : bool or None
         Whether each vertex had to get its demand of colors. It is None in a result that was stored without this.
+    objective : str
+        What was minimized: "span", "order" or "cost".
+    value : int or None
+        The value of the best coloring under that objective.
+    terms : tuple of str
+        Those of "relax edges", "relax demands", "keep" and "forbid" that were part of the question.
+    payments : tuple of Payment
+        Under ``cost``, what the best coloring breaks, moves and leaves unserved.
     """
 
     status: Status
@@ -231,10 +250,18 @@ class Result:
     incumbents: tuple[Incumbent, ...] | None = field(default=None, repr=False)
     proof_seconds: float | None = field(default=None, repr=False)
     has_demands: bool | None = field(default=None, repr=False)
+    objective: str = "span"
+    value: int | None = None
+    terms: tuple[str, ...] = field(default=(), repr=False)
+    payments: tuple[Payment, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if self.objective == "span":
+            object.__setattr__(self, "value", self.span)
 
     @property
     def found_by(self) -> str | None:
-        """Who found the best coloring: "backend" or "greedy". It is None if there is none, or if that is unknown."""
+        """Who found the best coloring, as in `Incumbent`. It is None if there is none, or if that is unknown."""
         return self.incumbents[-1].found_by if self.incumbents else None
 
     @property
@@ -246,6 +273,7 @@ class Result:
         facts: dict[str, object] = {
             "status": self.status,
             "stop": self.stop,
+            self.objective: self.value,
             "span": self.span,
             "lower bound": self.lower_bound,
         }
@@ -258,15 +286,15 @@ class Result:
         return summary + html_table("colors", ("vertex", "color"), shown, len(self.colors) - ROWS_SHOWN)
 
 
-def better_spans(history: Iterable[Progress]) -> Iterator[tuple[float, int]]:
-    """Yield the time and the span of each better coloring in a history."""
+def better_values(history: Iterable[Progress]) -> Iterator[tuple[float, int]]:
+    """Yield the time and the value of each better coloring in a history."""
     latest = None
-    for seconds, _, span in history:
-        if span is not None and span != latest:
-            yield seconds, (latest := span)
+    for seconds, _, value in history:
+        if value is not None and value != latest:
+            yield seconds, (latest := value)
 
 
 def settled_at(history: Iterable[Progress], problem: Problem) -> float | None:
     """Return the time at which the bounds met, or under `eq` the time of the first coloring."""
-    met = (p.seconds for p in history if p.span is not None and (problem is Problem.EQ or p.span == p.lower_bound))
+    met = (p.seconds for p in history if p.value is not None and (problem is Problem.EQ or p.value == p.lower_bound))
     return next(met, None)

@@ -14,8 +14,11 @@ import numpy as np
 
 from cdgp.errors import InputError, quoted
 from cdgp.limits import DEFAULT_TIME_LIMIT
+from cdgp.problem.costs import Plan
 from cdgp.problem.evaluate import verify_in_order
+from cdgp.problem.expansion import by_label
 from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.objectives import SPAN
 from cdgp.run.result import Evidence, Progress, Stop
 from cdgp.system.outbox import Outbox
 from cdgp.system.stopwatch import Stopwatch
@@ -104,7 +107,7 @@ class Claims(NamedTuple):
     Attributes
     ----------
     lower_bound : int
-        The best lower bound on the span, or 0 if none was reported.
+        The best lower bound on the value, or 0 if none was reported.
     infeasible : bool
         Whether the run has claimed that no coloring exists.
     evidence : tuple of (str, list of int) or None
@@ -121,10 +124,13 @@ class Claims(NamedTuple):
 
 @dataclass
 class Findings:
-    """All that a backend has reported, by vertex number. With demands, `colors` lists each vertex's in turn."""
+    """All that a backend has reported, by vertex number.
+
+    With demands, `colors` lists each vertex's in turn, and has 0 for each color that is unserved.
+    """
 
     colors: list[int] | None = None
-    span: int | None = None
+    value: int | None = None
     lower_bound: int | None = None
     infeasible: bool = False
     evidence: tuple[str, list[int]] | None = None
@@ -134,8 +140,8 @@ class Findings:
     has_demands: bool = False
     """The backend saw the demands, so `evidence` and `rejected` go by cell and not by copy."""
     history: list[Progress] = field(default_factory=list)
-    start_span: int | None = None
-    """The span of the greedy start, if the run was given one."""
+    starts: dict[int, str] = field(default_factory=dict)
+    """By its value, the source of each coloring that the run was given: "greedy", or the user's "start"."""
     is_timed: bool = True
     """False if the engine has not said when it found its coloring."""
     infeasible_at: float | None = None
@@ -203,7 +209,21 @@ class Run:
     @property
     def span(self) -> int | None:
         """The span of the best verified coloring so far, or None."""
-        return self._findings.span
+        if self._instance.objective == SPAN or (colors := self._findings.colors) is None:
+            return self._findings.value
+        return max(colors, default=0)
+
+    @property
+    def value(self) -> int | None:
+        """The value of the best verified coloring so far under the instance's objective, or None."""
+        return self._findings.value
+
+    @property
+    def plan(self) -> list[list[int]] | None:
+        """The best verified coloring so far as a list of colors for each vertex by number, or None."""
+        if (colors := self._findings.colors) is None:
+            return None
+        return [own if isinstance(own, list) else [own] for own in by_label(self._instance, colors).values()]
 
     @property
     def lower_bound(self) -> int | None:
@@ -285,29 +305,37 @@ class Run:
         values: list[Any] = colors.tolist() if isinstance(colors, np.ndarray) else list(colors)
         if self._instance.demands is not None:
             values = list(map(_as_list, values))
-        fault = verify_in_order(self._instance, values)
-        with self._lock:
-            found = self._findings
-            if fault is not None:
+        instance = self._instance
+        if (fault := verify_in_order(instance, values)) is not None:
+            with self._lock:
+                found = self._findings
                 found.rejected, found.stop, found.message = values, Stop.INVALID_COLORING, fault
                 self.stop_flag[0] = 1
-                return
-            values = values if self._instance.demands is None else list(chain.from_iterable(values))
-            span = int(max(values, default=0))
-            if found.span is None or span < found.span:
-                found.colors, found.span = list(map(int, values)), span
+            return
+        flat, plan = values, None
+        if instance.demands is not None:
+            pairs = zip(plan := values, instance.demands, strict=True)
+            flat = list(chain.from_iterable((*own, *[0] * (demand - len(own))) for own, demand in pairs))
+        if instance.objective == SPAN:
+            value = int(max(flat, default=0))
+        else:
+            value = int(instance.objective.value(instance, plan or [[color] for color in values]))
+        with self._lock:
+            found = self._findings
+            if found.value is None or value < found.value:
+                found.colors, found.value = list(map(int, flat)), value
                 self._record(found.colors)
         self._outbox.deliver()
 
     def report_bound(
         self, bound: int, evidence: tuple[str, Iterable[int]] | None = None, *, prices: Iterable[float] | None = None
     ) -> None:
-        """Claim that no coloring has a smaller span than `bound`. A claim that is no improvement is ignored.
+        """Claim that no coloring has a smaller value than `bound`. A claim that is no improvement is ignored.
 
         Parameters
         ----------
         bound : int
-            The lower bound. One above the instance's largest color is a claim of infeasibility.
+            The lower bound. On the span, one above the instance's largest color is a claim of infeasibility.
         evidence : tuple of (str, iterable of int), optional
             A kind, such as "clique", and the numbers of the vertices that alone force the bound.
         prices : iterable of float, optional
@@ -316,7 +344,7 @@ class Run:
         bound = math.ceil(bound)
         if self._instance.problem is Problem.EQ:
             return
-        if bound > (self._instance.max_color or bound):
+        if self._instance.objective == SPAN and bound > (self._instance.max_color or bound):
             self.report_infeasible(evidence)
             return
         listed, priced = _listed(evidence), None if prices is None else tuple(prices)
@@ -402,7 +430,7 @@ class Run:
             self._findings.infeasible, self._findings.infeasible_at = True, round(self.elapsed, 6)
 
     def _record(self, colors: list[int] | None) -> None:
-        point = Progress(round(self.elapsed, 6), self.lower_bound, self.span)
+        point = Progress(round(self.elapsed, 6), self.lower_bound, self.value)
         self._findings.history.append(point)
         if self._listener is not None:
             self._outbox.put(partial(self._listener, point, colors))
@@ -418,10 +446,15 @@ def stopwatch_of(run: Run) -> Stopwatch:
     return run._stopwatch
 
 
-def report_start(run: Run, colors: list[int]) -> None:
-    """Report the greedy start of a model-based backend, for which the backend gets no credit."""
-    run._findings.start_span = max(colors, default=0)
-    run.report_coloring(colors)
+def report_plan(run: Run, plan: Plan) -> None:
+    """Report a list of colors for each vertex, whether or not the instance has demands."""
+    run.report_coloring([own[0] for own in plan] if run._instance.demands is None else plan)
+
+
+def report_start(run: Run, plan: Plan, source: str = "greedy") -> None:
+    """Report a first plan, for which the backend gets no credit."""
+    run._findings.starts.setdefault(int(run._instance.objective.value(run._instance, plan)), source)
+    report_plan(run, plan)
 
 
 def backdate(run: Run, spans: Iterable[tuple[float, int]], bounds: Iterable[tuple[float, int]]) -> None:
@@ -432,8 +465,8 @@ def backdate(run: Run, spans: Iterable[tuple[float, int]], bounds: Iterable[tupl
     """
     with run._lock:
         found, events = run._findings, list[tuple[float, int | None, int | None]]()
-        span, bound, logged = found.span, found.lower_bound, sorted(spans)
-        if span is not None and span != found.start_span:
+        span, bound, logged = found.value, found.lower_bound, sorted(spans)
+        if span is not None and span not in found.starts:
             found.is_timed = bool(logged)
             # The objective of the last solution may lie above the span that its coloring really has.
             events += [(seconds, None, max(value, span)) for seconds, value in logged[:-1]]
@@ -441,7 +474,7 @@ def backdate(run: Run, spans: Iterable[tuple[float, int]], bounds: Iterable[tupl
         if bound is not None:
             most = bound - 1 if bound == span else bound
             events += [(seconds, min(value, most), None) for seconds, value in bounds if most > 0]
-        start = found.history[0].seconds if found.start_span is not None and found.history else 0.0
+        start = found.history[0].seconds if found.starts and found.history else 0.0
         earlier = [(max(start, round(seconds, 6)), lower, upper) for seconds, lower, upper in events]
         found.history = _improvements([*found.history, *earlier])
 

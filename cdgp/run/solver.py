@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 from cdgp.errors import InputError, Refusal
 from cdgp.problem.features import FEATURES, features_text
 from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.objectives import OBJECTIVES, SPAN
 from cdgp.run.independence import engine_names
 from cdgp.run.run import Run
 
@@ -37,6 +38,8 @@ class Solver(ABC):
     """The problems that the backend takes. Any other is refused."""
     exact_for: ClassVar[Collection[str]] = tuple(Problem)
     """The problems that the backend settles if it is given enough time. A heuristic lists none."""
+    objectives: ClassVar[Collection[str]] = ("span",)
+    """The objectives that the backend minimizes, of "span", "order" and "cost". Any other is refused."""
     takes_demands: ClassVar[bool] = False
     """Whether the backend gets demands as they are. Otherwise a vertex that needs k colors reaches it as k vertices."""
     supports: ClassVar[Collection[str]] = ()
@@ -102,6 +105,10 @@ class Solver(ABC):
         """Return a copy that knows its options, if those change what the backend takes, needs or warms up."""
         return self
 
+    def _takes_cells(self, instance: Instance) -> bool:
+        """Return whether the backend gets this instance's demands as they are."""
+        return takes_demands(self)
+
     def _missing(self) -> str | None:
         """Say what must be installed before this backend can run with its options, and how."""
         return None
@@ -142,7 +149,7 @@ def engines_of(solver: Solver) -> list[str]:
     return engine_names(solver.engines, solver.name or name_of(solver))
 
 
-def _is_vouched_for(solver: Solver, name: str) -> bool:
+def is_vouched_for(solver: Solver, name: str) -> bool:
     """Return whether a declaration holds. It does not pass to a subclass that searches or formulates in its own way."""
     for members in (vars(solver), *map(vars, type(solver).__mro__)):
         if name in members or "solve" in members or "formulate" in members:
@@ -151,15 +158,28 @@ def _is_vouched_for(solver: Solver, name: str) -> bool:
 
 
 def takes_demands(solver: Solver) -> bool:
-    return _is_vouched_for(solver, "takes_demands") and solver.takes_demands is True
+    return is_vouched_for(solver, "takes_demands") and solver.takes_demands is True
 
 
 def supported_by(solver: Solver) -> tuple[str, ...]:
-    declared = solver.supports if _is_vouched_for(solver, "supports") else ()
+    declared = solver.supports if is_vouched_for(solver, "supports") else ()
     return tuple(feature for feature in FEATURES if isinstance(declared, Collection) and feature in declared)
 
 
+def objectives_of(solver: Solver) -> tuple[str, ...]:
+    declared = solver.objectives if is_vouched_for(solver, "objectives") else [SPAN]
+    return tuple(name for name in map(str, OBJECTIVES) if isinstance(declared, Collection) and name in declared)
+
+
 def check_support(solver: Solver, title: str, instance: Instance) -> None:
+    if instance.objective not in objectives_of(solver):
+        raise Refusal(f"{title} does not minimize the {instance.objective}; auto does")
+    if (
+        instance.demands is not None
+        and (instance.keep or "demands" in instance.relax)
+        and not solver._takes_cells(instance)
+    ):
+        raise Refusal(f"{title} does not take demands as they are, which --keep and --relax demands need; auto does")
     if lacking := [feature for feature in instance.features if feature not in supported_by(solver)]:
         raise Refusal(f"{title} does not support {features_text(lacking)}; auto does")
 

@@ -45,7 +45,8 @@ def engines_behind(run: RunRecord) -> set[str]:
     """Return the engines that a run used. The first version of the stored format has only the backend's title."""
     stored, title = run.environment.get("lineage"), run.result.solver
     engines = set(engine_names(stored, title) if stored else engines_by_title(title))
-    return engines | {"cpsat"} if run.result.stats.get("with_cpsat") else engines
+    helper = "cpsat" if run.result.stats.get("with_cpsat") else run.result.stats.get("bound_by")
+    return engines | set(engines_by_title(helper) if isinstance(helper, str) else ())
 
 
 def assurance_of(verdict: Verdict, runs: Sequence[RunRecord], certified: int | Status | None) -> Assurance | None:
@@ -53,10 +54,10 @@ def assurance_of(verdict: Verdict, runs: Sequence[RunRecord], certified: int | S
     if verdict.state not in (State.OPTIMAL, State.INFEASIBLE):
         return None
     is_infeasible = verdict.state is State.INFEASIBLE
-    if certified == (Status.INFEASIBLE if is_infeasible else verdict.span):
+    if certified == (Status.INFEASIBLE if is_infeasible else verdict.value):
         return Assurance.CERTIFIED
     provers = [
-        run.result.status is Status.INFEASIBLE if is_infeasible else run.result.lower_bound == verdict.span
+        run.result.status is Status.INFEASIBLE if is_infeasible else run.result.lower_bound == verdict.value
         for run in runs
     ]
     engines = {frozenset(engines_behind(run)) for run, proves in zip(runs, provers, strict=True) if proves}
@@ -70,7 +71,7 @@ def claim_behind(
     if verdict.state is State.INFEASIBLE:
         status, bound = Status.INFEASIBLE, None
     elif instance.problem != "eq" and (verdict.state is State.OPTIMAL or _has_miss_of_optimum(verdict, runs)):
-        status, bound = Status.FEASIBLE, verdict.span
+        status, bound = Status.FEASIBLE, verdict.value
     else:
         return None
     credible = (run.result for run in runs if run.result.solver not in discredited)
@@ -82,7 +83,7 @@ def claim_behind(
 def _has_miss_of_optimum(verdict: Verdict, runs: Sequence[RunRecord]) -> bool:
     """Return whether some miss has a coloring. One without any is shown by its witness alone, and needs no optimum."""
     missed = {(miss.solver, miss.seed) for miss in verdict.misses}
-    return any(run.result.span is not None and (run.result.solver, run.settings.seed) in missed for run in runs)
+    return any(run.result.value is not None and (run.result.solver, run.settings.seed) in missed for run in runs)
 
 
 def certificate_name(name: str) -> str:

@@ -45,6 +45,7 @@ def compare(
     rerun: Sequence[str] = (),
     certify: bool = False,
     max_color: int | None = None,
+    minimize: str | None = None,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
     """Run every backend on every instance in supervised worker processes, and cross-check the results.
@@ -90,6 +91,8 @@ def compare(
         Whether to certify the optimum behind each verdict and miss, in up to ten times the time limit.
     max_color : int, optional
         If given, only colorings within it count. That is another question, so each instance gets a name that says so.
+    minimize : {"span", "order", "cost"}, optional
+        The objective for all instances, in place of their own. `Instance.posed` puts any other question.
     on_progress : callable, optional
         It is called with the number of runs that are done, and their total.
 
@@ -116,9 +119,11 @@ def compare(
     >>> cdgp.load_study("study")
     Comparison(1 instance, 2 solvers, 2 runs, 0 contradictions, 1 miss)
     """
-    named = _with_unique_names([item for given in _listed(instances) for item in _as_instances(given)])
+    named = _with_unique_names([item for given in _listed(instances) for item in _as_instances(given, minimize)])
     if max_color is not None:
-        named = [replace(item, max_color=max_color, name=f"{item.name} (max color {max_color})") for item in named]
+        named = [
+            replace(item.posed(max_color=max_color), name=f"{item.name} (max color {max_color})") for item in named
+        ]
     if not isinstance(seeds, Iterable | None) or isinstance(seeds, str):
         example = seeds if isinstance(seeds, int) else 3
         raise InputError(
@@ -172,18 +177,18 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _as_instances(given: object) -> list[Instance]:
+def _as_instances(given: object, minimize: str | None) -> list[Instance]:
     if isinstance(given, Instance):
-        return [given]
+        return [given.posed(minimize)]
     if names_a_suite(given):
-        return suite(str(given))
+        return [item.posed(minimize) for item in suite(str(given))]
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"compare takes instances or the paths of their files, not {quoted(given)}")
     if (path := Path(given)).is_dir() and len(calma.sets_in(path)) != 1:
         raise InputError(f"is a folder; list its files, as in sorted(Path({str(path)!r}).glob('*.col'))", str(path))
     if path.suffix.lower() == ".toml":
         raise InputError("is a study file, which the command `cdgp compare` runs", str(path))
-    return [read(path)]
+    return [read(path, minimize=minimize)]
 
 
 def _with_unique_names(instances: list[Instance]) -> list[Instance]:

@@ -25,7 +25,7 @@ from cdgp.studies.names import chosen, natural_order
 from cdgp.studies.quality import Tally, primal_gap, tally
 from cdgp.studies.scores import Score, ranked, score
 from cdgp.studies.significance import Difference, differences
-from cdgp.studies.timing import earned_span, has_late_proof, seconds_to_proof
+from cdgp.studies.timing import earned_value, has_late_proof, seconds_to_proof
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -194,10 +194,10 @@ class Comparison:
 
     @cached_property
     def best_known(self) -> dict[str, int | None]:
-        """The smallest span that is published or was found, by instance name. Under ``eq`` it is None."""
+        """The smallest value that is published or was found, by instance name. Under ``eq`` it is None."""
         best: dict[str, int | None] = {}
         for name, item in self.instances.items():
-            spans = self.verdicts[name].span, self.known.get(name), self.known_bounds.get(name, Bounds()).upper
+            spans = self.verdicts[name].value, self.known.get(name), self.known_bounds.get(name, Bounds()).upper
             best[name] = min((s for s in spans if isinstance(s, int) and item.problem != "eq"), default=None)
         return best
 
@@ -308,7 +308,7 @@ class Comparison:
         """
 
         def merit(run: RunRecord) -> tuple[float, ...]:
-            seconds, span = self.proof_seconds(run), earned_span(run)
+            seconds, span = self.proof_seconds(run), earned_value(run)
             return (
                 math.inf if seconds is None else seconds,
                 math.inf if span is None else span,
@@ -356,7 +356,7 @@ class Comparison:
             if solver in self.discredited:
                 continue
             if (best := self.best_known[name]) is not None:
-                gaps[solver][name] = fmean(primal_gap(earned_span(run), best) for run in runs)
+                gaps[solver][name] = fmean(primal_gap(earned_value(run), best) for run in runs)
             proofs = zip(map(self.proof_seconds, runs), runs, strict=True)
             times[solver][name] = fmean(2 * run.settings.time_limit if s is None else s for s, run in proofs)
         return {"gap": gaps, "par2": times} if any(own.proven for own in self.scores) else {"gap": gaps}

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cdgp.studies.comparison import Comparison
 
 JSON_VERSION = 1
-_VERDICT_KEYS = ("instance", "state", "lower_bound", "span", "proven_by", "max_color")
+_VERDICT_KEYS = ("instance", "state", "lower_bound", "span", "proven_by", "max_color", "objective", "value")
 
 
 def as_json(comparison: Comparison) -> dict[str, Any]:

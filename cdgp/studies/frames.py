@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.problem.instance import Instance
-from cdgp.studies.timing import span_in_time
+from cdgp.studies.timing import value_in_time
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +17,7 @@ _COLUMNS = (
     "instance", "problem", "vertices", "edges", "solver", "seed", "status", "stop", "span", "lower_bound",
     "proven", "finding", "seconds", "setup_seconds", "time_limit", "threads", "peak_memory", "host", "message",
     "cpu_seconds", "span_in_time", "found_by", "proof_seconds", "jobs", "waiting_seconds",
+    "objective", "value", "value_in_time",
 )  # fmt: skip
 
 
@@ -31,13 +32,15 @@ def rows_of(
     rows = []
     for run in runs:
         result, instance, settings, seconds = run.result, instances[run.instance], run.settings, proof_seconds(run)
+        in_time = value_in_time(run)
         values = (
             run.instance, str(instance.problem), instance.n, instance.m, result.solver, settings.seed,
             str(result.status), str(result.stop), result.span, result.lower_bound,
             seconds is not None, finding_of(run), result.seconds, result.setup_seconds,
             settings.time_limit, settings.threads, run.peak_memory,
             run.environment.get("machine", {}).get("host"), result.message, result.cpu_seconds,
-            span_in_time(run), result.found_by, seconds, run.jobs, run.waiting_seconds,
+            in_time if result.objective == "span" else None, result.found_by, seconds, run.jobs, run.waiting_seconds,
+            result.objective, result.value, in_time,
         )  # fmt: skip
         stats = {f"stats_{key}" if key in _COLUMNS else key: value for key, value in result.stats.items()}
         options = {f"option_{key}" if key in taken else key: value for key, value in settings.options.items()}
@@ -46,7 +49,7 @@ def rows_of(
 
 
 def run_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    integers = "span", "lower_bound", "peak_memory", "span_in_time", "jobs"
+    integers = "span", "lower_bound", "peak_memory", "span_in_time", "jobs", "value", "value_in_time"
     return _frame(rows, _COLUMNS, integers, ("cpu_seconds", "proof_seconds", "waiting_seconds"))
 
 

@@ -17,6 +17,7 @@ from cdgp.io.tables.delimited import text_grid
 from cdgp.limits import MAX_DISTANCE
 from cdgp.problem.instance import Instance, Problem, uncapped
 from cdgp.problem.numerals import whole_number
+from cdgp.problem.objectives import COST, SPAN, objective_named
 from cdgp.run.result import Status
 from cdgp.suites.catalog import entry_of
 from cdgp.suites.definitions import SUITES
@@ -32,6 +33,7 @@ _COLUMNS = {
 
 # What the commands add to a name, and what tells repeated names apart.
 _ADDITIONS = re.compile(r"( \(uniform [0-9]+\))?( \(demands\))?( #[0-9]+)?( \(max color [0-9]+\))?$")
+_OBJECTIVE = re.compile(r" \((span|order|cost)\)")
 _PACKING = re.compile(r"(\.b)?(\.gz)?$")
 _SUFFIX = re.compile(r"\.[a-z][a-z0-9]*$")
 _YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
@@ -65,6 +67,7 @@ class _Key(NamedTuple):
     problem: Problem
     uniform: int | None = None
     demands: bool = False
+    objective: str = "span"
 
 
 def match_known(known: Known | None, instances: Sequence[Instance]) -> KnownValues:
@@ -107,7 +110,7 @@ def _enter(values: KnownValues, instance: Instance, given: _Value | None) -> Non
 def _better(given: _Value, listed: _Value, name: str) -> _Value:
     (given_low, given_high), (listed_low, listed_high) = _interval(given), _interval(listed)
     if given_low > listed_high:
-        notify(f"the known value of {quoted(name)} is left aside, since the catalog has a span of {listed_high}")
+        notify(f"the known value of {quoted(name)} is left aside, since the catalog has a value of {listed_high}")
         return listed
     if given_high < listed_low:
         return given
@@ -129,7 +132,9 @@ def _interval(value: _Value) -> tuple[float, float]:
 def _as_posed(value: _Value | None, instance: Instance) -> _Value | None:
     """Return what a published value says about the question that this instance poses."""
     if value is not None and instance.max_color is not None:
-        value = _within(value, instance.max_color)
+        # A narrower band can only raise another objective's value.
+        is_span = instance.objective == SPAN or value is Status.INFEASIBLE
+        value = _within(value, instance.max_color) if is_span else Bounds(int(_interval(value)[0]) or None)
     # Under eq a span is no claim.
     return None if instance.problem is Problem.EQ and value is not Status.INFEASIBLE else value
 
@@ -182,11 +187,11 @@ def _plain(name: str) -> str:
 
 def _keys(instance: Instance) -> Iterator[_Key]:
     """Return the keys under which the instance may be listed, the most exact name first."""
-    name = _ADDITIONS.sub("", instance.name, count=1)
+    name = _ADDITIONS.sub("", _OBJECTIVE.sub("", instance.name), count=1)
     distances = set(instance.edges[:, 2].tolist())
     # A derived instance keeps the name of its source, whose values do not all hold for it.
     is_namesake = instance.derived_from is not None and Path(instance.derived_from).name == Path(name).name
-    if is_namesake and instance.is_altered:
+    if (is_namesake and instance.is_altered) or instance.relax:
         return
     forms: list[int | None] = [*distances] if len(distances) == 1 and not uncapped(instance).features else []
     if not is_namesake:
@@ -195,7 +200,8 @@ def _keys(instance: Instance) -> Iterator[_Key]:
         # The instances of a suite go without the suffix of their files.
         suffixed = [spelling + ".col"] if instance.folder in SUITES else []
         for text in (spelling, _SUFFIX.sub("", spelling), *suffixed):
-            yield from (_Key(text, instance.problem, form, instance.demands is not None) for form in forms)
+            has_demands = instance.demands is not None
+            yield from (_Key(text, instance.problem, form, has_demands, instance.objective) for form in forms)
 
 
 def _name_the_rest(names: list[str], total: int) -> None:
@@ -207,8 +213,8 @@ def _name_the_rest(names: list[str], total: int) -> None:
         )
         more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
         notify(
-            f"the known values {which}: {', '.join(names[:_NAMES_SHOWN])}{more}; a value is for mingeq on the file as "
-            "it stands, unless a column `problem`, `uniform` or `demands` says otherwise"
+            f"the known values {which}: {', '.join(names[:_NAMES_SHOWN])}{more}; a value is a span for mingeq on the "
+            "file as it stands, unless a column `problem`, `objective`, `uniform` or `demands` says otherwise"
         )
 
 
@@ -254,6 +260,8 @@ def _key(row: dict[str, str]) -> _Key:
     if stated := re.search(r" \(uniform ([0-9]{1,13})\)", name):
         uniform = int(stated[1])
     has_demands = demands in _YES or name.endswith(" (demands)")
-    return _Key(
-        _plain(_ADDITIONS.sub("", name, count=1)), Problem(row.get("problem") or "mingeq"), uniform, has_demands
-    )
+    stated = _OBJECTIVE.search(name)
+    objective = stated[1] if stated else row.get("objective", "").lower() or SPAN
+    objective = objective_named(COST if objective == "interference" else objective)
+    name = _plain(_ADDITIONS.sub("", _OBJECTIVE.sub("", name), count=1))
+    return _Key(name, Problem(row.get("problem") or "mingeq"), uniform, has_demands, objective)

@@ -191,12 +191,12 @@ def _lean(runs: Iterable[RunRecord], optima: Mapping[str, int | Status]) -> Iter
     best: dict[str, int] = {}
     for run in runs:
         result = run.result
-        if result.span is not None and result.span < best.get(run.instance, result.span + 1):
-            best[run.instance] = result.span
+        if result.value is not None and result.value < best.get(run.instance, result.value + 1):
+            best[run.instance] = result.value
         elif result.status is not Status.ERROR and not _disproves(result, optima.get(run.instance)):
             run = replace(run, result=replace(result, colors=None, evidence=None, log=""))
         yield run
 
 
 def _disproves(result: Result, optimum: int | Status | None) -> bool:
-    return result.span is not None and optimum is not None and (isinstance(optimum, Status) or result.span < optimum)
+    return result.value is not None and optimum is not None and (isinstance(optimum, Status) or result.value < optimum)

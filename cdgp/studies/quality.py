@@ -122,9 +122,9 @@ def tally(
     """Sum up the runs. The last two arguments give each run's time to a proof, and whether its bound counts."""
     finals = [incumbents[-1] for run in runs if (incumbents := earned_incumbents(run))]
     held = [incumbents[-1] for run in runs if not has_failed(run) and (incumbents := incumbents_in_time(run))]
-    spans, finders = [final.span for final in finals], [own.found_by for own in held]
+    spans, finders = [final.value for final in finals], [own.found_by for own in held]
     best = min(spans, default=None)
-    times = [own.seconds for own in finals if own.span == best and own.found_by == "backend" and own.is_timed]
+    times = [own.seconds for own in finals if own.value == best and own.found_by == "backend" and own.is_timed]
     bounds = [bound for run in compress(runs, is_trusted) if (bound := bound_in_time(run)) is not None]
     return Tally(
         instance=runs[0].instance,
@@ -149,7 +149,7 @@ def tally(
         late_colorings=sum(map(has_late_coloring, runs)),
         model_variables=_largest_count(runs, "model_variables"),
         model_constraints=_largest_count(runs, "model_constraints"),
-        greedy_span=min((own.span for own in held if own.found_by == "greedy"), default=None),
+        greedy_span=min((own.value for own in held if own.found_by == "greedy"), default=None),
     )
 
 

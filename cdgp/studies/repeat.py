@@ -17,7 +17,7 @@ from cdgp.studies.known import KnownValues
 from cdgp.studies.loading import Reader
 from cdgp.studies.running import Execution, Slot, run_study
 from cdgp.studies.stored_code import Recipe, recipes_of
-from cdgp.studies.timing import span_in_time
+from cdgp.studies.timing import value_in_time
 from cdgp.workers.entrant import Entrant
 from cdgp.workers.jobs import environment, machine
 from cdgp.workers.supervisor import Supervisor
@@ -78,7 +78,7 @@ def known_in(study: Comparison) -> KnownValues:
 
 
 def _outcome(run: RunRecord, title: str) -> tuple[object, ...]:
-    return run.instance, title, run.settings.seed, run.result.status, span_in_time(run)
+    return run.instance, title, run.settings.seed, run.result.status, value_in_time(run)
 
 
 def _entrant(title: str, recipe: Recipe, supervisor: Supervisor) -> Entrant:

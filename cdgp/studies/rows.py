@@ -15,7 +15,7 @@ from cdgp.io import json_instance
 from cdgp.io.builder import Builder
 from cdgp.io.options import Options
 from cdgp.io.solutions import result_from_json
-from cdgp.problem.evaluate import span_of, verify
+from cdgp.problem.evaluate import span_of, value_of, verify
 from cdgp.problem.instance import Instance
 from cdgp.run.result import Incumbent, Progress, Result, Status, Stop
 from cdgp.workers.jobs import Package
@@ -124,6 +124,10 @@ def result_in(row: Row, instance: Instance, labels: Mapping[str, Hashable]) -> R
             raise DamagedRow(f"its coloring is invalid: {fault}")
         span = None if result.colors is None else span_of(result.colors)
         _require(result.span == span, f"its span is given as {result.span}, but that of its coloring is {span}")
+        value = None if result.colors is None else value_of(instance, result.colors)
+        _require(
+            (result.objective, result.value) == (instance.objective, value), f"its {instance.objective} is not {value}"
+        )
         _check_claims(result)
         return result
 
@@ -133,24 +137,24 @@ def _check_types(result: Result) -> None:
     times = result.seconds, result.setup_seconds, result.cpu_seconds or 0, result.proof_seconds or 0
     _require(_are_times(*times, *(event.seconds for event in events)), "a time is no number")
     bounds = result.lower_bound, *(point.lower_bound for point in result.history)
-    _require(_are_counts(result.span, *bounds, *(event.span for event in events)), "a span is no whole number")
+    _require(_are_counts(result.span, *bounds, *(event.value for event in events)), "a span is no whole number")
     texts = result.solver, result.message, result.log
     _require(all(isinstance(text, str) for text in texts) and isinstance(result.stats, dict), "a note is no text")
 
 
 def _check_claims(result: Result) -> None:
     """Check that the status, the bound and the history are what this coloring allows."""
-    span, bound, is_eq = result.span, result.lower_bound, result.problem == "eq"
+    value, bound, is_eq = result.value, result.lower_bound, result.problem == "eq"
     is_consistent = {
-        Status.OPTIMAL: span is not None and bound == span and result.proven,
-        Status.FEASIBLE: span is not None and (result.proven if is_eq else (bound or 0) < span and not result.proven),
-        Status.INFEASIBLE: span is None and result.proven,
-        Status.UNKNOWN: span is None and not result.proven,
+        Status.OPTIMAL: value is not None and bound == value and result.proven,
+        Status.FEASIBLE: value is not None and (result.proven if is_eq else (bound or 0) < value and not result.proven),
+        Status.INFEASIBLE: value is None and result.proven,
+        Status.UNKNOWN: value is None and not result.proven,
         Status.ERROR: bound is None and result.stop is not Stop.PROVEN,
     }
-    _require(is_consistent[result.status], f"its status {result.status} does not fit its span and its bound")
-    spans = [point.span for point in result.history if point.span is not None]
-    spans += [own.span for own in result.incumbents or ()]
-    _require(not spans or min(spans) == span, "its history does not lead to its span")
+    _require(is_consistent[result.status], f"its status {result.status} does not fit its value and its bound")
+    values = [point.value for point in result.history if point.value is not None]
+    values += [own.value for own in result.incumbents or ()]
+    _require(not values or min(values) == value, "its history does not lead to its value")
     if result.history and bound:
         _require(any(point.lower_bound == bound for point in result.history), "its history does not lead to its bound")

@@ -45,9 +45,9 @@ class Score:
     uncolored : int
         The runs that failed or found no coloring, on instances that are known to have one.
     hits : int
-        The runs that reached the best known span.
+        The runs that reached the best known value.
     mean_gap : float or None
-        The mean gap to the best known span, over the runs that have a coloring.
+        The mean gap to the best known value, over the runs that have a coloring.
     primal_integral : float or None
         The mean primal integral, in seconds.
     cpu_seconds : float or None

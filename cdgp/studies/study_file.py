@@ -15,6 +15,7 @@ from cdgp.io.versions import check_version
 from cdgp.problem.color_lists import color_list
 from cdgp.problem.features import largest_color
 from cdgp.problem.instance import Problem
+from cdgp.problem.relations import t_set
 from cdgp.run.backend_text import parse_backend
 from cdgp.run.groups import is_group
 from cdgp.run.registry import Backend, check_exists, expand_grid, names_files, split_file_name
@@ -38,6 +39,11 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "similar_names": (str,),
     "blocked": (list, str),
     "max_color": (int,),
+    "minimize": (str,),
+    "relax": (str, list),
+    "keep": (str,),
+    "start": (str,),
+    "forbid": (list, str),
     "time_limit": (int, float),
     "threads": (int,),
     "seeds": (list,),
@@ -84,7 +90,7 @@ def _setting(key: str, value: Any, folder: Path) -> Any:
             return [path for pattern in value for path in _paths(pattern, folder)]
         case "solvers":
             return [backend for entry in value for backend in _backends(entry, folder)]
-        case "out" | "known" | "cells":
+        case "out" | "known" | "cells" | "keep" | "start":
             return str(folder / Path(value).expanduser())
         case "blocked":
             color_list(value, "blocked")
@@ -92,7 +98,11 @@ def _setting(key: str, value: Any, folder: Path) -> Any:
             Choices(value)
         case "rows":
             Choices(rows=value)
-        case "commas" | "similar_names":
+        case "forbid":
+            t_set(value)
+        case "relax":
+            return [value] if isinstance(value, str) else list(map(str, value))
+        case "commas" | "similar_names" | "minimize":
             Options(**{key: value})
         case "max_color":
             largest_color(value)

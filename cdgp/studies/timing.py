@@ -5,10 +5,11 @@ Whatever came later stays in the result, and still counts in the cross-check.
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.run.independence import engine_names, engines_by_title
-from cdgp.run.result import Incumbent, Status, Stop, better_spans, settled_at
+from cdgp.run.result import Incumbent, Status, Stop, better_values, settled_at
 
 ALLOWANCE_SHARE, LONGEST_ALLOWANCE = 0.1, 0.25
 """A backend that searches up to its limit needs a moment to hand over: this share of it, and these seconds at most."""
+_GIVEN = ("greedy", "start")
 _MODEL_BASED = {"cpsat", "milp", "sat"}
 
 
@@ -25,9 +26,9 @@ def incumbents_in_time(run: RunRecord) -> list[Incumbent]:
     return [own for own in (_reconstructed(run) if recorded is None else recorded) if own.seconds <= last_moment]
 
 
-def span_in_time(run: RunRecord) -> int | None:
+def value_in_time(run: RunRecord) -> int | None:
     incumbents = incumbents_in_time(run)
-    return incumbents[-1].span if incumbents else None
+    return incumbents[-1].value if incumbents else None
 
 
 def earned_incumbents(run: RunRecord) -> list[Incumbent]:
@@ -38,14 +39,14 @@ def earned_incumbents(run: RunRecord) -> list[Incumbent]:
     if has_failed(run):
         return []
     incumbents, proven_at = incumbents_in_time(run), seconds_to_proof(run)
-    if incumbents and incumbents[-1].found_by == "greedy" and proven_at is not None and proven_at <= deadline(run):
+    if incumbents and incumbents[-1].found_by in _GIVEN and proven_at is not None and proven_at <= deadline(run):
         return [incumbents[-1]._replace(seconds=proven_at)]
-    return [own for own in incumbents if own.found_by != "greedy"]
+    return [own for own in incumbents if own.found_by not in _GIVEN]
 
 
-def earned_span(run: RunRecord) -> int | None:
+def earned_value(run: RunRecord) -> int | None:
     incumbents = earned_incumbents(run)
-    return incumbents[-1].span if incumbents else None
+    return incumbents[-1].value if incumbents else None
 
 
 def has_failed(run: RunRecord) -> bool:
@@ -75,7 +76,7 @@ def has_late_proof(run: RunRecord) -> bool:
 
 
 def has_late_coloring(run: RunRecord) -> bool:
-    return run.result.span != span_in_time(run) and not has_failed(run)
+    return run.result.value != value_in_time(run) and not has_failed(run)
 
 
 def _reconstructed(run: RunRecord) -> list[Incumbent]:
@@ -84,11 +85,11 @@ def _reconstructed(run: RunRecord) -> list[Incumbent]:
     The first coloring of a model-based backend may be the greedy start, and CBC and HiGHS were not timed.
     """
     result, lineage = run.result, run.environment.get("lineage")
-    if result.span is None:
+    if result.value is None:
         return []
-    found = list(better_spans(result.history))
-    if not found or found[-1][1] != result.span:
-        found.append((result.seconds, result.span))
+    found = list(better_values(result.history))
+    if not found or found[-1][1] != result.value:
+        found.append((result.seconds, result.value))
     engines = set(engine_names(lineage, result.solver) if lineage else engines_by_title(result.solver))
     is_timed = "milp" not in engines or run.settings.options.get("engine") == "scip"
     incumbents = [Incumbent(seconds, span, is_timed=is_timed) for seconds, span in found]

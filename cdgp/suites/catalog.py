@@ -19,7 +19,7 @@ _DIGEST_CHARACTERS = 24
 
 
 class Value(NamedTuple):
-    """Bounds on the optimal span, or that there is no coloring."""
+    """Bounds on the optimal value, or that there is no coloring."""
 
     lower: int | None = None
     upper: int | None = None
@@ -48,6 +48,7 @@ class Entry(NamedTuple):
     published: Value
     published_in: str
     ours: Value
+    objective: str = "span"
 
     @property
     def best(self) -> Value:
@@ -71,7 +72,13 @@ def digest(instance: Instance) -> str:
     """Return a digest of all that decides the optimum. The name, the labels and a largest color are left out."""
     exact = None if instance.exact_pairs is None else instance.exact_pairs.tolist()
     lists = instance.demands, instance.separations, exact, instance.allowed, instance.blocked, instance.fixed
-    content = json.dumps([instance.problem, instance.n, *lists]).encode() + instance.edges.astype("<i8").tobytes()
+    question: list[object] = (
+        [] if instance.asks_plain_span else [instance.objective, instance.relax, instance.keep, instance.demand_weights]
+    )
+    question += [(u, v, own.forbidden, weight) for u, v, own, weight in instance.constraints()] if question else []
+    content = (
+        json.dumps([instance.problem, instance.n, *lists, *question]).encode() + instance.edges.astype("<i8").tobytes()
+    )
     return hashlib.sha256(content).hexdigest()[:_DIGEST_CHARACTERS]
 
 
@@ -86,7 +93,7 @@ def entries() -> dict[str, list[Entry]]:
         suite, name = row["suite"], row["instance"]
         size = _number(row["vertices"]), _number(row["edges"])
         entry = Entry(suite, name, *size, row["digest"], _value(row), row["source"], ours.get((suite, name), Value()))
-        suites.setdefault(suite, []).append(entry)
+        suites.setdefault(suite, []).append(entry._replace(objective=row["objective"] or "span"))
     return suites
 
 

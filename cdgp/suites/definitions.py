@@ -8,11 +8,11 @@ from cdgp.suites.generated import dense, districts, labeling, paper, philadelphi
 
 
 class Suite(NamedTuple):
-    """A suite is either read from the public files of a `family`, or built by its `members`."""
+    """A suite is built by its `members`, or read from the first of its `families` of files that has the instance."""
 
     summary: str
     credit: str
-    family: str | None = None
+    families: tuple[str, ...] = ()
     members: Callable[[], Mapping[str, Callable[[], Instance]]] = dict
     has_demands: bool = False
     name_suffix: str = ""
@@ -20,23 +20,23 @@ class Suite(NamedTuple):
 
 
 _COLOR = "the COLOR02/03/04 collection"
+_CALMA = "the EUCLID CALMA project (CELAR and TU Delft)"
 SUITES = {
-    "geom": Suite("Bandwidth coloring of geometric graphs", _COLOR, "geom"),
+    "geom": Suite("Bandwidth coloring of geometric graphs", _COLOR, ("geom",)),
     "geom-demands": Suite(
-        "The same graphs with their demands", _COLOR, "geom", has_demands=True, name_suffix=" (demands)"
+        "The same graphs with their demands", _COLOR, ("geom",), has_demands=True, name_suffix=" (demands)"
     ),
     "channel": Suite(
         "Cellular networks with demands",
         "the channel assignment literature, as collected by bcp-ese",
-        "channel",
+        ("channel",),
         has_demands=True,
     ),
-    "calma": Suite(
-        "Radio links with lists of frequencies; every constraint is hard",
-        "the EUCLID CALMA project (CELAR and TU Delft)",
-        "calma",
+    "calma": Suite("Radio links, each for its order, span or interference", _CALMA, ("calma-weighted", "calma")),
+    "calma-span": Suite(
+        "The radio links for the span, with every constraint hard", _CALMA, ("calma",), name_suffix=" (span)"
     ),
-    "dimacs": Suite("Classical graph coloring", f"the second DIMACS challenge and {_COLOR}", "dimacs"),
+    "dimacs": Suite("Classical graph coloring", f"the second DIMACS challenge and {_COLOR}", ("dimacs",)),
     "philadelphia": Suite(
         "21 hexagonal cells with demands",
         "the published layout, demands and reuse distances",

@@ -20,15 +20,15 @@ _NAMES_SHOWN = 6
 
 
 def suite(name: str, *patterns: str) -> list[Instance]:
-    """Return the instances of a benchmark suite, each with the suite's own problem and demands.
+    """Return the instances of a benchmark suite, each with the suite's own problem, objective and demands.
 
     Public files are downloaded on first use. `compare` applies the known values of these instances by itself.
 
     Parameters
     ----------
     name : str
-        One of "geom", "geom-demands", "channel", "calma", "dimacs", "philadelphia", "paper", "labeling", "dense" and
-        "districts". The forms of the command line, such as "suite:geom/GEOM1??b", work too.
+        One of "geom", "geom-demands", "channel", "calma", "calma-span", "dimacs", "philadelphia", "paper", "labeling",
+        "dense" and "districts". The forms of the command line, such as "suite:geom/GEOM1??b", work too.
     *patterns : str
         Names of instances, or patterns with ``*``, ``?`` and ``[...]``, in either case. By default all are returned.
 
@@ -79,8 +79,11 @@ def choose_all(names: Iterable[str]) -> list[Entry]:
 
 def files_of(entry: Entry) -> list[downloads.Source]:
     """Return the public files of an instance: one file, the files of a folder, or none if it is built."""
-    family = SUITES[entry.suite].family
-    return [] if family is None else _files_by_instance()[family, entry.name]
+    found = (_files_by_instance().get((family, entry.name)) for family in SUITES[entry.suite].families)
+    # Only the cost needs what cst.txt says.
+    return [
+        own for own in next(filter(None, found), []) if entry.objective == "cost" or "/cst." not in own.file.lower()
+    ]
 
 
 @cache
@@ -112,4 +115,4 @@ def _read(entry: Entry, file: downloads.Source, folder: Path) -> Instance:
     # The suite has settled how its files are meant, so a notice on their quirks would leave the user nothing to do.
     with warnings.catch_warnings(action="ignore", category=Notice):
         path = folder / file.family / file.file.partition("/")[0]
-        return read(path, "mingeq", demands=SUITES[entry.suite].has_demands)
+        return read(path, "mingeq", minimize=entry.objective, demands=SUITES[entry.suite].has_demands)

@@ -116,6 +116,7 @@ class Description:
     stamps: Mapping[str, tuple[int, int] | None] = field(default_factory=dict)
     """The `stamp_of` each of those files that must stay as it is during a study."""
     is_ours: bool = False
+    objectives: tuple[str, ...] = ("span",)
 
 
 def stamp_of(path: str) -> tuple[int, int] | None:

@@ -13,7 +13,7 @@ from typing import Any, Self
 import psutil
 
 from cdgp.errors import InputError
-from cdgp.problem.evaluate import span_of, verify
+from cdgp.problem.evaluate import span_of, value_of, verify
 from cdgp.run.result import Progress, Result, Stop
 from cdgp.run.run import Findings
 from cdgp.solving import conclude, hang_message
@@ -202,10 +202,10 @@ class _Watch:
     def note_cpu(self, family: list[psutil.Process]) -> None:
         self._cpu_seen = max(self._cpu_seen, seconds_of(family))
 
-    def _note_progress(self, point: Progress, colors: list[int] | None, start_span: int | None) -> None:
-        self._findings.start_span = start_span
+    def _note_progress(self, point: Progress, colors: list[int] | None, starts: dict[int, str]) -> None:
+        self._findings.starts = starts
         self._findings.history.append(point)
-        self._findings.lower_bound, self._findings.span = point.lower_bound, point.span
+        self._findings.lower_bound, self._findings.value = point.lower_bound, point.value
         self._findings.colors = colors or self._findings.colors
         if self._on_progress is not None:
             self._on_progress(point)
@@ -231,8 +231,10 @@ def _verified_again(job: Job, result: Result) -> Result:
     if result.colors is None:
         return result
     fault = verify(job.instance, result.colors)
-    if fault is None and span_of(result.colors) == result.span:
+    if fault is None and (span_of(result.colors), value_of(job.instance, result.colors)) == (result.span, result.value):
         return result
-    findings = Findings(stop=Stop.INVALID_COLORING, message=fault or f"the coloring's span is not {result.span}")
+    findings = Findings(
+        stop=Stop.INVALID_COLORING, message=fault or f"the coloring's {result.objective} is not {result.value}"
+    )
     failed = conclude(job.instance, job.title, findings)
     return replace(failed, rejected=result.colors, seconds=result.seconds, cpu_seconds=result.cpu_seconds)

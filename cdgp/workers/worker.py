@@ -18,7 +18,16 @@ from cdgp.problem.instance import Instance
 from cdgp.run import registry
 from cdgp.run.result import Progress, Stop
 from cdgp.run.run import Run, Settings, findings_of, stopwatch_of
-from cdgp.run.solver import Solver, engines_of, is_ours, library_versions, name_of, supported_by, takes_demands
+from cdgp.run.solver import (
+    Solver,
+    engines_of,
+    is_ours,
+    library_versions,
+    name_of,
+    objectives_of,
+    supported_by,
+    takes_demands,
+)
 from cdgp.solving import execute
 from cdgp.system import cores, memory, resource_usage
 from cdgp.system.processes import adopt_orphans
@@ -54,6 +63,7 @@ def describe(solver: Solver, options: Mapping[str, Any], with_fingerprint: bool)
         files,
         stamps,
         is_ours(solver),
+        objectives_of(solver),
     )
 
 
@@ -114,7 +124,7 @@ class _Server:
 
     def _on_progress(self, point: Progress, colors: list[int] | None) -> None:
         if (run := self._run) is not None:
-            self._send("progress", point, colors, findings_of(run).start_span)
+            self._send("progress", point, colors, findings_of(run).starts)
 
     def _interrupt(self, *_: object) -> None:
         if (run := self._run) is not None:

@@ -1,4 +1,4 @@
-"""Symmetry breaking: which colorings a formulation may leave out, since another with the same span remains."""
+"""Symmetry breaking: which colorings a formulation may leave out, since another with the same value remains."""
 
 from typing import NamedTuple
 
@@ -28,8 +28,9 @@ def symmetry_of(instance: Instance) -> Symmetry:
     u, v, _ = instance.edges.T
     is_own, heaviest = owner[u] == owner[v], owner[np.argmax(vertex_weights(instance))]
     rows = list(zip(instance.edge_list(), instance.is_exact.tolist(), is_own.tolist(), strict=True))
+    may_reflect = instance.objective.allows_reflection and not instance.restricts_colors
     return Symmetry(
         [edge for edge, _, own in rows if own and edge[1] == edge[0] + 1],
         [(*edge, is_exact) for edge, is_exact, own in rows if not own],
-        None if instance.restricts_colors else int(first[heaviest] + (count[heaviest] - 1) // 2),
+        int(first[heaviest] + (count[heaviest] - 1) // 2) if may_reflect else None,
     )

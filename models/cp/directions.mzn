@@ -23,5 +23,3 @@ constraint forall(e in 1..m)(
   else above(color[v[e]], color[u[e]], e) \/ above(color[u[e]], color[v[e]], e) endif
 );
 constraint if lower_half > 0 then 2 * color[lower_half] <= span + 1 else true endif;
-
-solve :: int_search(color, dom_w_deg, indomain_split) :: restart_geometric(1.2, 200) minimize span;

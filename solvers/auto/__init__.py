@@ -7,20 +7,30 @@ from cdgp.solvers.exact.bpb_exact import BpbExact
 
 
 class Auto(Solver):
-    """The default: bpb-exact, joined by CP-SAT on restricted instances with wide spans."""
+    """The default: bpb-exact for the span, and tabu search with an exact engine for the other questions."""
 
     name = "auto"
     takes_demands = True
-    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
-    libraries = ("numba", "ortools")
+    objectives = ("span", "order", "cost")
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden", "unserved")
+    libraries = ("numba", "ortools", "python-sat", "pytoulbar2")
     engines = ("auto",)
 
     def warm_up(self, instance: Instance) -> None:
+        if not instance.asks_plain_span:
+            import cdgp.solvers.auto.objectives
+
+            return
         BpbExact().warm_up(instance)
         if _needs_fallbacks(instance):
             import cdgp.solvers.auto.fallbacks  # noqa: F401
 
     def solve(self, instance: Instance, run: Run) -> None:
+        if not instance.asks_plain_span:
+            from cdgp.solvers.auto.objectives import solve_any
+
+            solve_any(instance, run)
+            return
         if not _needs_fallbacks(instance):
             BpbExact().solve(instance, run)
             return

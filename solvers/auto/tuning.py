@@ -10,3 +10,7 @@ FIRST_BUDGET = 0.05
 """In CP-SAT's deterministic seconds; it doubles with each attempt."""
 SECONDS_PER_DETERMINISTIC_SECOND, MODEL_EDGE_SECONDS = 2, 3e-5
 """Measured costs of searching and of building."""
+STALLED_ROUNDS, TABU_SHARE = 5, 0.2
+"""On other questions, the exact engine starts after so many rounds without a better plan, or this share of the time."""
+ENGINE_SHARE = 0.7
+"""Of the time that remains then. Where the engine finds no proof, tabu search makes better use of the rest."""

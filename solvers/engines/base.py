@@ -1,17 +1,23 @@
 """The steps that every model-based backend takes before it builds its model."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from cdgp.errors import InputError, PluginError, Refusal, counted, quoted
+from cdgp.graphs.first_plan import first_plan
 from cdgp.limits import MAX_COLOR
+from cdgp.models.common.assignment_model import assignment_model, assignment_size
+from cdgp.models.common.boolean_model import BooleanModel
 from cdgp.models.common.color_range import color_range
+from cdgp.problem.expansion import expand
 from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.objectives import Objective, highest_color
 from cdgp.run.run import Run, report_start
-from cdgp.run.solver import Solver, name_of
+from cdgp.run.solver import Solver, is_vouched_for, name_of
 
 
 def greedy_coloring(instance: Instance, run: Run) -> list[int] | None:
@@ -37,7 +43,30 @@ def missing_module(what: str, module: str, command: str) -> str | None:
 
 
 def _has_colorless_vertex(instance: Instance, max_color: int) -> bool:
-    return instance.restricts_colors and not all(instance.palette(v, max_color) for v in range(instance.n))
+    for v, own in enumerate(instance.fixed or ()):
+        if not all(any(low <= color <= high for low, high in instance.palette(v, max_color)) for color in own):
+            return True
+    if not instance.restricts_colors or "demands" in instance.relax:
+        return False
+    return not all(instance.palette(v, max_color) for v in range(instance.n) if (instance.demands or {v: 1})[v])
+
+
+def report_finished(run: Run) -> None:
+    """Claim that no plan is better than the run's best, or that there is none."""
+    if run.value is None:
+        run.report_infeasible()
+    else:
+        run.report_bound(run.value)
+
+
+class Question(NamedTuple):
+    """Anything but the plain span, as an engine gets it."""
+
+    objective: Objective
+    max_color: int
+    boolean: BooleanModel
+    hard_part: Instance | None
+    """What `formulate` must state. With None, the Boolean model is whole."""
 
 
 class ModelSolver(Solver):
@@ -47,6 +76,8 @@ class ModelSolver(Solver):
     """In constraints, as `size` counts them."""
     largest_color: ClassVar[int]
     export_suffixes: ClassVar[Collection[str]]
+    _uses_assignment_model: ClassVar[bool] = False
+    """Whether that model takes the place of `formulate` for all but the plain span."""
 
     def size(self, instance: Instance, max_color: int) -> int:
         """Estimate the size of the model, so that one that is too large can be refused before it is built.
@@ -67,6 +98,15 @@ class ModelSolver(Solver):
 
     @abstractmethod
     def _search(self, instance: Instance, max_color: int, run: Run) -> None: ...
+
+    @abstractmethod
+    def _answer(self, question: Question, run: Run) -> None: ...
+
+    def _write_question(self, question: Question, path: Path) -> None:
+        raise InputError(f"{name_of(self)} has no model to export; use one of the MILPs, cpsat, sat or minizinc")
+
+    def _takes_cells(self, instance: Instance) -> bool:
+        return not instance.asks_plain_span or super()._takes_cells(instance)
 
     def _write(self, instance: Instance, max_color: int, path: Path) -> None:
         """Write the model in the format of one of `export_suffixes`, if there are any."""
@@ -97,6 +137,9 @@ class ModelSolver(Solver):
     def _check_engine_options(self, options: Mapping[str, Any]) -> None: ...
 
     def solve(self, instance: Instance, run: Run) -> None:
+        if not instance.asks_plain_span:
+            self._solve_any(instance, run)
+            return
         if instance.demands is not None:
             raise PluginError(f"{name_of(self)} returns one color for each vertex, so it cannot set `takes_demands`")
         self._refuse_if_large(instance, min(instance.max_distance + 1, instance.max_color or MAX_COLOR))
@@ -107,17 +150,58 @@ class ModelSolver(Solver):
         self._refuse_if_large(instance, max_color)
         # Under eq any coloring is the whole answer, which the backend must find itself.
         if greedy is not None and run.options.get("greedy") is not False and instance.problem is not Problem.EQ:
-            report_start(run, greedy)
+            report_start(run, [[color] for color in greedy])
         self._search(instance, max_color, run)
+
+    def _solve_any(self, instance: Instance, run: Run) -> None:
+        greedy = first_plan(instance, run.check)
+        max_color = highest_color(instance, greedy, run.plan)
+        if greedy is not None and run.options.get("greedy") is not False and instance.problem is not Problem.EQ:
+            report_start(run, greedy)
+        if _has_colorless_vertex(instance, max_color):
+            run.report_infeasible()
+        elif run.value != 0:
+            self._answer_within(instance, max_color, run)
+
+    def _answer_within(self, instance: Instance, max_color: int, run: Run) -> None:
+        self._answer(self._question(instance, max_color, run.check), run)
+
+    def _question(self, instance: Instance, max_color: int, check: Callable[[], None]) -> Question:
+        hard_part = None
+        if not (self._uses_assignment_model and is_vouched_for(self, "_uses_assignment_model")):
+            if "demands" in instance.relax:
+                raise Refusal(f"{name_of(self)} gives each vertex a color, so it cannot leave demands unserved")
+            try:
+                hard_part = expand(instance._hard_part)
+                size = assignment_size(expand(replace(instance, keep=None)), max_color)
+            except InputError as error:
+                raise Refusal(f"the demands are too large for {name_of(self)}: {error}; use auto") from None
+            self._refuse_if_large(hard_part, max_color)
+        else:
+            size = assignment_size(instance, max_color)
+        self._refuse_size(size)
+        boolean = assignment_model(instance, max_color, check, is_whole=hard_part is None)
+        return Question(instance.objective, max_color, boolean, hard_part)
+
+    def _refuse_size(self, size: int) -> None:
+        if size > self.largest_model:
+            cause = f"about {size:,} constraints are beyond its limit of {self.largest_model:,}"
+            raise Refusal(f"the model is too large for {name_of(self)}: {cause}; give --max-color, or use auto")
 
     def export(self, instance: Instance, path: Path, max_color: int | None) -> None:
         if self.export_suffixes and path.suffix.lower() not in self.export_suffixes:
             raise InputError(f"{name_of(self)} exports to {' or '.join(self.export_suffixes)}, not {path.suffix!r}")
-        max_color = max_color or color_range(instance).max_color
+        if instance.asks_plain_span:
+            max_color = max_color or color_range(instance).max_color
+        else:
+            max_color = max_color or highest_color(instance, first_plan(instance, lambda: None))
         if _has_colorless_vertex(instance, max_color := min(max_color, instance.max_color or max_color)):
             raise InputError(f"there is no model: a vertex may take none of the colors up to {max_color}")
-        self._refuse_if_large(instance, max_color)
-        self._write(instance, max_color, path)
+        if instance.asks_plain_span:
+            self._refuse_if_large(instance, max_color)
+            self._write(instance, max_color, path)
+        else:
+            self._write_question(self._question(instance, max_color, lambda: None), path)
 
     def _checked_colors(self, colors: Any, instance: Instance) -> Sequence[Any]:
         """Check what `formulate` returned, and return it as a list by vertex number."""

@@ -1,7 +1,8 @@
 """The backends `dsatur`, `squeaky-wheel` and `tabu`."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import chain
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from cdgp.solvers.heuristics.dsatur import dsatur
 from cdgp.solvers.heuristics.network import Network, network_of
 from cdgp.solvers.heuristics.squeaky_wheel import squeaky_wheel
 from cdgp.solvers.heuristics.tabu import tabu_search
+from cdgp.solvers.heuristics.weighted_tabu import weighted_tabu
 
 
 class _Heuristic(Solver):
@@ -20,7 +22,7 @@ class _Heuristic(Solver):
     problems = (Problem.MINGEQ,)
     exact_for = ()
     takes_demands = True
-    supports = ("max_color",)
+    supports: ClassVar[Collection[str]] = ("max_color",)
     libraries = ("numba",)
 
     def _improve(self, network: Network, first: IntArray, run: Run) -> Iterable[IntArray]:
@@ -52,9 +54,19 @@ class SqueakyWheel(_Heuristic):
 
 
 class Tabu(_Heuristic):
-    """Tabu search that lowers the edges' summed shortfall within a fixed span."""
+    """Tabu search that lowers the edges' summed shortfall within a fixed span, or the weights that a plan pays."""
 
     name = "tabu"
+    objectives = ("span", "order", "cost")
+    takes_demands = True
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden", "unserved")
+
+    def solve(self, instance: Instance, run: Run) -> None:
+        if instance.asks_plain_span and set(instance.features) <= {"max_color"}:
+            super().solve(instance, run)
+            return
+        for _ in weighted_tabu(instance, run):
+            pass
 
     def _improve(self, network: Network, first: IntArray, run: Run) -> Iterable[IntArray]:
         return tabu_search(network, first, run)

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 import cdgp
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.checks.random_instances import drawn, with_features
-from cdgp.problem.features import FEATURES
+from cdgp.problem.features import RESTRICTIONS
 from cdgp.run.result import Progress
 from cdgp.run.run import Settings
 from cdgp.solvers.auto import Auto
@@ -126,7 +126,7 @@ def restricted(seed):
         demands = rng.sample([0, 1, 1, 2, 3], rng.randint(2, 3))
         graph = drawn(cdgp.Problem.MINGEQ, len(demands), 3, rng)
         instance = replace(graph, demands=demands, separations=[rng.randint(0, 3) for _ in demands])
-    while not (featured := with_features(instance, FEATURES, rng)).features:
+    while not (featured := with_features(instance, RESTRICTIONS, rng)).features:
         pass
     return replace(featured, name=str(seed))
 

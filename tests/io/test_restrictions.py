@@ -194,7 +194,7 @@ def test_calma_folders_and_their_variant(tmp_path):
     assert cdgp.read(folder / "CTR.TXT") == instance
     variant = cdgp.read(folder_of(tmp_path / "other", VARIANT))
     assert variant.labels == (0, 1, 2) and variant.allowed[0] == instance.allowed[0] == (16, 30, 254)
-    with pytest.warns(cdgp.Notice, match="1 constraint and 0 preassignments are marked as soft"):
+    with pytest.raises(cdgp.InputError, match=r"cst\.txt: is missing; pass --minimize"):
         cdgp.read(folder_of(folder, {"CTR.TXT": "13 20 D = 238 0\n20 21 C > 59 3\n"}))
 
 
@@ -219,14 +219,14 @@ def test_a_wrong_calma_file_names_its_line(tmp_path, files, message):
 
 def test_a_preassignment_that_may_move_out_of_its_domain_is_infeasible_when_hard(cli, tmp_path):
     folder_of(tmp_path / "scen", CALMA | {"VAR.TXT": "13 1\n20 2 30 2\n21 1\n"})
-    outcome = cli("compare", "scen", "--solvers", "auto,sat", "--out", "study", "--json")
+    outcome = cli("compare", "scen", "--minimize", "span", "--solvers", "auto,sat", "--out", "study", "--json")
     assert outcome.code == 0 and "frequency 30 of link 20 lies outside its domain" in outcome.err
     assert {run.result.status for run in cdgp.load_study("study").runs} == {"infeasible"}
 
 
 def test_every_public_calma_folder_is_read(public):
     folders = [folder for folder in (public / "calma").iterdir() if folder.is_dir()]
-    assert len([cdgp.read(folder) for folder in folders]) == 35
+    assert len([cdgp.read(folder, minimize="span") for folder in folders]) == 35
 
 
 def test_the_commands_on_radio_links(cli, tmp_path):

@@ -78,6 +78,7 @@ def test_a_heuristic_claims_nothing_and_refuses_by_name(solver):
     assert (result.status, result.span, result.lower_bound) == ("feasible", 5, None)
     assert cdgp.solve(triangle, solver, time_limit=0.05, max_color=4).status == "unknown"
     assert f"{solver} does not take mineq" in cdgp.solve(triangle.with_problem("mineq"), solver).message
-    assert "blocked colors" in cdgp.solve(replace(triangle, blocked=((1,), (), ())), solver).message
+    listed = cdgp.solve(replace(triangle, blocked=((1,), (), ())), solver, time_limit=0.05)
+    assert ("blocked colors" in listed.message) == (solver != "tabu")
     assert cdgp.solve(triangle.with_uniform(10**11), solver, time_limit=0.05).span == 2 * 10**11 + 1
     assert cdgp.solve(cdgp.Instance.from_edges([(0, 1, 10**11), (1, 2, 1)]), solver).stop == "refused"

@@ -126,7 +126,7 @@ def test_cbc_is_timed_by_its_log(monkeypatch):
 
 def test_a_log_counts_only_as_far_as_the_answer_bears_it_out():
     def timeline(spans, bounds):
-        report_start(run := Run(PATH, Settings()), [1, 6, 9, 14])
+        report_start(run := Run(PATH, Settings()), [[1], [6], [9], [14]])
         wait_until(lambda: run.elapsed > findings_of(run).history[0].seconds + 0.1)
         run.report_coloring([1, 6, 1, 6])
         run.report_bound(6)

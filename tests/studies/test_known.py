@@ -51,3 +51,8 @@ def test_a_known_value_of_a_uniform_form_holds_for_no_part_of_it(tmp_path):
     assert match_known(tmp_path / "known.csv", [uniform]).optima == {"triangle": 5}
     for part in (uniform.subgraph([1, 2]), triangle.subgraph([1, 2]), triangle.subgraph([1, 3]).with_uniform(2)):
         assert not match_known(tmp_path / "known.csv", [part]).optima
+
+
+def test_an_unchecked_value_accuses_no_run(public):
+    values = match_known(None, cdgp.suite("calma", "scen06", "scen07"))
+    assert values.optima == {"scen06": 3389} and not values.bounds

@@ -12,7 +12,7 @@ from cdgp.suites.catalog import Value
 from cdgp.suites.definitions import SUITES
 from cdgp.suites.loading import choose, files_of, load
 
-BUILT = [name for name, suite in SUITES.items() if suite.family is None]
+BUILT = [name for name, suite in SUITES.items() if not suite.families]
 PUBLIC = [name for name in SUITES if name not in BUILT]
 
 

@@ -14,6 +14,7 @@ from cdgp.io.tables.headings import Role, role_of
 from cdgp.limits import MAX_DISTANCE
 from cdgp.problem.instance import Instance, PerVertex, Problem
 from cdgp.problem.numerals import whole_number
+from cdgp.problem.relations import weight_of
 
 
 def from_edges(
@@ -25,6 +26,8 @@ def from_edges(
     demands: PerVertex | None,
     separations: PerVertex | None,
     lists: Mapping[str, Any],
+    weights: Mapping[Any, int] | None,
+    demand_weights: PerVertex | None,
 ) -> Instance:
     """Implement `Instance.from_edges`. `lists` has the allowed, blocked and fixed colors, under those names."""
     builder = builder_for(problem, demands, uniform=uniform)
@@ -35,12 +38,33 @@ def from_edges(
         from cdgp.io.objects.graphs import add_attributed_edges
 
         add_attributed_edges(builder, [(builder.vertex(u), builder.vertex(v), data) for u, v, data in listed])
+        if weights:
+            raise InputError("edges with attributes take their weights from the attribute `penalty`")
     else:
-        add_edges(builder, listed)
+        add_edges(builder, _with_weights(listed, weights) if weights else listed)
     with_demands(builder, demands, separations)
+    for v, weight in () if demand_weights is None else _by_vertex(builder, demand_weights, "demand weights"):
+        builder.demand_weights[v] = weight_of(weight)
     for kind, given in lists.items():
         _restrict(builder, kind, given)
     return builder.build(name)
+
+
+def _with_weights(edges: list[Any], weights: Mapping[Any, int]) -> Iterator[Any]:
+    if not hasattr(weights, "items") or not all(isinstance(ends, tuple) and len(ends) == 2 for ends in weights):
+        raise InputError("`weights` maps pairs (u, v) to whole numbers")
+    by_ends, met = {frozenset(ends): weight for ends, weight in weights.items()}, set()
+    if any(by_ends[frozenset(ends)] != weight for ends, weight in weights.items()):
+        raise InputError("`weights` gives (u, v) another weight than (v, u)")
+    for edge in edges:
+        fields = edge.tolist() if isinstance(edge, np.ndarray) else edge
+        is_open = isinstance(fields, list | tuple) and 2 <= len(fields) <= 4
+        if is_open and all(isinstance(end, Hashable) for end in fields[:2]) and frozenset(fields[:2]) in by_ends:
+            met.add(ends := frozenset(fields[:2]))
+            fields = (*fields, *(None, None, 1, None)[len(fields) :], by_ends[ends])
+        yield fields
+    if unmet := next((ends for ends in weights if frozenset(ends) not in met), None):
+        raise InputError(f"`weights` names {quoted(unmet)}, which is no edge or has a weight already")
 
 
 def _restrict(builder: Builder, kind: str, given: Any) -> None:
@@ -121,8 +145,8 @@ def add_edges(builder: Builder, edges: Iterable[Any]) -> None:
     for position, edge in enumerate(edges, 1):
         fields = edge.tolist() if isinstance(edge, np.ndarray) else edge
         try:
-            if not isinstance(fields, list | tuple) or len(fields) not in (2, 3, 4):
-                raise InputError("an edge is (u, v), (u, v, distance) or (u, v, distance, relation)")
+            if not isinstance(fields, list | tuple) or len(fields) not in (2, 3, 4, 5):
+                raise InputError("an edge is (u, v), (u, v, distance) or (u, v, distance, relation), and then a weight")
             u, v = builder.vertex(fields[0]), builder.vertex(fields[1])
             builder.edge(u, v, fields[2] if len(fields) > 2 else 1, position, *fields[3:])
         except InputError as error:

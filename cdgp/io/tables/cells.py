@@ -13,6 +13,8 @@ from cdgp.io.tables.color_entries import NO, YES, ListColumn
 from cdgp.io.tables.columns import Column, Table, is_blank
 from cdgp.io.tables.headings import LIST_ROLES, Role, role_of_title, unit_of, words_of
 from cdgp.problem.instance import IntArray
+from cdgp.problem.objectives import COST
+from cdgp.problem.relations import weight_of
 
 NO_VERTEX = -2
 """Stands for the vertex of a row that says nothing of any cell."""
@@ -23,6 +25,9 @@ def settle_cell_roles(table: Table, builder: Builder) -> None:
     """Give the roles that depend on the rows being cells, on the name of the table, or on the other columns."""
     colors, titled = table.with_role(Role.COLOR), role_of_title(table.grid.name)
     for column in table.free:
+        is_weight = words_of(column.heading) in (["weight"], ["cost"]) and builder.options.minimize == COST
+        if is_weight and not column.is_chosen and column.values:
+            raise column.doubted("may hold what an unserved channel costs", Role.PENALTY)
         if column.role is Role.DISTANCE:
             is_own = column.is_chosen or re.search("sep|spacing|abstand", column.heading, re.IGNORECASE)
             column.role = Role.SEPARATION if is_own else Role.DOUBTFUL
@@ -76,6 +81,8 @@ def add_cells(table: Table, vertices: IntArray, builder: Builder) -> None:
     if (separations := table.take_one(Role.SEPARATION)) is not None and separations.values:
         note_unit(separations, builder)
         _add_entries(separations, vertices, lambda v, entry, _: builder.edge(v, v, entry, 0))
+    if (weights := table.take_one(Role.PENALTY)) is not None:
+        _add_entries(weights, vertices, lambda v, entry, _: builder.demand_weights.update({v: weight_of(entry)}))
     lock = table.take_one(Role.LOCK)
     if lock is not None and not table.with_role(Role.FIXED):
         raise lock.doubted("locks cells, but no column has the role fixed or color")
@@ -114,7 +121,7 @@ def _add_entries(column: Column, vertices: IntArray, add: Callable[[int, str, in
         if not is_blank(entry := column.grid.texts[column.codes[row]]):
             try:
                 if vertices[row] == EVERY_VERTEX and column.role not in LIST_ROLES:
-                    raise InputError("a demand or a separation belongs to one cell")
+                    raise InputError("a demand, a separation or a penalty belongs to one cell")
                 add(int(vertices[row]), entry, row)
             except InputError as error:
                 raise column.grid.fault(error.cause, row) from None

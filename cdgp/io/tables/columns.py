@@ -126,4 +126,4 @@ class Table:
             both = f"the {columns[0]} and the {rival} both give the {role}"
             raise self.grid.fault(f"{both}; pass {columns[0].flag(role)} or {rival.flag(role)}")
         self.take(column for column in self.free if column.role is role)
-        return next(iter(self.take(columns[:1], f"{role}s")), None)
+        return next(iter(self.take(columns[:1], "penalties" if role is Role.PENALTY else f"{role}s")), None)

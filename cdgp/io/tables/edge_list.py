@@ -17,11 +17,12 @@ from cdgp.io.tables.ends import Ends, take_ends
 from cdgp.io.tables.footers import check_rows
 from cdgp.io.tables.grid import Grid
 from cdgp.io.tables.headings import LIST_ROLES, Role, says_exact
+from cdgp.io.tables.listings import add_listings, distance_in, take_weights
 from cdgp.io.tables.names import DoubtfulName, Names, add_vertices
 from cdgp.io.tables.strays import check_strays
-from cdgp.limits import MAX_DISTANCE
 from cdgp.problem.instance import IntArray
-from cdgp.problem.numerals import whole_labels, whole_number
+from cdgp.problem.numerals import looks_numeric, whole_labels
+from cdgp.problem.objectives import COST
 
 _OUR_HEADER = ["u", "v", "distance"]
 
@@ -48,6 +49,10 @@ def read_edge_list(grid: Grid, header: list[str], builder: Builder, count: int |
     lacks_distances = add_edges(table, rows, u, v, builder, check)
     _add_what_is_said_of_cells(table, ends, rows, u, (v == u) | (v == NO_VERTEX) | is_listed, builder)
     own = [*ends.firsts, *ends.seconds]
+    if builder.options.minimize == COST and not builder.listings:
+        for column in (column for column in table.free if column.role in (Role.UNKNOWN, Role.MEASURE)):
+            if column.values and all(map(looks_numeric, column.values)) and not lacks_distances:
+                raise column.doubted("holds numbers, and no column gives the weights of the edges", Role.PENALTY)
     check_strays(table, Names(builder.numbers), own, of_edges=not is_listed, lacks_distances=lacks_distances)
     if beside is not None:
         read_cell_table(beside, builder, may_add=True)
@@ -116,6 +121,7 @@ def add_edges(
     `check` sees the distance of each edge, or -1 for a faulty or missing one, before any fault is raised.
     """
     grid, options, is_edge = table.grid, builder.options, v != NO_VERTEX
+    weights = take_weights(table, options.minimize == COST) if is_edge.any() else None
     if not options.reads_distances:
         table.take(table.with_role(Role.DISTANCE), "left aside")
     column, relations = table.take_one(Role.DISTANCE), table.take_one(Role.RELATION)
@@ -127,22 +133,24 @@ def add_edges(
     else:
         _question_relation(column, builder, relations is not None)
         note_unit(column, builder)
-        distances = column.parsed(partial(whole_number, what="the distance", limit=MAX_DISTANCE), -1)[rows]
+        distances = column.parsed(distance_in, -1)[rows]
         is_paired = np.isin(rows, rows[is_edge]) if not is_edge.all() else is_edge
         if (unpaired := rows[(distances >= 0) & ~is_paired]).size and not table.with_role(Role.NEIGHBORS):
             raise grid.fault("the row has a distance, but a vertex is missing", unpaired[0], "ignore")
         if (missing := rows[(distances < 0) & is_edge]).size and options.layout != "edges":
             advice = "with --layout edges, a missing one is 1" if builder.file else "give every edge one"
             raise grid.fault(f"the edge has no distance in the {column}; {advice}", missing[0])
-    codes = None if relations is None else relations.parsed(relation_of, AS_POSED)[rows][is_edge]
-    builder.edge_place = grid.place
-    builder.edges(u[is_edge], v[is_edge], np.abs(distances[is_edge]), grid.lines[rows[is_edge]], codes)
+    codes = None if relations is None else relations.parsed(relation_of, AS_POSED)[rows]
+    builder.edge_place, distances = grid.place, np.abs(distances)
+    is_plain = is_edge & ~add_listings(builder, rows, u, v, distances, column, relations, weights)
+    edges = u[is_plain], v[is_plain], distances[is_plain]
+    builder.edges(*edges, grid.lines[rows[is_plain]], None if codes is None else codes[is_plain])
     return column is None and options.reads_distances
 
 
 def _distance_or_fault(text: str) -> int:
     try:
-        return whole_number(text, "the distance", MAX_DISTANCE)
+        return distance_in(text)
     except InputError:
         return -1
 

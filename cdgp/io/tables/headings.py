@@ -14,6 +14,8 @@ class Role(StrEnum):
     NEIGHBORS = auto()
     DISTANCE = auto()
     RELATION = auto()
+    PENALTY = auto()
+    """The weight of a soft edge, or of each unserved color of a cell."""
     CELL = auto()
     DEMAND = auto()
     SEPARATION = auto()
@@ -39,7 +41,7 @@ class Role(StrEnum):
 
 CHOOSABLE = {str(role): role for role in list(Role)[: list(Role).index(Role.IGNORE) + 1]}
 LIST_ROLES = (Role.ALLOWED, Role.BLOCKED, Role.FIXED)
-CELL_ROLES = (Role.DEMAND, Role.SEPARATION, *LIST_ROLES, Role.LOCK)
+CELL_ROLES = (Role.DEMAND, Role.SEPARATION, Role.PENALTY, *LIST_ROLES, Role.LOCK)
 
 _COLORS = "(channel|chan|ch|frequency|frequencie|freq|colou?r|arfcn|carrier)s?"
 _NOUN = "(vertex|node|cell|site|station|transmitter|sector|ap|link)"
@@ -59,6 +61,7 @@ _HEADINGS = {
     Role.NEIGHBORS: f"{_NEIGHBOR}({_NOUN}s?|{_ID}|list)*[0-9]*|nachbarn?",
     Role.DISTANCE: f"{_OF_A_DISTANCE}{_DISTANCE}{_OF_A_DISTANCE}|d|w|dij|abstand",
     Role.SEPARATION: f"(min|minimum)?(cosite|cocell|own|self|intracell|trx)({_COLORS})?{_DISTANCE}",
+    Role.PENALTY: "penalt(y|ies)|(interference|violation|blocking)(cost|penalty|weight)s?",
     Role.RELATION: "relations?|rel|op|comparison|comparator|sense",
     Role.DEMAND: f"({_COUNT}|{_COLORS})*{_DEMAND}(count|required|needed|percell|{_COLORS})*|carriers|bedarf"
     f"|{_COUNT}+{_COLORS}(required|needed)?|{_COLORS}(count|required|needed)",

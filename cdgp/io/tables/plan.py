@@ -43,7 +43,8 @@ def read_plan(grids: list[Grid], instance: Instance) -> Coloring:
     if not plan and any(instance.demands or (1,) * instance.n):
         raise InputError("no rows of a vertex and a color were found")
     if instance.demands is not None:
-        return {label: [] for label, count in zip(instance.labels, instance.demands, strict=True) if not count} | plan
+        cells = zip(instance.labels, instance.demands, strict=True)
+        return {label: [] for label, count in cells if not count or "demands" in instance.relax} | plan
     return {label: own[0] if len(own) == 1 else own for label, own in plan.items()}
 
 

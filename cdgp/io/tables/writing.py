@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from cdgp.problem.color_lists import colors_text
 from cdgp.problem.features import KINDS
 from cdgp.problem.instance import Instance, Problem
 from cdgp.problem.numerals import whole_labels
+from cdgp.run.result import Result
 
 
 def rows_of(instance: Instance, layout: str) -> list[list[Any]]:
@@ -78,6 +80,38 @@ def table_rows(instance: Instance, implied_order: list[int] | None = None) -> li
         return [header, *vertices, *edges]
     related = ([*edge, "=" if is_exact else ">="] for edge, is_exact in zip(edges, instance.is_exact, strict=True))
     return [[*header, "relation"], *([*row, None] for row in vertices), *related]
+
+
+def plan_rows(result: Result, row_per_cell: bool) -> list[list[Any]]:
+    """Return a header and a row for each color, or for each cell. An unserved color has a row without one."""
+    colors, notes = result.colors or {}, _notes(result)
+    plan = {label: own if isinstance(own, list) else [own] for label, own in colors.items()}
+    width = max([1, *map(len, plan.values())])
+    rows: list[list[Any]] = [
+        ["vertex", *([f"color {i + 1}" for i in range(width)] if row_per_cell else ["color"]), "note"]
+    ]
+    for text, label in labels_by_text(colors).items():
+        cell, own, remarks = label if type(label) is int else text, plan[label], notes[label]
+        if row_per_cell:
+            note = "; ".join(text if color is None else f"{color} {text}" for color, text in remarks)
+            rows.append([cell, *own, *[None] * (width - len(own)), note or None])
+        else:
+            rows += [[cell, c, "; ".join(text for color, text in remarks if color == c) or None] for c in own]
+            rows += [[cell, None, text] for color, text in remarks if color is None]
+    return rows if result.objective == "cost" else [row[:-1] for row in rows]
+
+
+def _notes(result: Result) -> dict[Hashable, list[tuple[int | None, str]]]:
+    notes: dict[Hashable, list[tuple[int | None, str]]] = defaultdict(list)
+    for kind, ends, colors, _ in result.payments:
+        if kind == "broken":
+            for own, other in ((0, 1), (1, 0)):
+                notes[ends[own]].append((colors[own], f"breaks the edge to {ends[other]} on {colors[other]}"))
+        elif kind == "moved":
+            notes[ends[0]].append((colors[1], f"moved from {colors[0]}") if colors[1:] else (None, f"lost {colors[0]}"))
+        else:
+            notes[ends[0]].append((None, "unserved"))
+    return notes
 
 
 def table_bytes(rows: Iterable[Sequence[Any]], suffix: str) -> bytes:

@@ -14,6 +14,7 @@ from typing import Any, ClassVar, Self
 from cdgp.errors import InputError, PluginError, quoted
 from cdgp.problem.features import FEATURES
 from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.objectives import objective_named
 from cdgp.run.independence import engine_names
 from cdgp.run.run import Run
 from cdgp.run.solver import Solver, name_of
@@ -22,8 +23,8 @@ from cdgp.solvers.engines.command.solution_file import SolutionFile
 from cdgp.system.processes import GuardedProcess, ending_of
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
-_PLACEHOLDERS = ("instance", "time_limit", "seed", "threads", "problem", "scratch", "solution")
-_LISTS = ("problems", "exact_for", "supports", "depends_on", "engines")
+_PLACEHOLDERS = ("instance", "time_limit", "seed", "threads", "problem", "objective", "scratch", "solution")
+_LISTS = ("problems", "exact_for", "objectives", "supports", "depends_on", "engines")
 _NUMBER = re.compile(r"[+-]?[0-9]{1,30}(\.[0-9]*)?([eE][+-]?[0-9]{1,2})?")
 # SAT solvers end with 10 or 20 when all is well.
 _GOOD_EXIT_CODES = (0, 10, 20)
@@ -92,7 +93,9 @@ class CommandSolver(Solver):
         declared = [here / name for name in lists.pop("depends_on", ())]
         if unknown := set(lists.get("supports", ())).difference(FEATURES):
             raise InputError(f"unknown feature {quoted(min(unknown))}; there are {', '.join(FEATURES)}")
-        vars(configured).update({"supports": tuple(lists.pop("supports"))} if "supports" in lists else {})
+        for name in lists.get("objectives", ()):
+            objective_named(name)
+        vars(configured).update({name: tuple(lists.pop(name)) for name in ("supports", "objectives") if name in lists})
         # A script is as much the program as its interpreter is.
         scripts = [here / argument for argument in arguments[1:] if os.path.isfile(here / argument)]
         vars(configured).update({name: tuple(map(Problem, values)) for name, values in lists.items()})
@@ -108,16 +111,15 @@ class CommandSolver(Solver):
         from cdgp.io import dimacs, json_instance
 
         with GuardedProcess() as guarded:
-            name, write = (
-                ("instance.json", json_instance.write) if instance.features else ("instance.col", dimacs.write_text)
-            )
+            is_plain = instance.asks_plain_span and not instance.features
+            name, write = ("instance.col", dimacs.write_text) if is_plain else ("instance.json", json_instance.write)
             numbered = replace(instance, labels=tuple(range(1, instance.n + 1)))
             (file := guarded.scratch / name).write_bytes(write(numbered))
             (folder := guarded.scratch / "scratch").mkdir()
             listener = _Listener(self, run)
             solution = SolutionFile(guarded.scratch / "solution.txt", numbered, run, listener.hear_lines)
             limit = f"{run.time_limit:f}".rstrip("0").rstrip(".")
-            given = file, limit, run.seed, run.threads, instance.problem, folder, solution.path
+            given = file, limit, run.seed, run.threads, instance.problem, instance.objective, folder, solution.path
             values = dict(zip(_PLACEHOLDERS, given, strict=True))
             command = [_PLACEHOLDER.sub(lambda match: str(values[match[1]]), word) for word in self._arguments]
             program = Program(guarded, command, self._folder, _LONGEST_OTHER_LINE + _CHARACTERS_PER_VERTEX * instance.n)

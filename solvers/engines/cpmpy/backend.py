@@ -11,18 +11,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from cdgp.errors import InputError, quoted
+from cdgp.models.cp.objectives import add_to_cpmpy
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.independence import engine_names, engines_by_title
-from cdgp.run.run import Run
+from cdgp.run.run import Run, report_plan
 from cdgp.run.solver import name_of
-from cdgp.solvers.engines.base import ModelSolver, check_option_names, missing_module, note_model_size
+from cdgp.solvers.engines.base import (
+    ModelSolver,
+    Question,
+    check_option_names,
+    missing_module,
+    note_model_size,
+    report_finished,
+)
 from cdgp.solvers.engines.cpmpy import search
 from cdgp.workers import helpers
 
 if TYPE_CHECKING:
     import cpmpy
 
-_DEFAULT_ENGINE, _SPAN = "ortools", "cdgp_span"
+_DEFAULT_ENGINE, _VALUE = "ortools", "cdgp_value"
 
 
 class CpmpySolver(ModelSolver):
@@ -45,6 +53,8 @@ class CpmpySolver(ModelSolver):
         """Add the variables and constraints of a formulation to the model.
 
         The span is minimized for you, and an objective of your own is ignored.
+
+        A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
 
         Parameters
         ----------
@@ -92,8 +102,8 @@ class CpmpySolver(ModelSolver):
         is_there = cpmpy.SolverLookup.lookup(name).supported()
         return None if is_there else f'the engine {name} is not installed; try `pip install "cpmpy[{name}]"`'
 
-    def _build(self, instance: Instance, max_color: int, check: Callable[[], None]) -> tuple[cpmpy.Model, list[str]]:
-        """Return the model with a variable for the span, and the names of the variables for the colors."""
+    def _build(self, instance: Instance, max_color: int, check: Callable[[], None]) -> tuple[cpmpy.Model, list[Any]]:
+        """Return the model without an objective, and a plain variable for each color."""
         import cpmpy
 
         class WatchedModel(cpmpy.Model):  # type: ignore[misc]
@@ -104,40 +114,66 @@ class CpmpySolver(ModelSolver):
             __add__ = add
 
         colors = self._checked_colors(self.formulate(given := WatchedModel(), instance, max_color), instance)
-        model, span, names = cpmpy.Model(given.constraints), cpmpy.intvar(1, max_color, name=_SPAN), []
+        model, variables, plain = cpmpy.Model(given.constraints), [], type(cpmpy.intvar(1, 2))
         for v, color in enumerate(colors, 1):
-            if type(color) is not type(span):
+            if type(color) is not plain:
                 expression, color = color, cpmpy.intvar(1, max_color, name=f"cdgp_color_{v}")
                 model.add(color == expression)
-            model.add(color <= span)
-            names.append(color.name)
-        return model, names
+            variables.append(color)
+        return model, variables
 
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
+        import cpmpy
+
+        model, colors = self._build(instance, max_color, run.check)
+        span = cpmpy.intvar(1, max_color, name=_VALUE)
+        for color in colors:
+            model.add(color <= span)
+        self._minimize(model, colors, run.report_coloring, run, True, instance.problem is Problem.EQ)
+
+    def _answer(self, question: Question, run: Run) -> None:
+        import cpmpy
+
+        hard, boolean = question.hard_part, question.boolean
+        assert hard is not None
+        model, colors = self._build(hard, question.max_color, run.check)
+        highest = boolean.highest_value if run.value is None else run.value
+        add_to_cpmpy(model, boolean, colors, cpmpy.intvar(0, max(1, highest), name=_VALUE))
+        self._minimize(model, colors, lambda found: report_plan(run, boolean.by_cell(found)), run, False, False)
+
+    def _minimize(
+        self,
+        model: cpmpy.Model,
+        colors: list[Any],
+        report: Callable[[list[int]], None],
+        run: Run,
+        is_span: bool,
+        wants_one: bool,
+    ) -> None:
         from cpmpy.transformations.get_variables import get_variables_model
 
-        model, names = self._build(instance, max_color, run.check)
         note_model_size(run, len(get_variables_model(model)), len(model.constraints))
         with tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
             model.to_file(path := Path(folder, "model.pickle"))
-            task = search.Task(path, names, _SPAN, self._engine, run.seed, run.threads, instance.problem is Problem.EQ)
-            best = None
+            names, is_found = [color.name for color in colors], False
+            task = search.Task(path, names, _VALUE, is_span, self._engine, run.seed, run.threads, wants_one)
             for news in helpers.stream(search.Loader(self._engine), partial(search.descend, task), run):
                 if isinstance(news, list):
-                    run.report_coloring(news)
-                    best = max(news)
+                    report(news)
+                    is_found = True
                 elif news is not None:
                     run.report_bound(news)
-                elif best is None:
-                    run.report_infeasible()
+                elif is_found:
+                    report_finished(run)
                 else:
-                    run.report_bound(best)
+                    run.report_infeasible()
 
 
 class Cpmpy(CpmpySolver):
     """The edges' directions in CPMpy, on OR-Tools, Pumpkin, Choco, Exact, Z3 or another of its engines."""
 
     name = "cpmpy"
+    objectives = ("span", "order", "cost")
     supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:

@@ -1,4 +1,4 @@
-"""Span descent on an engine of CPMpy, in a helper process.
+"""Descent on the objective's value with an engine of CPMpy, in a helper process.
 
 No engine gets a time limit, and none that can stop within a gap gets an objective. CPMpy infers some engines' "optimal"
 and "unsatisfiable" from the time that they took; without a limit, "unsatisfiable" is a proof. The helper is killed at
@@ -46,7 +46,8 @@ _LARGEST_SEED = 2_000_000_000
 class Task(NamedTuple):
     model: Path
     color_names: Sequence[str]
-    span_name: str
+    value_name: str
+    is_span: bool
     engine: str
     seed: int
     threads: int
@@ -75,7 +76,7 @@ def descend(task: Task, send: Callable[[Any], None]) -> None:
 
     model = cpmpy.Model.from_file(task.model)
     by_name = {variable.name: variable for variable in get_variables_model(model)}
-    colors, span = [by_name[name] for name in task.color_names], by_name[task.span_name]
+    colors, value = [by_name[name] for name in task.color_names], by_name[task.value_name]
     engine = ENGINES.get(task.engine.partition(":")[0], Engine())
     if engine.seed is None and task.seed:
         random.Random(task.seed).shuffle(model.constraints)
@@ -85,7 +86,11 @@ def descend(task: Task, send: Callable[[Any], None]) -> None:
     new_solver = partial(cpmpy.SolverLookup.get, task.engine, model, **seed if engine.is_seeded_at_creation else {})
     with license_limits_as_refusals():
         own_search = {"choco": _on_choco, "rc2": _on_rc2}.get(task.engine)
-        steps = own_search(new_solver(), colors, span) if own_search else _descent(new_solver, colors, span, parameters)
+        steps = (
+            own_search(new_solver(), colors, value)
+            if own_search
+            else _descent(new_solver, colors, value, task.is_span, parameters)
+        )
         for news in steps:
             send(news)
             if task.wants_one:
@@ -94,15 +99,15 @@ def descend(task: Task, send: Callable[[Any], None]) -> None:
 
 
 def _descent(
-    new_solver: Callable[[], Any], colors: Sequence[Any], span: Any, parameters: Mapping[str, int]
+    new_solver: Callable[[], Any], colors: Sequence[Any], value: Any, is_span: bool, parameters: Mapping[str, int]
 ) -> Iterator[list[int] | int]:
-    descent, solver = Descent(int(span.lb), int(span.ub)), None
+    descent, solver = Descent(int(value.lb), int(value.ub)), None
     while not descent.is_over:
         solver = solver or new_solver()
-        solver.add(span <= descent.target)
+        solver.add(value <= descent.target)
         if _is_satisfiable(solver, parameters):
             yield (coloring := [int(color.value()) for color in colors])
-            descent.found(max(coloring))
+            descent.found(max(coloring) if is_span else int(value.value()))
         else:
             descent.refuted()
             solver = None
@@ -120,17 +125,17 @@ def _is_satisfiable(solver: Any, parameters: Mapping[str, int]) -> bool:
     return False
 
 
-def _on_rc2(solver: Any, colors: Sequence[Any], span: Any) -> Iterator[list[int]]:
+def _on_rc2(solver: Any, colors: Sequence[Any], value: Any) -> Iterator[list[int]]:
     """RC2 is a MaxSAT solver: it needs an objective, and its only solution is an optimal one."""
-    solver.minimize(span)
+    solver.minimize(value)
     if _is_satisfiable(solver, {}):
         yield [int(color.value()) for color in colors]
 
 
-def _on_choco(solver: Any, colors: Sequence[Any], span: Any) -> Iterator[list[int]]:
+def _on_choco(solver: Any, colors: Sequence[Any], value: Any) -> Iterator[list[int]]:
     """Use Choco's own branch and bound, since a second `solve` through CPMpy would go on with the first search."""
     variables = [solver.solver_var(color) for color in colors]
-    solver.native_model.set_objective(solver.solver_var(span), maximize=False)
+    solver.native_model.set_objective(solver.solver_var(value), maximize=False)
     search = solver.native_model.get_solver()
     while search.solve():
         yield [variable.get_value() for variable in variables]

@@ -8,10 +8,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cdgp.models.cp.objectives import add_to_cpsat
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.result import Stop
-from cdgp.run.run import Run
-from cdgp.solvers.engines.base import ModelSolver, note_model_size
+from cdgp.run.run import Run, report_plan
+from cdgp.solvers.engines.base import ModelSolver, Question, note_model_size
 from cdgp.solvers.engines.cpsat.options import LIMITS, STEERING, set_parameters, unvetted
 
 if TYPE_CHECKING:
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
 # CP-SAT gives no reason for stopping, and it gives up before its time limit by as much as its longest step.
 # A stop after this share of the limit is a time-out: the first where an option sets another limit.
 _LATE_BESIDE_A_LIMIT, _LATE = 0.9, 0.5
+_NOISE = 1e-13
+"""CP-SAT scales its objective in floats, so a bound of 1 may arrive as 0.9999999999999998, or just above."""
+Report = Callable[[Any], None]
+"""Reports the coloring in a solution of CP-SAT."""
 
 
 class CpSatSolver(ModelSolver):
@@ -56,6 +61,8 @@ class CpSatSolver(ModelSolver):
 
         The span is minimized for you, unless you set an objective that equals it.
 
+        A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
+
         Parameters
         ----------
         model : ortools.sat.python.cp_model.CpModel
@@ -83,14 +90,7 @@ class CpSatSolver(ModelSolver):
     def _build(
         self, instance: Instance, max_color: int, check: Callable[[], None]
     ) -> tuple[CpModel, Sequence[LinearExprT]]:
-        from ortools.sat.python.cp_model import CpModel
-
-        class WatchedModel(CpModel):
-            def add(self, constraint: Any) -> Any:
-                check()
-                return super().add(constraint)
-
-        model = WatchedModel()
+        model = _watched_model(check)
         colors = self._checked_colors(self.formulate(model, instance, max_color), instance)
         if instance.problem is not Problem.EQ and not model.has_objective():
             span = model.new_int_var(1, max_color, "span")
@@ -99,35 +99,70 @@ class CpSatSolver(ModelSolver):
             model.minimize(span)
         return model, colors
 
+    def _build_question(self, question: Question, check: Callable[[], None]) -> tuple[CpModel, list[Any], Any]:
+        model, hard = _watched_model(check), question.hard_part
+        colors = [] if hard is None else self._checked_colors(self.formulate(model, hard, question.max_color), hard)
+        literal, value = add_to_cpsat(model, question.boolean, colors, check)
+        model.minimize(value)
+        return model, literal, value
+
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
         model, colors = self._build(instance, max_color, run.check)
+
+        def report(solution: Any) -> None:
+            run.report_coloring([solution.value(color) for color in colors])
+
+        self._minimize(model, colors, max_color, report, run, instance.problem is Problem.EQ)
+
+    def _answer(self, question: Question, run: Run) -> None:
+        model, literal, value = self._build_question(question, run.check)
+        if run.value is not None:
+            model.add(value <= run.value)
+        if (plan := run.plan) is not None and question.hard_part is None:
+            for slot in question.boolean.slots:
+                for color, own in zip(slot.colors, slot.has, strict=True):
+                    model.add_hint(literal[own], color in plan[slot.cell])
+
+        def report(solution: Any) -> None:
+            report_plan(run, question.boolean.plan(lambda own: solution.boolean_value(literal[own])))
+
+        highest = question.boolean.highest_value if run.value is None else run.value
+        self._minimize(model, [value], highest, report, run, False)
+
+    def _minimize(
+        self, model: CpModel, terms: Sequence[LinearExprT], highest: int, report: Report, run: Run, wants_one: bool
+    ) -> None:
+        """The value is the largest of `terms`, and an optimal one is `highest` at most."""
         note_model_size(run, len(model.proto.variables), len(model.proto.constraints))
         doubtful = unvetted(parameters := self._own_options(run.options))
-        is_finished = _solve(model, colors, max_color, run, parameters, trusted=not doubtful)
-        if not doubtful or (instance.problem is Problem.EQ and run.span is not None):
+        is_finished = _solve(model, report, highest, run, parameters, trusted=not doubtful)
+        if not doubtful or (wants_one and run.value is not None):
             return
         caveat = f"under {', '.join(doubtful)}, CP-SAT's own bounds are not trusted"
         if is_finished:
             # Ask the vetted search for something better. If there is nothing, that is the proof.
-            began, max_color = run.elapsed, max_color if run.span is None else run.span - 1
-            for color in colors:
-                model.add(color <= max_color)
-            _solve(model, colors, max_color, run, {}, trusted=True)
+            began, highest = run.elapsed, highest if run.value is None else run.value - 1
+            for term in terms:
+                model.add(term <= highest)
+            _solve(model, report, highest, run, {}, trusted=True)
             run.stats["confirming_seconds"] = run.elapsed - began
             caveat += ", so a search with its default parameters followed"
         run.stats["caveat"] = caveat
 
+    def _write_question(self, question: Question, path: Path) -> None:
+        _write_model(self._build_question(question, lambda: None)[0], path)
+
     def _write(self, instance: Instance, max_color: int, path: Path) -> None:
-        model, _ = self._build(instance, max_color, lambda: None)
-        if not model.export_to_file(str(path)):
-            raise OSError("CP-SAT could not write the model")
+        _write_model(self._build(instance, max_color, lambda: None)[0], path)
 
 
 class CpSat(CpSatSolver):
     """OR-Tools CP-SAT, with a Boolean for the direction of each edge."""
 
     name = "cpsat"
-    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
+    objectives = ("span", "order", "cost")
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden", "unserved")
+    _uses_assignment_model = True
 
     def warm_up(self, instance: Instance) -> None:
         import cdgp.models.cp.edge_directions  # noqa: F401
@@ -142,6 +177,7 @@ class Cliques(CpSatSolver):
     """OR-Tools CP-SAT, with the edges' directions and a no-overlap constraint on heavy cliques."""
 
     name = "cpsat-cliques"
+    objectives = ("span", "order", "cost")
     supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
@@ -153,22 +189,36 @@ class Cliques(CpSatSolver):
         return clique_intervals(model, instance, max_color)
 
 
-def _solve(
-    model: CpModel, colors: Sequence[LinearExprT], max_color: int, run: Run, options: Mapping[str, Any], trusted: bool
-) -> bool:
-    """Report the colorings within `max_color`, and the proofs if they are trusted. Returns whether CP-SAT finished."""
+def _watched_model(check: Callable[[], None]) -> CpModel:
+    from ortools.sat.python.cp_model import CpModel
+
+    class WatchedModel(CpModel):
+        def add(self, constraint: Any) -> Any:
+            check()
+            return super().add(constraint)
+
+    return WatchedModel()
+
+
+def _write_model(model: CpModel, path: Path) -> None:
+    if not model.export_to_file(str(path)):
+        raise OSError("CP-SAT could not write the model")
+
+
+def _solve(model: CpModel, report: Report, highest: int, run: Run, options: Mapping[str, Any], trusted: bool) -> bool:
+    """Report the solutions up to the value `highest`, and the proofs if trusted. Returns whether CP-SAT finished."""
     from ortools.sat.python import cp_model
 
     class Reporter(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            run.report_coloring([self.value(color) for color in colors])
+            report(self)
 
     def report_bound(bound: float) -> None:
         # While it proves infeasibility, CP-SAT lets the bound run past every color.
-        if trusted and math.isfinite(bound) and 1 <= bound <= max_color:
-            run.report_bound(math.ceil(bound - 1e-6))
+        if trusted and math.isfinite(bound) and (whole := math.ceil(bound * (1 - _NOISE) - 1e-6)) <= highest:
+            run.report_bound(whole)
 
-    solver, allowed, known_span = cp_model.CpSolver(), run.remaining, run.span
+    solver, allowed, known = cp_model.CpSolver(), run.remaining, run.value
     set_parameters(solver.parameters, options)
     solver.parameters.max_time_in_seconds = allowed
     solver.parameters.num_workers = run.threads
@@ -183,13 +233,13 @@ def _solve(
         run.stats[name] = run.stats.get(name, 0) + count
     run.stats["workers"] = run.threads
     if status == cp_model.INFEASIBLE:
-        if trusted and known_span == max_color + 1:
-            run.report_bound(max_color + 1)
+        if trusted and known == highest + 1:
+            run.report_bound(known)
         elif trusted:
             run.report_infeasible()
         return True
     if status != cp_model.UNKNOWN:
-        run.report_coloring([solver.value(color) for color in colors])
+        report(solver)
         report_bound(solver.best_objective_bound)
     if status == cp_model.OPTIMAL:
         return True

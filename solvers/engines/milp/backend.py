@@ -8,13 +8,13 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
-from cdgp.errors import InputError, quoted
+from cdgp.errors import InputError, Refusal, quoted
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.independence import engine_names
 from cdgp.run.result import Stop
-from cdgp.run.run import Run, backdate
+from cdgp.run.run import Run, backdate, report_plan
 from cdgp.run.solver import name_of
-from cdgp.solvers.engines.base import ModelSolver, check_option_names, missing_module, note_model_size
+from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names, missing_module, note_model_size
 from cdgp.solvers.engines.milp import cbc, cplex, gurobi, highs_scip, in_helper
 from cdgp.system.collector import collector_paused
 
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 _IN_A_HELPER = {"highs": highs_scip.HIGHS, "scip": highs_scip.SCIP, "gurobi": gurobi.GUROBI, "cplex": cplex.CPLEX}
 _ENGINES = ("cbc", *_IN_A_HELPER)
+_LARGEST_WEIGHT = 1_000_000
+"""Times the tolerance for an integer, this stays well below 1."""
 
 
 class MilpSolver(ModelSolver):
@@ -44,6 +46,8 @@ class MilpSolver(ModelSolver):
         """Add the variables and constraints of a formulation to the model.
 
         The span is minimized for you, unless you set an objective that equals it.
+
+        A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
 
         Parameters
         ----------
@@ -91,14 +95,7 @@ class MilpSolver(ModelSolver):
     def _build(
         self, instance: Instance, max_color: int, check: Callable[[], None]
     ) -> tuple[pulp.LpProblem, Sequence[Any]]:
-        import pulp
-
-        class WatchedProblem(pulp.LpProblem):  # type: ignore[misc]
-            def addConstraint(self, constraint: Any, name: str | None = None) -> Any:
-                check()
-                return super().addConstraint(constraint, name)
-
-        model = WatchedProblem("cdgp", pulp.LpMinimize)
+        model = _watched_problem(check)
         colors = self._checked_colors(self.formulate(model, instance, max_color), instance)
         # The span is a variable even beside the user's objective: an MPS file drops a constant term.
         span = model.add_variable("cdgp_span", 1, max_color, "Integer")
@@ -107,15 +104,34 @@ class MilpSolver(ModelSolver):
         model.setObjective((0 if instance.problem is Problem.EQ else 1) * span + 0)
         return model, colors
 
+    @collector_paused()
+    def _build_question(self, question: Question, check: Callable[[], None]) -> tuple[pulp.LpProblem, list[Any]]:
+        from cdgp.models.milp.objectives import add_to_milp
+
+        if any(weight > _LARGEST_WEIGHT for _, weight in question.boolean.costs):
+            raise Refusal(f"weights above {_LARGEST_WEIGHT:,} are beyond the precision of {name_of(self)}; use auto")
+        model, hard = _watched_problem(check), question.hard_part
+        colors = [] if hard is None else self._checked_colors(self.formulate(model, hard, question.max_color), hard)
+        return model, add_to_milp(model, question.boolean, colors)
+
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
         import pulp
 
         model, colors = self._build(instance, max_color, run.check)
-        note_model_size(run, model.numVariables(), model.numConstraints())
+        self._minimize(model, max_color, lambda: run.report_coloring([round(pulp.value(c)) for c in colors]), run)
+
+    def _answer(self, question: Question, run: Run) -> None:
+        import pulp
+
+        model, x = self._build_question(question, run.check)
 
         def report_solution() -> None:
-            run.report_coloring([round(pulp.value(color)) for color in colors])
+            report_plan(run, question.boolean.plan(lambda own: round(pulp.value(x[own]))))
 
+        self._minimize(model, question.boolean.highest_value, report_solution, run)
+
+    def _minimize(self, model: pulp.LpProblem, highest: int, report_solution: Callable[[], None], run: Run) -> None:
+        note_model_size(run, model.numVariables(), model.numConstraints())
         outcome = (
             cbc.solve(model, run)
             if self._engine == "cbc"
@@ -125,7 +141,9 @@ class MilpSolver(ModelSolver):
             report_solution()
         if outcome.infeasible:
             run.report_infeasible()
-        elif outcome.bound is not None and (outcome.finished or outcome.bound < (run.span or max_color)):
+        elif outcome.bound is not None and (
+            outcome.finished or outcome.bound < (highest if run.value is None else run.value)
+        ):
             # A search that was cut short never closes the gap.
             run.report_bound(outcome.bound)
         if self._engine == "cbc":
@@ -134,5 +152,22 @@ class MilpSolver(ModelSolver):
             run.stop(Stop.TIME_LIMIT)
 
     def _write(self, instance: Instance, max_color: int, path: Path) -> None:
-        model, _ = self._build(instance, max_color, lambda: None)
-        (model.writeLP if path.suffix.lower() == ".lp" else model.writeMPS)(str(path))
+        _write_problem(self._build(instance, max_color, lambda: None)[0], path)
+
+    def _write_question(self, question: Question, path: Path) -> None:
+        _write_problem(self._build_question(question, lambda: None)[0], path)
+
+
+def _watched_problem(check: Callable[[], None]) -> pulp.LpProblem:
+    import pulp
+
+    class WatchedProblem(pulp.LpProblem):  # type: ignore[misc]
+        def addConstraint(self, constraint: Any, name: str | None = None) -> Any:
+            check()
+            return super().addConstraint(constraint, name)
+
+    return WatchedProblem("cdgp", pulp.LpMinimize)
+
+
+def _write_problem(model: pulp.LpProblem, path: Path) -> None:
+    (model.writeLP if path.suffix.lower() == ".lp" else model.writeMPS)(str(path))

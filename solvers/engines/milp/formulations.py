@@ -20,7 +20,9 @@ class BigM(MilpSolver):
     """A MILP with a big-M disjunction for each edge."""
 
     name = "milp"
-    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
+    objectives = ("span", "order", "cost")
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden", "unserved")
+    _uses_assignment_model = True
 
     def warm_up(self, instance: Instance) -> None:
         super().warm_up(instance)
@@ -36,6 +38,7 @@ class Order(MilpSolver):
     """A MILP with a variable for each "x(v) <= c"."""
 
     name = "milp-order"
+    objectives = ("span", "order", "cost")
     supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
@@ -55,6 +58,7 @@ class Hybrid(MilpSolver):
     """A MILP with variables for both "x(v) <= c" and "x(v) = c"."""
 
     name = "milp-hybrid"
+    objectives = ("span", "order", "cost")
     supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:
@@ -74,6 +78,7 @@ class Assignment(MilpSolver):
     """A MILP with a variable for each "x(v) = c"."""
 
     name = "milp-assignment"
+    objectives = ("span", "order", "cost")
     supports = ("relations", "allowed", "blocked", "fixed", "max_color")
 
     def warm_up(self, instance: Instance) -> None:

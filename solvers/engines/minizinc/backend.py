@@ -2,18 +2,21 @@
 
 import copy
 import math
+import re
 from collections.abc import Collection, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any, Self
 
 from cdgp.errors import InputError, PluginError, quoted
-from cdgp.problem.features import FEATURES, KINDS
+from cdgp.models.common.boolean_model import BooleanModel
+from cdgp.models.cp.objectives import minizinc_items
+from cdgp.problem.features import KINDS, RESTRICTIONS
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.independence import engine_in_minizinc
 from cdgp.run.result import Stop
-from cdgp.run.run import Run
-from cdgp.solvers.engines.base import ModelSolver, check_option_names
+from cdgp.run.run import Run, report_plan
+from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names
 from cdgp.solvers.engines.command.program import Program
 from cdgp.solvers.engines.minizinc import installation
 from cdgp.solvers.engines.minizinc.data import PARAMETERS, data_file
@@ -24,12 +27,15 @@ _DEFAULT_ENGINE = "gecode"
 _SECONDS_TO_GIVE_UP = 2.0
 """MiniZinc's own time limit lies so far past ours. It only matters if we are killed before we can stop the solver."""
 _LONGEST_LINE = 2**28
+_COMMENT, _SOLVE_ITEM = re.compile(r"%[^\n]*|/\*.*?\*/", re.DOTALL), re.compile(r"\bsolve\b")
+_SOLVE = "solve :: int_search(color, dom_w_deg, indomain_split) :: restart_geometric(1.2, 200) minimize {};\n"
 
 
 class MiniZinc(ModelSolver):
     """The edges' directions, or a model of your own, in MiniZinc on Gecode or another of its solvers."""
 
     name = "minizinc"
+    objectives = ("span", "order", "cost")
     supports = ("relations", "allowed", "blocked", "fixed", "max_color")
     engines: Collection[str] = ("minizinc",)
     largest_model = 500_000
@@ -37,6 +43,7 @@ class MiniZinc(ModelSolver):
     largest_color = 100_000
     export_suffixes = (".mzn", ".dzn")
     _model = OUR_MODEL
+    _has_objective = False
     _parameters: Collection[str] = PARAMETERS
     _engine: installation.Engine | None = None
 
@@ -70,30 +77,45 @@ class MiniZinc(ModelSolver):
             raise InputError(f"the model must take the edges as u, v and d, and lacks `{absent[0]}`", file)
         if interface["output"].get("color", {}).get("dim") != 1:
             raise InputError("the model must declare `array[1..n] of var int: color`, and give it no value", file)
-        if interface["method"] != "min":
-            raise InputError("the model must minimize the span, as in `solve minimize max(color)`", file)
+        self._has_objective = interface["method"] == "min"
+        if not self._has_objective and _SOLVE_ITEM.search(_COMMENT.sub("", self._model.read_text(errors="replace"))):
+            raise InputError(
+                "the model must minimize the span, as in `solve minimize max(color)`, or have no solve item", file
+            )
         needs = {"relations": "exact", "max_color": "max_color"} | dict.fromkeys(KINDS, "palette")
         problems = tuple(Problem) if "exact" in self._parameters else (Problem.MINGEQ,)
-        supports = tuple(feature for feature in FEATURES if needs[feature] in self._parameters)
-        vars(self).update(problems=problems, supports=supports)
+        supports = tuple(feature for feature in RESTRICTIONS if needs[feature] in self._parameters)
+        objectives = ("span",) if self._has_objective else MiniZinc.objectives
+        vars(self).update(problems=problems, supports=supports, objectives=objectives)
 
     def _missing(self) -> str | None:
         return installation.why_unusable()
 
-    def _search(self, instance: Instance, max_color: int, run: Run) -> None:
+    def _added_items(self, boolean: BooleanModel | None) -> str:
+        """Return the objective, for a model that has none."""
+        if boolean is not None:
+            return "\n".join([*minizinc_items(boolean), _SOLVE.format("cdgp_value")])
+        return "" if self._has_objective else _SOLVE.format("span" if self._model == OUR_MODEL else "max(color)")
+
+    def _answer(self, question: Question, run: Run) -> None:
+        assert question.hard_part is not None
+        self._search(question.hard_part, question.max_color, run, question.boolean)
+
+    def _search(self, instance: Instance, max_color: int, run: Run, boolean: BooleanModel | None = None) -> None:
         program, engine = installation.executable() or "minizinc", self._engine
         assert engine is not None
         run.stats["engine"] = f"{engine.name} {engine.version} in MiniZinc {installation.version(program)}"
         with GuardedProcess() as guarded:
             (data := guarded.scratch / "data.dzn").write_text(data_file(instance, max_color, self._parameters))
+            (added := guarded.scratch / "objective.mzn").write_text(self._added_items(boolean))
             command = [program, "--solver", engine.id, "--json-stream", "--output-mode", "json", "--output-objective"]
             command += ["--intermediate"] if {"-a", "-i"} & set(engine.flags) else []
             command += ["--time-limit", str(min(2**31 - 1, math.ceil(1000 * (run.remaining + _SECONDS_TO_GIVE_UP))))]
             command += ["-r", str(run.seed)] if "-r" in engine.flags else []
             command += ["-p", str(run.threads)] if "-p" in engine.flags else []
             command += ["--relGap", "0"] if engine.takes_gap else []
-            listener = _Listener(instance, run)
-            running = Program(guarded, [*command, str(self._model), str(data)], None, _LONGEST_LINE)
+            listener = _Listener(instance, run, boolean)
+            running = Program(guarded, [*command, str(self._model), str(added), str(data)], None, _LONGEST_LINE)
             for output in running.output(run):
                 for line in output.lines:
                     listener.hear(line)
@@ -102,20 +124,28 @@ class MiniZinc(ModelSolver):
         if running.exit_code:
             raise PluginError(f"minizinc {ending_of(running.exit_code)}: {listener.last_line}")
 
-    def _write(self, instance: Instance, max_color: int, path: Path) -> None:
+    def _write_question(self, question: Question, path: Path) -> None:
+        if path.suffix.lower() == ".dzn":
+            raise InputError("a .dzn file cannot hold this objective; export to .mzn")
+        assert question.hard_part is not None
+        self._write(question.hard_part, question.max_color, path, question.boolean)
+
+    def _write(self, instance: Instance, max_color: int, path: Path, boolean: BooleanModel | None = None) -> None:
         """Write the data alone to a .dzn file, or the model with its data to a .mzn file."""
         if self._model != OUR_MODEL and (missing := self._missing()):
             raise PluginError(missing)
         data = data_file(instance, max_color, self._parameters).encode()
-        path.write_bytes(data if path.suffix.lower() == ".dzn" else self._model.read_bytes() + b"\n" + data)
+        whole = b"\n".join([self._model.read_bytes(), self._added_items(boolean).encode(), data])
+        path.write_bytes(data if path.suffix.lower() == ".dzn" else whole)
 
 
 class _Listener:
     """Turns MiniZinc's messages into reports."""
 
-    def __init__(self, instance: Instance, run: Run) -> None:
+    def __init__(self, instance: Instance, run: Run, boolean: BooleanModel | None) -> None:
+        self._boolean = boolean
         self._run, self._wants_optimum = run, instance.problem is not Problem.EQ
-        self._span: int | None = None
+        self._value: int | None = None
         self._objective: object = None
         self.last_line = ""
 
@@ -123,8 +153,13 @@ class _Listener:
         message = installation.message_in(line) or {"type": None}
         if message["type"] == "solution":
             values = message["output"]["json"]
-            self._run.report_coloring(values["color"])
-            self._span, self._objective = max(values["color"]), values.get("_objective")
+            self._objective = values.get("_objective")
+            if self._boolean is None:
+                self._run.report_coloring(values["color"])
+                self._value = max(values["color"])
+            else:
+                report_plan(self._run, self._boolean.by_cell(values["color"]))
+                self._value = values["_objective"]
         elif message["type"] == "error":
             line_number = (message.get("location") or {}).get("firstLine")
             place = f" in line {line_number}" if line_number else ""
@@ -143,13 +178,13 @@ class _Listener:
         # Whatever a solver says after it was told to stop is no proof.
         if self._run.should_stop():
             return
-        # A span is at least 1, so no model of it is unbounded.
+        # No value is negative, so no model is unbounded.
         if status in ("UNSATISFIABLE", "UNSAT_OR_UNBOUNDED"):
             self._run.report_infeasible()
-        elif status == "OPTIMAL_SOLUTION" and self._span is not None:
-            if self._wants_optimum and self._objective not in (None, self._span):
-                raise PluginError(f"the model's objective must be the span, but is {self._objective} for {self._span}")
-            self._run.report_bound(self._span)
+        elif status == "OPTIMAL_SOLUTION" and self._value is not None:
+            if self._wants_optimum and self._objective not in (None, self._value):
+                raise PluginError(f"the model's objective must be the span, but is {self._objective} for {self._value}")
+            self._run.report_bound(self._value)
         elif status == "UNKNOWN":
             self._run.stop(Stop.EXHAUSTED, "the solver gave up")
         else:

@@ -7,20 +7,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from cdgp.errors import CdgpError, InputError, quoted
+from cdgp.errors import CdgpError, InputError, Refusal, quoted
 from cdgp.io import kinds, output
+from cdgp.models.common.boolean_model import BooleanModel
 from cdgp.models.common.color_range import clause_count
 from cdgp.models.sat.block_encoding import BlockEncoding
 from cdgp.models.sat.direct_encoding import DirectEncoding
 from cdgp.models.sat.encoding import Encoding
 from cdgp.models.sat.hybrid_encoding import HybridEncoding
 from cdgp.models.sat.log_encoding import LogEncoding
+from cdgp.models.sat.objectives import add_encoding
 from cdgp.models.sat.order_encoding import OrderEncoding
 from cdgp.problem.expansion import numbered
 from cdgp.problem.instance import Instance, Problem
-from cdgp.run.run import Run
-from cdgp.solvers.engines.base import ModelSolver, check_option_names, note_model_size
-from cdgp.solvers.engines.sat import search
+from cdgp.run.run import Run, report_plan
+from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names, note_model_size, report_finished
+from cdgp.solvers.engines.sat import maxsat, search
 from cdgp.solvers.engines.sat.cnf import Cnf, GivenEncoding
 from cdgp.workers import helpers
 
@@ -41,7 +43,7 @@ class _SpanDescent(ModelSolver):
     engines = ("sat", search.DEFAULT_ENGINE)
     largest_model = 10_000_000
     largest_color = 100_000
-    export_suffixes = (".cnf",)
+    export_suffixes = (".cnf", ".wcnf")
     _option_names: ClassVar[Sequence[str]] = ("engine", "cnf", "drat")
 
     @abstractmethod
@@ -108,6 +110,31 @@ class _SpanDescent(ModelSolver):
         if "drat" in run.options and target > 0:
             self._write_refutation(encode, target, run)
 
+    def _boolean_model(self, question: Question, check: Callable[[], None]) -> BooleanModel:
+        return question.boolean
+
+    def _answer(self, question: Question, run: Run) -> None:
+        engine = search.engine_named(run.options.get("engine", search.DEFAULT_ENGINE))
+        if engine in search.ONE_SHOT or run.options.keys() & {"encoding", "drat"}:
+            raise Refusal("Kissat and the options `encoding` and `drat` are only for the span under = and >=")
+        boolean = self._boolean_model(question, run.check)
+        task = partial(maxsat.minimize, boolean, question.objective, run.value, engine, run.seed)
+        for news in helpers.stream(search.load_engines, task, run):
+            if isinstance(news, search.ModelSize):
+                note_model_size(run, *news)
+            elif isinstance(news, list):
+                report_plan(run, news)
+            else:
+                run.report_bound(news)
+            if run.value is not None and run.value == run.lower_bound:
+                return
+        report_finished(run)
+
+    def _write_question(self, question: Question, path: Path) -> None:
+        if path.suffix.lower() != ".wcnf":
+            raise InputError("this question is one of MaxSAT, so its file must end in .wcnf")
+        maxsat.write_wcnf(self._boolean_model(question, lambda: None), path)
+
     def _write_refutation(self, encode: search.Encoder, span: int, run: Run) -> None:
         """Refute the last span again as one fixed formula, which is what a DRAT checker takes."""
         formula, proof = _proof_files(run.options)
@@ -120,6 +147,8 @@ class _SpanDescent(ModelSolver):
             run.stats["drat"] = f"not written: {error}"
 
     def _write(self, instance: Instance, max_color: int, path: Path) -> None:
+        if path.suffix.lower() != ".cnf":
+            raise InputError("the span under = and >= is exported to .cnf")
         search.write_cnf(self._encoder(instance, max_color, lambda: None)(max_color), path)
 
 
@@ -152,6 +181,8 @@ class SatSolver(_SpanDescent):
     def formulate(self, cnf: Cnf, instance: Instance, max_color: int) -> Sequence[Mapping[int, int | Sequence[int]]]:
         """Add the variables and clauses of an encoding to the formula.
 
+        A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
+
         Parameters
         ----------
         cnf : Cnf
@@ -176,12 +207,22 @@ class SatSolver(_SpanDescent):
         meanings = self._checked_colors(self.formulate(cnf := Cnf(check), instance, max_color), instance)
         return GivenEncoding(numbered(instance), max_color, cnf, meanings).up_to
 
+    def _boolean_model(self, question: Question, check: Callable[[], None]) -> BooleanModel:
+        hard = question.hard_part
+        assert hard is not None
+        meanings = self._checked_colors(self.formulate(cnf := Cnf(check), hard, question.max_color), hard)
+        given = GivenEncoding(hard, question.max_color, cnf, meanings)
+        add_encoding(question.boolean, given.variables, next(given.clause_batches()), given.meanings)
+        return question.boolean
+
 
 class Sat(_SpanDescent):
     """The order, hybrid, direct, block or log encoding, on CaDiCaL or another of PySAT's solvers."""
 
     name = "sat"
-    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
+    objectives = ("span", "order", "cost")
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden", "unserved")
+    _uses_assignment_model = True
     _option_names = ("encoding", *_SpanDescent._option_names)
     _encoding = "order"
 

@@ -74,7 +74,7 @@ class GivenEncoding(Encoding):
     def __init__(self, instance: Instance, max_color: int, cnf: Cnf, meanings: Sequence[Any]) -> None:
         super().__init__(instance, max_color)
         self.variables, self._literals = cnf._variables, cnf._literals
-        self._meanings = [_conjunctions(cnf, own) for own in meanings]
+        self.meanings = [_conjunctions(cnf, own) for own in meanings]
 
     def up_to(self, max_color: int) -> "GivenEncoding":
         narrower = copy.copy(self)
@@ -89,12 +89,12 @@ class GivenEncoding(Encoding):
         yield batch
 
     def span_at_most(self, span: int) -> Clauses:
-        beyond = (literals for own in self._meanings for color, literals in own.items() if color > span)
+        beyond = (literals for own in self.meanings for color, literals in own.items() if color > span)
         return [[-literal for literal in literals] for literals in beyond]
 
     def colors(self, model: Sequence[int]) -> list[int]:
         truth, colors = self.truth_of(model).tolist(), []
-        for v, own in enumerate(self._meanings):
+        for v, own in enumerate(self.meanings):
             holding = (color for color, literals in own.items() if all(truth[abs(x)] == (x > 0) for x in literals))
             if (color := min(holding, default=None)) is None:
                 raise PluginError(f"the clauses allow a model in which the vertex {v} has none of its colors")
@@ -103,7 +103,7 @@ class GivenEncoding(Encoding):
 
     def legend(self) -> str:
         lines = ["each line below has a vertex from 1, a color, and the literals that together give it that color"]
-        for v, own in enumerate(self._meanings, 1):
+        for v, own in enumerate(self.meanings, 1):
             lines += [" ".join(map(str, (v, color, *literals))) for color, literals in own.items()]
         return "\n".join(lines)
 

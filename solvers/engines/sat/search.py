@@ -55,7 +55,7 @@ def engine_named(name: object) -> str:
     raise InputError(f"unknown engine {quoted(name)}; choose {', '.join(installed)}")
 
 
-def _new_solver(engine: str, seed: int) -> Any:
+def new_solver(engine: str, seed: int) -> Any:
     from pysat.solvers import Solver, SolverNames
 
     solver = Solver(name=getattr(SolverNames, engine)[0])
@@ -87,7 +87,7 @@ def descend(encode: Encoder, max_color: int, engine: str, seed: int, send: Calla
     """Send the first model's size. Then send each better coloring or lower bound, with the conflicts so far."""
     descent, earlier_conflicts, is_first = Descent(1, max_color), 0, True
     while not descent.is_over:
-        with _new_solver(engine, seed) as solver:
+        with new_solver(engine, seed) as solver:
             size = _add_formula(solver, encoding := encode(descent.target), seed)
             if is_first:
                 send(size)

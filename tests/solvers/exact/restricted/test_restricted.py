@@ -210,6 +210,6 @@ def test_a_largest_color_in_a_study(tmp_path):
 
 @pytest.mark.parametrize(("name", "span"), [("scen05", 792), ("graph01", 408), ("scen06", None), ("scen09", None)])
 def test_public_radio_links(public, tmp_path, name, span):
-    instance = cdgp.read(public / "calma" / name)
+    instance = cdgp.read(public / "calma" / name, minimize="span")
     result = cdgp.solve(instance)
     assert result.proven and result.span == span and cdgp.certify(instance, result, tmp_path / "proof.cert").certified

@@ -1,0 +1,1 @@
+"""toulbar2, the solver for cost function networks."""
