@@ -6,6 +6,7 @@ import pytest
 from support import SMALL, faulty, hard_instance
 
 import cdgp
+from cdgp.checks.crosscheck import cross_check
 from cdgp.studies.known import match_known
 
 PATH = cdgp.read(SMALL / "path-5-3-5.col")
@@ -55,4 +56,7 @@ def test_a_known_value_of_a_uniform_form_holds_for_no_part_of_it(tmp_path):
 
 def test_an_unchecked_value_accuses_no_run(public):
     values = match_known(None, cdgp.suite("calma", "scen06", "scen07"))
-    assert values.optima == {"scen06": 3389} and not values.bounds
+    assert values.optima == {"scen06": 3389} and values.bounds == {"scen07": cdgp.Bounds(None, 343592)}
+    runs, below = cdgp.compare([PATH], ["sat"]).runs, cdgp.Bounds(None, 2)
+    assert not cross_check(PATH, runs, None, below, values.sources["scen07"]).contradictions
+    assert cross_check(PATH, runs, None, below, values.sources["scen06"]).contradictions
