@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 
 import numpy as np
 
 from cdgp.certificates import direct, dolls, equality, list_prices, nogoods, orders, prices
 from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
+from cdgp.certificates.clauses import refute
 from cdgp.certificates.file import Flaw, Reader, opened, require
+from cdgp.certificates.questions import NO_RULES, for_distinct_colors, for_the_span, formula_of, has_rules
 from cdgp.certificates.raster import claimed_raster, highest_color, in_channels
 from cdgp.certificates.subgraph import (
     BYTES_PER_ROW,
@@ -22,7 +24,8 @@ from cdgp.certificates.subgraph import (
 from cdgp.errors import InputError, quoted
 from cdgp.io.output import PathLike
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
-from cdgp.problem.instance import Instance
+from cdgp.problem.instance import Instance, uncapped
+from cdgp.problem.objectives import ORDER, SPAN
 from cdgp.system.stopwatch import Stopwatch, timed_by
 
 _Rules = dict[str, Callable[[Subgraph, Reader], None]]
@@ -32,7 +35,6 @@ _FOR_ALL |= {"dolls": dolls.check_dolls}
 _FOR_EQUALITY: _Rules = {"parity": direct.check_parity, "balance": direct.check_balance}
 _FOR_EQUALITY |= {"splits": equality.check_splits, "directions": equality.check_directions}
 _WITH_LISTS = ("lists", "list-prices")
-NO_RULES = "certificates cover only the span under = and >=; `verify --recheck SOLVER` confirms any other claim"
 _LARGEST_BOUND = 2**62
 _CLAIM_BYTES, _BYTES_PER_LISTING, _BYTES_PER_CHARACTER = 2**20, 128, 12
 """A claim's members; a vertex's places in its lists, however they are spaced; and the longest escape in JSON."""
@@ -49,16 +51,19 @@ class Proof:
     Attributes
     ----------
     lower_bound : int or None
-        No coloring has a smaller span than this.
+        No coloring has a smaller value than this.
     infeasible : bool
         Whether it proves that there is no coloring at all.
     flaw : str or None
         The step of the proof that does not hold. If there is one, nothing is proven.
+    objective : str
+        What `lower_bound` bounds. Under any objective, a bound on the span can show that nothing fits in a band.
     """
 
     lower_bound: int | None = None
     infeasible: bool = False
     flaw: str | None = None
+    objective: str = field(default="span", repr=False)
 
 
 def check_certificate(
@@ -86,7 +91,7 @@ def check_certificate(
     InputError
         If the file is unreadable or cut short, or checking it would pass the limit on memory or time.
     """
-    if not instance.asks_plain_span:
+    if not has_rules(instance):
         raise InputError(NO_RULES, os.fspath(path))
     clock = Stopwatch()
 
@@ -115,6 +120,31 @@ def _longest_claim(instance: Instance) -> int:
 
 
 def _check(instance: Instance, proof: Reader) -> Proof:
+    objective = proof.claim.get("objective", SPAN)
+    require(
+        objective in (SPAN, instance.objective),
+        f"it is about the {quoted(objective)}, and not the {instance.objective}",
+    )
+    if proof.claim.get("rule") != "clauses":
+        require(
+            objective in (SPAN, ORDER) or (proof.claim.get("lower_bound"), proof.claim.get("infeasible")) == (0, None),
+            "only the rule `clauses` bounds a cost",
+        )
+        plain = for_distinct_colors(instance) if objective == ORDER else for_the_span(instance)
+        return replace(_check_span(plain, proof), objective=str(objective))
+    require(objective == instance.objective, f"it is about the {objective}, and not the {instance.objective}")
+    is_infeasible = proof.claim.get("infeasible") is True
+    bound = None if is_infeasible else proof.integer("lower_bound", 1, _LARGEST_BOUND)
+    # A band is a part of any other question. The span's is left out, as under every other rule.
+    instance = uncapped(instance) if objective == SPAN else instance
+    refute(
+        formula_of(instance, named_vertices(instance, proof.claim.get("vertices")), bound, proof.claim, proof.budget),
+        proof,
+    )
+    return Proof(bound, is_infeasible, objective=str(objective))
+
+
+def _check_span(instance: Instance, proof: Reader) -> Proof:
     is_equality = instance.problem.is_equality and instance.exact_pairs is None
     rules = _FOR_ALL | (_FOR_EQUALITY if is_equality else {})
     rule, is_infeasible = proof.claim.get("rule", ""), proof.claim.get("infeasible") is True

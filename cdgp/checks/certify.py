@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from cdgp.certificates.checker import NO_RULES, OutOfTime, Proof, check_certificate
+from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
 from cdgp.certificates.file import Writer
+from cdgp.certificates.questions import NO_RULES, has_rules
 from cdgp.checks.recheck import UncheckableClaim, claimed_bound
 from cdgp.errors import InputError
 from cdgp.io import kinds, output
@@ -14,8 +15,9 @@ from cdgp.io.labels import labels_by_text
 from cdgp.io.output import PathLike
 from cdgp.io.solutions import Solution
 from cdgp.limits import DEFAULT_CERTIFYING_TIME
-from cdgp.problem.evaluate import span_of
-from cdgp.problem.instance import Instance, Problem, uncapped
+from cdgp.problem.evaluate import value_of
+from cdgp.problem.instance import Instance, Problem, capped, uncapped
+from cdgp.problem.objectives import SPAN
 from cdgp.run.registry import Backend
 from cdgp.run.result import Result, Status, Stop
 from cdgp.run.run import Settings
@@ -128,7 +130,7 @@ def claim_of(instance: Instance, result: Result | Solution) -> int | None:
     bound = claimed_bound(instance, result)
     if bound is None and result.colors is None:
         raise UncheckableClaim("holds no coloring, no lower bound and no infeasibility, so there is nothing to certify")
-    return span_of(result.colors or {}) if bound is None else bound
+    return value_of(instance, result.colors or {}) if bound is None else bound
 
 
 def shortfall(proof: Proof, instance: Instance, result: Result | Solution) -> str | None:
@@ -139,36 +141,42 @@ def shortfall(proof: Proof, instance: Instance, result: Result | Solution) -> st
     if proof.flaw is not None or proof.infeasible:
         return proof.flaw
     proven = proof.lower_bound or 0
-    if result.max_color is not None and proven > result.max_color:
+    if proof.objective == SPAN and result.max_color is not None and proven > result.max_color:
         return None
+    if proof.objective != instance.objective:
+        return f"it bounds the {proof.objective}, and not the {instance.objective}"
     if result.status is Status.INFEASIBLE:
         return f"it proves a lower bound of {proven}, but the result claims infeasibility"
     has_claim = result.colors is not None or claimed_bound(instance, result) is not None
     if not has_claim or proven >= (bound := claim_of(instance, result) or 0):
         return None
     if claimed_bound(instance, result) is None:
-        return f"it proves a lower bound of {proven}, which does not show that the span {bound} is optimal"
+        return (
+            f"it proves a lower bound of {proven}, which does not show that the {instance.objective} {bound} is optimal"
+        )
     return f"it proves a lower bound of {proven}, but the result claims {bound}"
 
 
 def certify_with(
     runner: Runner, instance: Instance, result: Result | Solution, path: PathLike, settings: Settings
 ) -> Certification:
-    if not instance.asks_plain_span:
+    if not has_rules(instance):
         output.set_aside(path, kinds.CERTIFICATE)
         return Certification(False, NO_RULES)
     bound = claim_of(instance, result)
     claim = "infeasibility" if bound is None else f"the lower bound {bound}"
-    is_infeasible, instance = result.status is Status.INFEASIBLE, uncapped(instance)
+    is_infeasible, instance = result.status is Status.INFEASIBLE, _as_certified(instance, result)
     claim = f"the claim that nothing fits within {bound - 1}" if is_infeasible and bound else claim
     labels_by_text(instance.labels)
     try:
         with output.atomic(path, kinds.CERTIFICATE) as draft:
             seconds = 0.0
             if bound == 0:
-                Writer(draft, {"lower_bound": 0, "rule": "tree", "vertices": []}).close()
+                about = {} if instance.objective == SPAN else {"objective": instance.objective}
+                Writer(draft, {"lower_bound": 0, "rule": "tree", "vertices": [], **about}).close()
             else:
                 options = {"path": os.fspath(draft), "lower_bound": bound, **_evidence(instance, result)}
+                options["infeasible"] = is_infeasible
                 run = runner(instance, Backend("certifier", options, "certifier"), settings)
                 _check_written(run, bound, claim, path)
                 seconds = run.seconds
@@ -189,6 +197,11 @@ def certify_with(
     return Certification(True, message, bound, is_infeasible, seconds=seconds + checking, checking_seconds=checking)
 
 
+def _as_certified(instance: Instance, result: Result | Solution) -> Instance:
+    """A bound on the span needs no band. Under another objective, the band is a part of the question."""
+    return uncapped(instance) if instance.objective == SPAN else capped(instance, result.max_color)
+
+
 def _evidence(instance: Instance, result: Result | Solution) -> dict[str, list[float]]:
     """Return the vertices of the result's evidence by number, and their prices."""
     number, evidence = {label: v for v, label in enumerate(instance.labels)}, result.evidence
@@ -204,6 +217,8 @@ def _check_written(run: Result, bound: int | None, claim: str, path: PathLike) -
     if run.span is not None and (bound is None or run.span < bound):
         message = f"{claim} is false: there is a coloring of span {run.span}"
         raise _Abandoned(message, failed=True, counterexample=run)
+    if run.stats.get("is_false") and "rule" not in run.stats:
+        raise _Abandoned(f"{claim} is false: the formula that denies it has a solution", failed=True)
     if "unwritable" in run.stats:
         raise InputError(f"cannot be written: {run.stats['unwritable']}", os.fspath(path))
     if run.stop is Stop.INTERRUPTED:

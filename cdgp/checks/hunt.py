@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from cdgp.certificates.questions import has_rules
 from cdgp.checks.certify import Certification, certify_with, supervised
 from cdgp.checks.crosscheck import Finding, RunRecord, cross_check
 from cdgp.checks.random_instances import drawn, with_features, with_question
@@ -202,7 +203,7 @@ def hunt(
                 break
         unsettled = undecided
         found = found and _shrink(found, examine, time.monotonic() + max(time_limit, _SECONDS_TO_SHRINK))
-        if found is not None and found.finding.kind == "miss" and found.instance.asks_plain_span:
+        if found is not None and found.finding.kind == "miss" and has_rules(found.instance):
             found = _with_certificate(found, supervisor, certificate)
         return Hunt(found, tried, unsettled, time.monotonic() - began)
 

@@ -38,10 +38,11 @@ def solve(arguments: Namespace) -> int:
         settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9) if seconds is None else seconds
     )
     instance = read_instance(arguments).posed(max_color=arguments.max_color)
-    if arguments.certificate is not None and not instance.asks_plain_span:
-        from cdgp.certificates.checker import NO_RULES
+    if arguments.certificate is not None:
+        from cdgp.certificates.questions import NO_RULES, has_rules
 
-        raise InputError(NO_RULES)
+        if not has_rules(instance):
+            raise InputError(NO_RULES)
     if arguments.json or arguments.out or arguments.certificate:
         labels_by_text(instance.labels)
     with Supervisor() as supervisor, _Ticker(instance.objective) as ticker:

@@ -9,6 +9,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from cdgp.certificates.checker import OutOfTime, Proof, check_certificate
+from cdgp.certificates.questions import has_rules
 from cdgp.checks.certify import Certification, certify_with, shortfall, supervised
 from cdgp.checks.recheck import Recheck, UncheckableClaim, claimed_bound, faults_in, recheck
 from cdgp.cli import DONE, FAILED, INTERRUPTED, UNDECIDED, say
@@ -87,11 +88,11 @@ def verify(arguments: Namespace) -> int:
         for payment in payments:
             show(f"{payment.kind}: {payment}")
         if checked is not None:
-            show(_certificate_text(checked, question, span, solution.max_color))
+            show(_certificate_text(checked, question, value, solution.max_color))
         if second is not None:
             show(f"{second.outcome}: {second.message}, under {question}")
         if claim and not (faults or verdicts):
-            flags = "--certificate FILE or " * instance.asks_plain_span + "--recheck SOLVER"
+            flags = "--certificate FILE or " * has_rules(instance) + "--recheck SOLVER"
             show(f"unchecked: {_claim_text(claim, solution, instance.objective)}; {flags} checks it")
     if second is not None and second.result.stop is Stop.INTERRUPTED:
         return INTERRUPTED
@@ -152,16 +153,16 @@ def _check_certificate(arguments: Namespace, instance: Instance, solution: Solut
     return _CheckedCertificate(proof, _Verdict.CERTIFIED if flaw is None else _Verdict.REJECTED, flaw)
 
 
-def _certificate_text(checked: _CheckedCertificate, question: str, span: int | None, max_color: int | None) -> str:
+def _certificate_text(checked: _CheckedCertificate, question: str, value: int | None, max_color: int | None) -> str:
     proof, verdict, cause = checked
     if verdict is not _Verdict.CERTIFIED:
         return f"certificate {verdict} under {question}: {cause}"
     if proof.infeasible:
         return f"certified: there is no coloring under {question}"
-    if max_color is not None and (proof.lower_bound or 0) > max_color:
+    if proof.objective == "span" and max_color is not None and (proof.lower_bound or 0) > max_color:
         return f"certified: nothing fits within {max_color} under {question}"
-    conclusion = ", so this one is optimal" if span == proof.lower_bound else ""
-    return f"certified: no span is below {proof.lower_bound} under {question}{conclusion}"
+    conclusion = ", so this one is optimal" if value == proof.lower_bound else ""
+    return f"certified: no {proof.objective} is below {proof.lower_bound} under {question}{conclusion}"
 
 
 def _question_json(instance: Instance, question: str) -> dict[str, object]:

@@ -279,6 +279,12 @@ class Instance:
         """Whether the objective is the span, and `edges` says all that is forbidden."""
         return self.objective == SPAN and not self._has_forbidden
 
+    @property
+    def _counts_changes(self) -> bool:
+        """Whether the cost is just the number of colors to keep that are lost."""
+        is_unweighted = all(weight == 1 for own in self.keep or () for _, weight in own)
+        return bool(self.keep) and is_unweighted and not self.relax and all(own.weight is None for own in self.listings)
+
     def constraints(self) -> Iterator[Listing]:
         """List what the objective asks of each pair of vertices.
 

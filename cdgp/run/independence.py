@@ -33,10 +33,10 @@ def engines_by_title(title: str) -> list[str]:
 
 
 def engines_on(instance: Instance, engines: Collection[str]) -> set[str]:
-    """Return the engines that a backend's proof may rest on. `auto` hands all but the plain span to others."""
+    """Return the engines that a backend's proof may rest on. On all but the plain span, `auto` calls on others."""
     if "auto" not in engines or instance.asks_plain_span:
         return set(engines)
-    return {*engines, *(("cpsat", "toulbar2") if instance.objective == "cost" else ("sat", "cadical"))}
+    return {*engines, "glucose", "toulbar2", *["cpsat"] * (instance.objective == "cost")}
 
 
 def engine_in_minizinc(solver: str) -> str:

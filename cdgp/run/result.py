@@ -296,5 +296,7 @@ def better_values(history: Iterable[Progress]) -> Iterator[tuple[float, int]]:
 
 def settled_at(history: Iterable[Progress], problem: Problem) -> float | None:
     """Return the time at which the bounds met, or under `eq` the time of the first coloring."""
-    met = (p.seconds for p in history if p.value is not None and (problem is Problem.EQ or p.value == p.lower_bound))
+    met = (
+        p.seconds for p in history if p.value is not None and (problem is Problem.EQ or p.value == (p.lower_bound or 0))
+    )
     return next(met, None)

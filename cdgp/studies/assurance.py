@@ -45,8 +45,9 @@ def engines_behind(run: RunRecord) -> set[str]:
     """Return the engines that a run used. The first version of the stored format has only the backend's title."""
     stored, title = run.environment.get("lineage"), run.result.solver
     engines = set(engine_names(stored, title) if stored else engines_by_title(title))
-    helper = "cpsat" if run.result.stats.get("with_cpsat") else run.result.stats.get("bound_by")
-    return engines | set(engines_by_title(helper) if isinstance(helper, str) else ())
+    helper = run.result.stats.get("bound_by")
+    engines |= set(engines_by_title(helper) if isinstance(helper, str) else ())
+    return engines | {"cpsat"} if run.result.stats.get("with_cpsat") else engines
 
 
 def assurance_of(verdict: Verdict, runs: Sequence[RunRecord], certified: int | Status | None) -> Assurance | None:

@@ -7,7 +7,7 @@ from cdgp.solvers.exact.bpb_exact import BpbExact
 
 
 class Auto(Solver):
-    """The default: bpb-exact for the span, and tabu search with an exact engine for the other questions."""
+    """The default: bpb-exact for the span, and portfolios of our own with outside engines for the other questions."""
 
     name = "auto"
     takes_demands = True
@@ -18,11 +18,11 @@ class Auto(Solver):
 
     def warm_up(self, instance: Instance) -> None:
         if not instance.asks_plain_span:
-            import cdgp.solvers.auto.objectives
+            import pysat.card  # noqa: F401
 
-            return
+            import cdgp.solvers.auto.objectives
         BpbExact().warm_up(instance)
-        if _needs_fallbacks(instance):
+        if _needs_fallbacks(instance) or not instance.asks_plain_span:
             import cdgp.solvers.auto.fallbacks  # noqa: F401
 
     def solve(self, instance: Instance, run: Run) -> None:
@@ -30,14 +30,23 @@ class Auto(Solver):
             from cdgp.solvers.auto.objectives import solve_any
 
             solve_any(instance, run)
-            return
-        if not _needs_fallbacks(instance):
-            BpbExact().solve(instance, run)
-            return
-        from cdgp.solvers.auto.fallbacks import fit_greedily, fit_with_cpsat
-        from cdgp.solvers.exact.restricted.solve import solve_restricted
+        else:
+            solve_span(instance, run)
 
-        solve_restricted(instance, run, self.solve, [fit_greedily, fit_with_cpsat])
+
+def solve_span(instance: Instance, run: Run, *, explains: bool = True) -> None:
+    """Minimize the span under = and >=. If nothing fits and it explains, a minimal conflict follows."""
+    if not instance.features:
+        BpbExact().solve(instance, run)
+        return
+    from cdgp.solvers.exact.restricted.solve import solve_restricted
+
+    outside = []
+    if _needs_fallbacks(instance):
+        from cdgp.solvers.auto.fallbacks import fit_greedily, fit_with_cpsat
+
+        outside = [fit_greedily, fit_with_cpsat]
+    solve_restricted(instance, run, solve_span, outside, explains=explains)
 
 
 def _needs_fallbacks(instance: Instance) -> bool:

@@ -127,7 +127,7 @@ def test_when_time_or_disk_runs_out_the_result_stays_and_no_file_does(cli, tmp_p
     cdgp.write(generate.geometric(80, seed=3), "g.col")
     arguments = ["solve", "g.col", "--out", "r.json", "--certificate", "p.cert"]
     late = cli(*arguments, "--certificate-time-limit", 1e-4)
-    assert late.code == 0 and "the time ran out" in late.err
+    assert late.code == 3 and "the time ran out" in late.err
     assert cli(*arguments).code == 0
     size = (tmp_path / "p.cert").stat().st_size
     (tmp_path / "p.cert").unlink()

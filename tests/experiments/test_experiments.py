@@ -55,3 +55,9 @@ def test_the_search_for_cliffs_under_restrictions(tmp_path):
 )
 def test_a_benchmark_runs_on_the_present_formats(tmp_path, script, arguments, heading):
     assert heading in run(script, tmp_path, *arguments)
+
+
+@pytest.mark.slow
+def test_the_survey_of_objectives_proves_that_a_wide_band_needs_no_change(tmp_path):
+    run("bench_objectives.py", tmp_path, "keep", "--districts", "hex19-9-kilohertz", "--rivals", "tabu")
+    assert pd.read_csv(tmp_path / "keep.csv").set_index("solver").proven["auto"] == 1

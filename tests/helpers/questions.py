@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import combinations, combinations_with_replacement, pairwise, product
 from typing import NamedTuple
@@ -122,3 +123,36 @@ def best_value(seed, plain_relations=False):
 
     values = (value(asked, plan) for plan in product(*map(choices, range(asked.n))))
     return min((own for own in values if own is not None), default=None)
+
+
+def duplex(seed):
+    """Radio links in pairs, with twins among them."""
+    rng, pairs = random.Random(seed), 5
+    edges = [(2 * i, 2 * i + 1, 10, "=") for i in range(pairs)]
+    for i, j in combinations(range(pairs), 2):
+        distance, ends = (
+            rng.choice([1, 2, 2]),
+            rng.choice([[], [(0, 0)], [(0, 1)], *[[(0, 0), (0, 1), (1, 0), (1, 1)]] * 3]),
+        )
+        edges += [(2 * i + a, 2 * j + b, distance, ">=") for a, b in ends]
+    lows = [rng.choice([range(1, 8), range(1, 8), [1, 2], [2, 5, 7]]) for _ in range(pairs)]
+    allowed = {v: [c + shift for c in lows[v // 2] for shift in (0, 10)] for v in range(2 * pairs)}
+    return cdgp.Instance.from_edges(edges, allowed=allowed).posed("order")
+
+
+def running(seed):
+    """A small network, planned within a tight band, in which some demands have changed since."""
+    rng = random.Random(seed)
+    edges = [(u, v, rng.choice([1, 1, 2])) for u, v in combinations(range(6), 2) if rng.random() < 0.5]
+    before = cdgp.Instance.from_edges(
+        edges, vertices=range(6), demands=[rng.randint(1, 3) for _ in range(6)], separations=2
+    )
+    old = cdgp.solve(before, "dsatur")
+    after = replace(before, demands=[demand + rng.choice([-1, 0, 0, 1]) for demand in before.demands])
+    return after.posed(keep=old.colors, max_color=old.span + 1)
+
+
+def t_colored(seed):
+    rng = random.Random(seed)
+    edges = [pair for pair in combinations(range(7), 2) if rng.random() < 0.7]
+    return cdgp.Instance.from_edges(edges).posed(forbid={0, *rng.sample(range(1, 7), 2)})

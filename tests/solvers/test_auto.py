@@ -28,3 +28,19 @@ def test_cpsat_as_a_strategy_proves_only_what_it_finishes(monkeypatch):
     monkeypatch.setattr(fallbacks, "count", lambda: iter([-4]))
     run, best = run_of_cpsat_alone(cdgp.generate.geometric(40, seed=3), 2)
     assert run.lower_bound < best < run.span
+
+
+def test_a_band_that_just_suffices_costs_nothing():
+    cells = cdgp.suite("philadelphia", "P6")[0]
+    for relaxed in "edges", "demands":
+        result = cdgp.solve(cells, relax=relaxed, max_color=180, time_limit=600)
+        assert (result.status, result.value) == ("optimal", 0)
+
+
+def test_the_result_names_the_engine_behind_its_bound():
+    edges = [(u, v, 2, None, 1 + (u + v) % 3) for u in range(6) for v in range(u)]
+    soft = cdgp.Instance.from_edges(edges, allowed=[1, 2, 4, 5, 9]).posed("cost")
+    result = cdgp.solve(soft, time_limit=600)
+    assert result.proven and result.stats["bound_by"] in ("auto", "toulbar2")
+    [verdict] = cdgp.compare([soft], ["auto", "toulbar2"]).assurances.values()
+    assert (verdict == "agreed") == (result.stats["bound_by"] == "auto")

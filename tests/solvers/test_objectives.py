@@ -9,7 +9,7 @@ from support import needs_minizinc
 import cdgp
 from cdgp.problem.evaluate import plan_of
 
-WHOLE = {"cpsat": 300, "sat": 300, "toulbar2": 300, "auto": 100, "milp": 60, "milp[engine=highs]": 40}
+WHOLE = {"cpsat": 300, "sat": 300, "toulbar2": 300, "auto": 500, "milp": 60, "milp[engine=highs]": 40}
 ADDED = ["cpsat-cliques", "milp-order", "milp-hybrid", "milp-assignment", "cpmpy", "cpmpy[engine=choco]"]
 
 
@@ -106,3 +106,9 @@ def test_a_first_plan_is_no_find_of_the_backend():
     assert (result.status, result.span, result.found_by) == ("optimal", 4, "start")
     with pytest.warns(cdgp.Notice, match="passed over"):
         assert cdgp.solve(path, start={"a": 1, "b": 1, "c": 1}).span == 4
+
+
+@pytest.mark.parametrize("solver", ["auto", "tabu", "cpsat"])
+def test_a_cost_of_0_is_proven_when_it_is_found(solver):
+    result = cdgp.solve(cdgp.Instance.from_edges([(0, 1, 2)]), solver, relax="edges", max_color=3)
+    assert result.proven and result.proof_seconds == result.incumbents[-1].seconds

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-from cdgp.errors import CdgpError, InputError, Refusal, quoted
+from cdgp.errors import CdgpError, InputError, quoted
 from cdgp.io import kinds, output
 from cdgp.models.common.boolean_model import BooleanModel
 from cdgp.models.common.color_range import clause_count
@@ -19,8 +19,10 @@ from cdgp.models.sat.log_encoding import LogEncoding
 from cdgp.models.sat.objectives import add_encoding
 from cdgp.models.sat.order_encoding import OrderEncoding
 from cdgp.problem.expansion import numbered
+from cdgp.problem.features import RESTRICTIONS
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.run import Run, report_plan
+from cdgp.run.solver import supported_by
 from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names, note_model_size, report_finished
 from cdgp.solvers.engines.sat import maxsat, search
 from cdgp.solvers.engines.sat.cnf import Cnf, GivenEncoding
@@ -62,10 +64,13 @@ class _SpanDescent(ModelSolver):
             search.engine_named(options["engine"])
 
     def _for_options(self, options: Mapping[str, Any]) -> Self:
-        if "engine" not in options:
+        if not options.keys() & {"engine", "encoding", "drat"}:
             return self
-        configured = copy.copy(self)
-        vars(configured).update(engines=("sat", search.engine_named(options["engine"])))
+        configured, engine = copy.copy(self), search.engine_named(options.get("engine", search.DEFAULT_ENGINE))
+        vars(configured).update(engines=("sat", engine))
+        # The other questions need an engine that is incremental and takes budgets, and have a model of their own.
+        if engine in (*search.ONE_SHOT, "lingeling") or options.keys() & {"encoding", "drat"}:
+            vars(configured).update(objectives=("span",), supports=set(supported_by(self)) & set(RESTRICTIONS))
         return configured
 
     def _is_bound_by_size_alone(self, instance: Instance) -> bool:
@@ -115,8 +120,6 @@ class _SpanDescent(ModelSolver):
 
     def _answer(self, question: Question, run: Run) -> None:
         engine = search.engine_named(run.options.get("engine", search.DEFAULT_ENGINE))
-        if engine in search.ONE_SHOT or run.options.keys() & {"encoding", "drat"}:
-            raise Refusal("Kissat and the options `encoding` and `drat` are only for the span under = and >=")
         boolean = self._boolean_model(question, run.check)
         task = partial(maxsat.minimize, boolean, question.objective, run.value, engine, run.seed)
         for news in helpers.stream(search.load_engines, task, run):

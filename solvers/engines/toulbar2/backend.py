@@ -32,6 +32,7 @@ class Toulbar2(Solver):
     takes_demands = True
     supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden", "unserved")
     libraries = ("pytoulbar2",)
+    _phases: search.Phases = ((False, 0.05), (True, 0.25), (False, 1.0))
 
     def warm_up(self, instance: Instance) -> None:
         helpers.prepare(search.load)
@@ -70,7 +71,9 @@ class Toulbar2(Solver):
                 if solutions := [row for row in rows if all(map(bytes.isdigit, row))]:
                     report_plan(run, plan_in(list(map(int, solutions[-1]))))
 
-            work = partial(search.minimize, search.Task(network, above, run.remaining, run.seed, Path(log.name)))
+            work = partial(
+                search.minimize, search.Task(network, above, run.remaining, run.seed, self._phases, Path(log.name))
+            )
             for news in helpers.stream(search.load, work, run, _SECONDS_TO_WIND_UP, read_log):
                 if isinstance(news, list):
                     report_plan(run, plan_in(news))
@@ -80,6 +83,12 @@ class Toulbar2(Solver):
                     run.report_bound(news + variables.offset)
         if not run.claims.infeasible and run.value != run.lower_bound:
             run.stop()
+
+
+class Prover(Toulbar2):
+    """Only the complete search, for a run that already has a good plan."""
+
+    _phases = ((False, 1.0),)
 
 
 def table_size(instance: Instance, max_color: int) -> int:

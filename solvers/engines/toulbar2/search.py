@@ -16,8 +16,8 @@ import numpy as np
 
 from cdgp.models.common.cost_network import FORBIDDEN, CostNetwork
 
-_PHASES = ((False, 0.05), (True, 0.25), (False, 1.0))
-"""Whether a phase searches neighborhoods, and its share of the time that remains."""
+Phases = tuple[tuple[bool, float], ...]
+"""Whether each phase searches neighborhoods, and its share of the time that remains."""
 _MOST_SECONDS_IN_NEIGHBORHOODS = 60
 _FROM_A_SHORT_SEARCH, _FROM_RANDOM_VALUES = 4, -1
 """toulbar2's codes for the first solution of the neighborhood search. A search pays only with good bounds."""
@@ -31,6 +31,7 @@ class Task(NamedTuple):
     """Only solutions that cost less are of interest."""
     seconds: float
     seed: int
+    phases: Phases
     log: Path
     """It gets a line of values for each better solution. toulbar2's own file of solutions is always one behind."""
 
@@ -44,7 +45,7 @@ def minimize(task: Task, send: Callable[[Any], None]) -> None:
     with task.log.open("ab") as log:
         os.dup2(log.fileno(), sys.stdout.fileno())
     end, above, has_vac = time.monotonic() + task.seconds, task.above, True
-    for is_local, share in _PHASES:
+    for is_local, share in task.phases:
         # Its limit is in whole seconds of CPU time.
         seconds = max(1, math.floor(share * (end - time.monotonic())))
         seconds = min(seconds, _MOST_SECONDS_IN_NEIGHBORHOODS) if is_local else seconds

@@ -14,23 +14,26 @@ from cdgp.run.run import Run
 from cdgp.run.solver import Solver
 from cdgp.solvers.exact.bpb_exact import BpbExact
 from cdgp.solvers.exact.proving.choose_prover import refutation_of
+from cdgp.solvers.exact.proving.questions import refutation_of_question
 from cdgp.solvers.exact.proving.task import Refutation, Task
 
 
 class Certifier(Solver):
     """Writes a certificate to the option `path`.
 
-    The option `lower_bound` is the claim, or None for infeasibility. `evidence` lists vertex numbers, and
+    The option `lower_bound` is the claim, or None for infeasibility. If `infeasible` is true beside it, it is the
+    span just above the band in which nothing fits. `evidence` lists vertex numbers, and
     `prices` has a price for each of them, or is empty.
     """
 
     name = "certifier"
     takes_demands = True
-    supports = ("relations", "allowed", "blocked", "fixed", "max_color")
+    supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden")
+    objectives = ("span", "order", "cost")
     libraries = ("numba",)
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        if options.keys() != {"path", "lower_bound", "evidence", "prices"}:
+        if options.keys() != {"path", "lower_bound", "infeasible", "evidence", "prices"}:
             super().check_options(options or {"none": None})
 
     def warm_up(self, instance: Instance) -> None:
@@ -50,7 +53,10 @@ class Certifier(Solver):
         prices = {v: price for v, price in zip(evidence, run.options["prices"], strict=False) if price > 0}
         task = Task(instance, np.array(evidence, np.int64), bound, run, prices=prices)
         try:
-            found = refutation_of(task)
+            if instance.asks_plain_span:
+                found = refutation_of(task)
+            else:
+                found = refutation_of_question(task, run.options["infeasible"])
         except TooLarge as error:
             raise Refusal(error.cause) from None
         if found is not None:
@@ -60,7 +66,8 @@ class Certifier(Solver):
 
 def _write(found: Refutation, task: Task) -> None:
     texts = [str(task.instance.labels[v]) for v in found.vertices.tolist()]
-    claim = {"infeasible": True} if task.bound is None else {"lower_bound": task.bound}
+    is_absolute = task.bound is None or "infeasible" in found.claim
+    claim = {"infeasible": True} if is_absolute else {"lower_bound": task.bound}
     try:
         with closing(Writer(task.run.options["path"], {**claim, **found.claim, "vertices": texts})) as writer:
             for step in found.steps:

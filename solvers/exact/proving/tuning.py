@@ -35,3 +35,5 @@ RELAXED_SHARE_WITH_EXACT_EDGES = 0.1
 """Of that time. Taken as least distances, exact edges seldom force the bound."""
 NODES_TO_SPARE = 3
 """Times the nodes that the solver may spend on counting one core."""
+RELAXATION_SHARE, PINNED_CLIQUES = 0.2, 4
+"""Of the time, for a relaxation that may prove too little; and the cliques that race as the slots of an order."""

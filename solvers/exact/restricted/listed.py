@@ -25,7 +25,7 @@ class ListedBounds(PlanBounds):
         """The cells with a price in the core that has least room."""
         self._fixed = outer.instance.fixed or ((),) * rest.n
         super().__init__(rest, outer.run, unit=1)
-        self.cells.holes = holes_from(_holes(outer.instance, self.cells.vertices.tolist(), outer.top))
+        self.cells.holes = holes_from(holes_of(outer.instance, self.cells.vertices.tolist(), outer.top))
         self._number_the_copies()
         outer.on_improvement = self._follow
         self._follow()
@@ -83,14 +83,19 @@ def listed_bounds(outer: RestrictedBounds) -> ListedBounds | None:
     instance = outer.instance
     if instance.is_exact.any() or instance.n > MAX_TOTAL_DEMAND or _hole_count(instance) > tuning.MOST_HOLES:
         return None
+    if not any((rest := without_fixed_colors(instance)).demands or ()):
+        outer.offer(fixed_plan(instance))
+        return None
+    return ListedBounds(outer, rest)
+
+
+def without_fixed_colors(instance: Instance) -> Instance:
+    """Return the plain network with the demands that the fixed colors leave."""
     demands, separations = instance.demands or (1,) * instance.n, instance.separations or (1,) * instance.n
     fixed = instance.fixed or ((),) * instance.n
     # With no separation, a cell repeats a fixed color if it has one.
     left = tuple(0 if own and not d else k - len(own) for k, d, own in zip(demands, separations, fixed, strict=True))
-    if not any(left):
-        outer.offer(fixed_plan(instance))
-        return None
-    return ListedBounds(outer, Instance(instance.labels, instance.edges, demands=left, separations=separations))
+    return Instance(instance.labels, instance.edges, demands=left, separations=separations)
 
 
 def fixed_plan(instance: Instance) -> IntArray:
@@ -107,7 +112,7 @@ def _hole_count(instance: Instance) -> int:
     return sum(map(len, lists)) + int(np.array(list(map(len, instance.fixed)))[instance.edges[:, :2]].sum())
 
 
-def _holes(instance: Instance, vertices: list[int], top: int) -> list[Intervals]:
+def holes_of(instance: Instance, vertices: list[int], top: int) -> list[Intervals]:
     """Return, for each of these vertices, the colors up to the top that its lists or some fixed color rule out."""
     fixed, near_fixed = instance.fixed or ((),) * instance.n, dict[int, Intervals]()
     has_fixed = np.array(list(map(bool, fixed)))

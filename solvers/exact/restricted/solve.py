@@ -15,7 +15,9 @@ from cdgp.solvers.exact.restricted.minimal_conflict import Decider, explain
 from cdgp.solvers.exact.restricted.strategies import Outside, search
 
 
-def solve_restricted(instance: Instance, run: Run, solve_plain: Decider, outside: Outside = ()) -> None:
+def solve_restricted(
+    instance: Instance, run: Run, solve_plain: Decider, outside: Outside = (), *, explains: bool = True
+) -> None:
     def decide(part: Instance, trial: Run) -> None:
         converted, channels = in_channel_numbers(part)
         if not (converted.restricts_colors or converted.exact_pairs is not None):
@@ -35,7 +37,7 @@ def solve_restricted(instance: Instance, run: Run, solve_plain: Decider, outside
         trial.should_stop()
 
     decide(instance, run)
-    if run.claims.infeasible:
+    if run.claims.infeasible and explains:
         began = run.elapsed
         run.report_conflict(explain(instance, run, decide))
         run.stats["explaining_seconds"] = run.elapsed - began

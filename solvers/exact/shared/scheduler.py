@@ -188,15 +188,21 @@ def turns(strategies: list[Strategy], bounds: Bounds, prize: float = 0.0) -> Ste
     return _Pool(strategies, bounds, prize).turns()
 
 
-def take_turns(strategies: list[Strategy], bounds: Bounds, run: Run, prize: float = 0.0) -> None:
-    """Run a portfolio on all threads of the run, until the bounds meet. The kernels release the GIL.
+def take_turns(
+    strategies: list[Strategy],
+    bounds: Bounds,
+    run: Run,
+    prize: float = 0.0,
+    is_done: Callable[[], bool] = lambda: False,
+) -> None:
+    """Run a portfolio on all threads of the run, until the bounds meet or it is done. The kernels release the GIL.
 
     Whichever thread closes the bounds, or fails, stops the run, so that the others leave their kernels.
     """
     pool = _Pool(strategies, bounds, prize)
 
     def follow(steps: Steps) -> None:
-        while not run.should_stop() and next(steps, None) is not None:
+        while not (run.should_stop() or is_done()) and next(steps, None) is not None:
             wait_until_running()
 
     def work() -> None:

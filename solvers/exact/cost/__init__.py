@@ -1,0 +1,1 @@
+"""The least cost: interference, unserved demands and changes to a running plan."""
