@@ -76,10 +76,12 @@ def _minimize_cost(bounds: ValueBounds, network: Network | None) -> None:
     has_tables = instance.demands is None and instance.allowed is not None
     engines: list[Solver] = [Prover(), CpSat()] if has_tables else [CpSat()]
     size = assignment_size(instance, highest_color(instance))
-    if has_tables or size <= tuning.SMALL_MODEL:
-        if size > tuning.SMALL_MODEL:
-            _search(strategies, bounds, _brief(run) * run.remaining / 2, has_converged)
-        prove_with(engines, bounds, _brief(run))
+    if has_tables and size > tuning.SMALL_MODEL:
+        _search(strategies, bounds, _brief(run) * run.remaining / 2, has_converged)
+    if has_tables or table_size(instance, highest_color(instance)) <= tuning.SMALL_TABLES:
+        prove_with([Prover()], bounds, _brief(run))
+    if size <= tuning.SMALL_MODEL:
+        prove_with([CpSat()], bounds, _brief(run))
     _search(strategies, bounds, tuning.SEARCH_SHARE * run.remaining, has_converged)
     try_for_no_cost(bounds, tuning.UNLIKELY_ENGINE_SHARE)
     is_promising = has_converged() or size <= tuning.SMALL_MODEL

@@ -20,5 +20,5 @@ SEARCH_SHARE, ENGINE_SHARE, UNLIKELY_ENGINE_SHARE = 0.5, 0.95, 0.2
 """For local search before the long attempt; and for that attempt, depending on whether a proof seems within reach."""
 SMALL_MODEL, MODEL_SIZE_PER_SECOND = 3000, 1000
 """In constraints. CP-SAT settles most models up to the first, and gets nowhere on one that is large for its time."""
-SMALL_TABLES = 500_000
-"""Up to so many costs, an engine often refutes at once an order or a T-span on which the cores are lost."""
+SMALL_TABLES = 2_000_000
+"""Up to so many costs, an engine often has a proof at once, above all on a tiny or a tree-like network."""
