@@ -267,7 +267,7 @@ def test_no_cut_of_a_certificate_passes():
             check(instance, content[:end])
     assert "goes on" in check(instance, pack(claim, [*numbers, 0])).flaw
     with pytest.raises(cdgp.InputError, match="newer cdgp"):
-        check(instance, gzip.compress(b"cdgp-certificate 3\n{}\n"))
+        check(instance, gzip.compress(b"cdgp-certificate 4\n{}\n"))
 
 
 FUZZ = """
