@@ -1,18 +1,18 @@
 """The backends `dsatur`, `squeaky-wheel` and `tabu`."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import chain
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from cdgp.problem.instance import Instance, IntArray, Problem
 from cdgp.run.run import Run
 from cdgp.run.solver import Solver
+from cdgp.solvers.heuristics import squeaky_wheel, tabu
 from cdgp.solvers.heuristics.dsatur import dsatur
 from cdgp.solvers.heuristics.network import Network, network_of
-from cdgp.solvers.heuristics.squeaky_wheel import squeaky_wheel
-from cdgp.solvers.heuristics.tabu import tabu_search
+from cdgp.solvers.heuristics.options import Parameter, values_of
 from cdgp.solvers.heuristics.weighted_tabu import weighted_tabu
 
 
@@ -24,6 +24,10 @@ class _Heuristic(Solver):
     takes_demands = True
     supports: ClassVar[Collection[str]] = ("max_color",)
     libraries = ("numba",)
+    _parameters: ClassVar[Mapping[str, Parameter]] = {}
+
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        values_of(self.name, self._parameters, options)
 
     def _improve(self, network: Network, first: IntArray, run: Run) -> Iterable[IntArray]:
         return ()
@@ -48,15 +52,17 @@ class SqueakyWheel(_Heuristic):
     """First fit, over and over, with the vertices that ended too high moved forward."""
 
     name = "squeaky-wheel"
+    _parameters = squeaky_wheel.PARAMETERS
 
     def _improve(self, network: Network, first: IntArray, run: Run) -> Iterable[IntArray]:
-        return squeaky_wheel(network, first, run)
+        return squeaky_wheel.squeaky_wheel(network, first, run)
 
 
 class Tabu(_Heuristic):
     """Tabu search that lowers the edges' summed shortfall within a fixed span, or the weights that a plan pays."""
 
     name = "tabu"
+    _parameters = tabu.PARAMETERS
     objectives = ("span", "order", "cost")
     takes_demands = True
     supports = ("relations", "allowed", "blocked", "fixed", "max_color", "forbidden", "unserved")
@@ -69,4 +75,4 @@ class Tabu(_Heuristic):
             pass
 
     def _improve(self, network: Network, first: IntArray, run: Run) -> Iterable[IntArray]:
-        return tabu_search(network, first, run)
+        return tabu.tabu_search(network, first, run)

@@ -13,15 +13,17 @@ from cdgp.native.jit import helper, kernel, lowest_bit, random_below, random_sta
 from cdgp.problem.instance import IntArray
 from cdgp.run.run import Run
 from cdgp.solvers.heuristics.network import Network, check_table, longest_distance, plain_bound
+from cdgp.solvers.heuristics.options import Parameter, values_of
 
 _WORD_BITS = 6
 _WORD = 1 << _WORD_BITS
 _ALL = np.uint64(2**_WORD - 1)
-_MOST_MOVED = 8
-"""Moving every blamed request at once would scramble a long order, and take quadratic time."""
+PARAMETERS = {"moved": Parameter(8, 1, 10**6)}
+"""How many blamed requests move forward in a round. Moving all would scramble a long order, and take quadratic time."""
 
 
 class _State(NamedTuple):
+    moved: int
     words: int
     barred: Words
     """A row of so many words for each cell, with a bit for each color."""
@@ -38,6 +40,7 @@ def squeaky_wheel(network: Network, first: IntArray, run: Run) -> Iterator[IntAr
     words = (span + longest_distance(network)) // _WORD + 2
     check_table(network.cells * words)
     state = _State(
+        moved=values_of("squeaky-wheel", PARAMETERS, run.options)["moved"],
         words=words,
         barred=np.zeros(network.cells * words, np.uint64),
         order=np.argsort(first, kind="stable"),
@@ -96,7 +99,7 @@ def _beat(network: Network, state: _State, span: int, stop: Bytes) -> bool:
                 _bar(s, g.near[slot] * s.words, max(0, bit - g.distance[slot] + 1), bit + g.distance[slot] - 1)
         if blamed == 0:
             return True
-        for number in range(min(blamed, _MOST_MOVED)):
+        for number in range(min(blamed, s.moved)):
             place = s.blamed[number]
             request, target = s.order[place], random_below(s.random, place)
             for later in range(place, target, -1):

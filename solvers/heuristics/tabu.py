@@ -16,22 +16,26 @@ from cdgp.native.vectors import LANES, add, at_most, load, maximum, minimum, sma
 from cdgp.problem.instance import IntArray
 from cdgp.run.run import Run
 from cdgp.solvers.heuristics.network import Network, check_table, interference, longest_distance, plain_bound
+from cdgp.solvers.heuristics.options import Parameter, values_of
 
-_LEAST_TENURE, _TENURE_PHASES, _MOVES_PER_PHASE = 4, 4, 500
-"""A color that a cell has left is tabu for 4 moves and up to 4, 8, 16 or 32 more, in turn.
+PARAMETERS = {"tenure": Parameter(4, 1, 100), "stall": Parameter(10_000, 1, 10**9), "shake": Parameter(30, 0, 100)}
+"""A color that a cell has left is tabu for `tenure` moves, and up to 1, 2, 4 or 8 times as many more, in turn.
 
-On random geometric graphs of 50 to 120 vertices, 3 does as well as 4, and 1, 10 and 25 end 1% to 3% higher.
+On random geometric graphs of 50 to 120 vertices, 3 does as well as 4, and 1, 10 and 25 end 1% to 3% higher. After
+`stall` moves without a new best, `shake` percent of the requests get random colors. Neither matters much.
 """
-_CALENDAR = 256
+_TENURE_PHASES, _MOVES_PER_PHASE = 4, 500
+_CALENDAR = 2048
 """The moves ahead for which the ends of tenures are kept. It exceeds twice the longest tenure."""
-_MOVES_TO_STALL, _SHAKEN_PERCENT = 10_000, 30
-"""After so many moves without a new best, this share of the requests gets random colors. Neither matters much."""
 _FAR = 2**62
 
 
 class _State(NamedTuple):
     """A cell's row has its color 1 at `margin`, so that no tent reaches into another row."""
 
+    tenure: int
+    stall: int
+    shake: int
     width: int
     margin: int
     never: int
@@ -59,7 +63,7 @@ def tabu_search(network: Network, first: IntArray, run: Run) -> Iterator[IntArra
     span = int(first.max())
     if span <= plain_bound(network):
         return
-    state = _new_state(network, first, run.seed)
+    state = _new_state(network, first, run.seed, values_of("tabu", PARAMETERS, run.options))
     search = vectors.compiled(_search, state.cost.dtype.name)
     while span > plain_bound(network) and search(network, state, span - 1, run.stop_flag):
         span = int(state.colors.max()) + 1
@@ -67,7 +71,7 @@ def tabu_search(network: Network, first: IntArray, run: Run) -> Iterator[IntArra
     run.stats["moves"] = int(state.moves[0])
 
 
-def _new_state(network: Network, first: IntArray, seed: int) -> _State:
+def _new_state(network: Network, first: IntArray, seed: int, parameters: dict[str, int]) -> _State:
     dtype = vectors.lane_type(int(interference(network).max()))
     margin = vectors.width_for(longest_distance(network))
     width = vectors.width_for(int(first.max())) + 2 * margin + LANES
@@ -76,6 +80,9 @@ def _new_state(network: Network, first: IntArray, seed: int) -> _State:
     check_table(network.cells * width + sum(lengths))
     tents = [np.maximum(0, d - abs(np.arange(length) - d + 1)) for d, length in zip(distances, lengths, strict=True)]
     return _State(
+        tenure=parameters["tenure"],
+        stall=parameters["stall"],
+        shake=parameters["shake"],
         width=width,
         margin=margin,
         never=min(int(np.iinfo(dtype).max), _FAR),
@@ -189,7 +196,7 @@ def _best_move(g: Network, s: _State, span: int, slack: int) -> tuple[int, int, 
 @helper
 def _forbid(s: _State, place: int, move: int) -> None:
     phase = move // _MOVES_PER_PHASE % _TENURE_PHASES
-    end = move + _LEAST_TENURE + random_below(s.random, _LEAST_TENURE << phase)
+    end = move + s.tenure + random_below(s.random, s.tenure << phase)
     while s.calendar[end % _CALENDAR] >= 0:
         end += 1
     s.tabu[place], s.calendar[end % _CALENDAR] = s.never, place
@@ -216,8 +223,8 @@ def _search(network: Network, state: _State, span: int, stop: Bytes) -> bool:
             total += change
         if total < least:
             least, improved_at = total, move
-        elif move - improved_at > _MOVES_TO_STALL:
-            least = total = _restart(g, s, span, _SHAKEN_PERCENT)
+        elif move - improved_at > s.stall:
+            least = total = _restart(g, s, span, s.shake)
             improved_at = move
     s.moves[0] = move
     return total == 0

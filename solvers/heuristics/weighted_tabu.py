@@ -1,5 +1,6 @@
 """Tabu search for every objective and relation. Span and order fall by closing colors and repairing the plan."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 from itertools import chain
@@ -18,15 +19,15 @@ from cdgp.solvers.heuristics.weighted_tabu_kernel import Network, Pace, State, s
 
 _MOST_ENTRIES = 20_000_000
 """Of each table, at 8 bytes an entry."""
-_REPAIR = Pace(moves=4000, candidates=40, longest_rest=0)
+_REPAIR = Pace(moves=4000, candidates=40, longest_rest=0, least_tenure=3)
 """A round takes some hundredths of a second. More candidates make a large network slow, and gain little."""
 _CANDIDATES, _REST_EXPONENT = (3, 5, 10), 1.3
 """Each round under `cost` draws its candidates, and its longest rest as a power of the number of variables.
 
 Few candidates and long rests force moves uphill. On the CALMA instances, 40 without a rest end up to 9 times higher.
 """
-_ROUNDS_TO_STALL, _SHAKEN_SHARE = 2, 0.2
-"""After so many rounds without a better plan, the search returns to the best and places up to this share anew."""
+_MOVES_TO_STALL, _SHAKEN_PERCENT = 8000, 20
+"""After so many moves without a better plan, the search returns to the best and places up to this share anew."""
 _NEVER = 2**62
 
 
@@ -86,6 +87,7 @@ class _Tabu:
         return value
 
     def _round(self, to_beat: int, pace: Pace = _REPAIR) -> int:
+        pace = pace._replace(least_tenure=int(self.run.options.get("tenure", pace.least_tenure)))
         floor = int(self.network.least_cost.sum())
         cost = search(self.network, self.state, pace, to_beat, floor, self.run.stop_flag)
         if cost < to_beat:
@@ -94,16 +96,18 @@ class _Tabu:
 
     def _shake(self) -> None:
         self.state.value[:] = self.state.best
-        shaken = self.rng.random(self.network.variables) < _SHAKEN_SHARE * self.rng.random()
+        share = self.run.options.get("shake", _SHAKEN_PERCENT) / 100
+        shaken = self.rng.random(self.network.variables) < share * self.rng.random()
         self.state.value[shaken] = self.rng.integers(self.network.value_count[shaken])
 
     def lower_cost(self) -> Iterator[None]:
         least, stalled = _NEVER, 0
+        patience = math.ceil(self.run.options.get("stall", _MOVES_TO_STALL) / _REPAIR.moves)
         while least > self.network.least_cost.sum() and self.run.value != 0:
             rest = int(self.network.variables ** (_REST_EXPONENT * self.rng.random()))
-            cost = self._round(least, Pace(_REPAIR.moves, int(self.rng.choice(_CANDIDATES)), rest))
+            cost = self._round(least, _REPAIR._replace(candidates=int(self.rng.choice(_CANDIDATES)), longest_rest=rest))
             least, stalled = cost, stalled + 1 if cost == least else 0
-            if stalled and stalled % _ROUNDS_TO_STALL == 0 and least < _NEVER:
+            if stalled and stalled % patience == 0 and least < _NEVER:
                 self._shake()
             yield
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from cdgp.native.arrays import Bytes, Floats, Ints, Words
 from cdgp.native.jit import helper, kernel, random_below, stopped, unchecked
 
-_LEAST_TENURE, _TENURE_SPREAD, _PHASES, _MOVES_PER_PHASE = 3, 10, 4, 500
+_TENURE_SPREAD, _PHASES, _MOVES_PER_PHASE = 10, 4, 500
 """The spread doubles from phase to phase, since no one tenure suits all networks."""
 _PRICE_STEP = 1.05
 """The price doubles or halves in 14 moves, which is about one tenure."""
@@ -66,6 +66,7 @@ class Pace(NamedTuple):
     candidates: int
     """The troubled variables whose values one move looks at."""
     longest_rest: int
+    least_tenure: int
 
 
 @helper
@@ -171,7 +172,9 @@ def search(network: Network, state: State, pace: Pace, to_beat: int, floor: int,
             old_hard, old_soft = _costs(g, s, variable, s.value[variable])
             hard, soft = _costs(g, s, variable, value)
             broken, paid = broken + hard - old_hard, paid + soft - old_soft
-            tenure = _LEAST_TENURE + random_below(s.random, _TENURE_SPREAD << s.moves[0] // _MOVES_PER_PHASE % _PHASES)
+            tenure = pace.least_tenure + random_below(
+                s.random, _TENURE_SPREAD << s.moves[0] // _MOVES_PER_PHASE % _PHASES
+            )
             s.tabu_until[_place_of(g, variable, s.value[variable])] = s.moves[0] + tenure
             s.rests_until[variable] = s.moves[0] + random_below(s.random, pace.longest_rest + 1)
             _charge(g, s, variable, -1)
