@@ -6,20 +6,22 @@ from typing import TYPE_CHECKING
 from cdgp.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from cdgp import generate, plots
+    from cdgp import generate, plots, solvers
     from cdgp.certificates.checker import Proof, check_certificate
     from cdgp.checks.certify import Certification, certify
     from cdgp.checks.contract import Check, check_solver
     from cdgp.checks.crosscheck import Bounds, Finding, RunRecord, State, Verdict
     from cdgp.checks.hunt import Counterexample, Hunt, hunt
+    from cdgp.counting import Count, colorings, count
     from cdgp.errors import CdgpError, InputError, Notice, PluginError, Refusal, StudyError
     from cdgp.graphs.theorems import GraphClass, Info, info
+    from cdgp.io.graph_streams import read_graphs
     from cdgp.io.reading import read
     from cdgp.io.solutions import Solution, read_solution, write_solution
     from cdgp.io.writing import write
     from cdgp.problem.costs import Payment
     from cdgp.problem.evaluate import value_of, verify, violations
-    from cdgp.problem.instance import Instance, Problem
+    from cdgp.problem.instance import Instance, Labeling, Problem
     from cdgp.problem.objectives import Objective
     from cdgp.problem.relations import Listing, Relation
     from cdgp.report import write_report
@@ -44,9 +46,11 @@ _MODULES = {
     "checks.contract": ["Check", "check_solver"],
     "checks.crosscheck": ["Bounds", "Finding", "RunRecord", "State", "Verdict"],
     "checks.hunt": ["Counterexample", "Hunt", "hunt"],
+    "counting": ["Count", "colorings", "count"],
+    "io.graph_streams": ["read_graphs"],
     "errors": ["CdgpError", "InputError", "Notice", "PluginError", "Refusal", "StudyError"],
     "graphs.theorems": ["GraphClass", "Info", "info"],
-    "problem.instance": ["Instance", "Problem"],
+    "problem.instance": ["Instance", "Labeling", "Problem"],
     "io.reading": ["read"],
     "io.solutions": ["Solution", "read_solution", "write_solution"],
     "io.writing": ["write"],
@@ -80,6 +84,7 @@ __all__ = [
     "Claims",
     "Comparison",
     "Constraint",
+    "Count",
     "Counterexample",
     "Difference",
     "Evidence",
@@ -90,6 +95,7 @@ __all__ = [
     "Info",
     "InputError",
     "Instance",
+    "Labeling",
     "Listing",
     "Merge",
     "Notice",
@@ -117,7 +123,9 @@ __all__ = [
     "certify",
     "check_certificate",
     "check_solver",
+    "colorings",
     "compare",
+    "count",
     "generate",
     "hunt",
     "info",
@@ -125,9 +133,11 @@ __all__ = [
     "merge_studies",
     "plots",
     "read",
+    "read_graphs",
     "read_solution",
     "solve",
     "solver_names",
+    "solvers",
     "suite",
     "value_of",
     "verify",
@@ -140,7 +150,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name in ("generate", "plots"):
+        if name in ("generate", "plots", "solvers"):
             return import_module(f"cdgp.{name}")
         for module, names in _MODULES.items():
             if name in names:

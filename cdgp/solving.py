@@ -35,6 +35,7 @@ def solve(
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     max_color: int | None = None,
+    target: int | None = None,
     minimize: str | None = None,
     relax: str | Iterable[str] = (),
     keep: Mapping[Any, Any] | None = None,
@@ -64,6 +65,8 @@ def solve(
         The backend's own options. They override those in brackets.
     max_color : int, optional
         If given, only colorings within it count, and ``infeasible`` means that nothing fits.
+    target : int, optional
+        End the run at a coloring of this value or less.
     minimize, relax, keep, forbid, start : optional
         Another question, or a first plan, as in `Instance.posed`.
     on_progress : callable, optional
@@ -94,7 +97,7 @@ def solve(
         raise InputError("solve takes an Instance; make one with cdgp.read or Instance.from_edges")
     instance = instance.posed(minimize, relax=relax, keep=keep, forbid=forbid, max_color=max_color, start=start)
     backend = Backend.of(solver)
-    settings = Settings(time_limit, threads, seed, {**backend.options, **(options or {})})
+    settings = Settings(time_limit, threads, seed, {**backend.options, **(options or {})}, target)
     if isinstance(backend.solver, str):
         check_namesakes(backend.solver)
     loaded = load(backend.solver)
@@ -117,6 +120,8 @@ def execute(
     settings: Settings,
     listener: ProgressListener | None = None,
     on_start: Callable[[Run, float], object] | None = None,
+    *,
+    is_scored: bool = False,
 ) -> Result:
     began = time.perf_counter()
     try:
@@ -132,14 +137,14 @@ def execute(
         stop, message = _explain(error)
         return conclude(instance, title, Findings(stop=stop, message=message))
     setup_seconds = time.perf_counter() - began
-    run = Run(plain, settings, listener)
+    run = Run(plain, settings, listener, _is_scored=is_scored)
     if on_start is not None:
         on_start(run, settings.hang_limit(plain))
         stopwatch_of(run).restart()
     seconds = _watch(solver, plain, run, settings)
     clock = stopwatch_of(run)
     cpu_seconds, setup_seconds = clock.cpu_seconds, setup_seconds + clock.paused_seconds
-    result = replace(conclude(instance, title, findings_of(run)), stats=_plain_data(run.stats))
+    result = replace(conclude(instance, title, findings_of(run)), stats=_plain_data(run.stats), target=settings.target)
     return replace(result, seconds=seconds, setup_seconds=setup_seconds, cpu_seconds=cpu_seconds)
 
 
@@ -148,7 +153,9 @@ def _as_posed_to(solver: Solver, title: str, instance: Instance) -> Instance:
 
     Demands become copies of their vertices, unless the backend takes them as they are.
     """
-    plain = replace(instance, name="instance", derived_from=None, is_altered=False, folder=None, files=())
+    plain = replace(
+        instance, name="instance", derived_from=None, is_altered=False, folder=None, files=(), labeling=None
+    )
     if instance.objective != COST:
         plain = replace(plain._hard_part, demand_weights=None) if plain.listings or plain.demand_weights else plain
     try:

@@ -1,14 +1,19 @@
 """`cdgp compare`, `report` and `merge`."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 
 from cdgp.cli import DONE, FAILED, INTERRUPTED, UNDECIDED, say
 from cdgp.cli.display import progress_bar
+from cdgp.cli.graphs import MOST_IN_A_STUDY, graphs_in, sweep, table_path, write_table
 from cdgp.cli.inputs import given, read_instances, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.cli.standings import show_comparison
 from cdgp.errors import InputError, counted
+from cdgp.io.graph_streams import holds_graphs
+from cdgp.problem.instance import Instance
 from cdgp.run.backend_text import split_outside_brackets
+from cdgp.run.registry import SolverLike
 from cdgp.studies.compare import compare as run_comparison
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.extend import extend
@@ -26,10 +31,27 @@ def compare(arguments: Namespace) -> int:
         raise InputError("--show-code and --trust-code go with --again")
     if arguments.show_code:
         return _show_code(arguments)
-    if arguments.again is not None:
-        comparison = _run_again(arguments)
-    else:
-        comparison = _run(arguments) if arguments.add_to is None else _add(arguments)
+    if arguments.again is not None or arguments.add_to is not None:
+        return _conclude(arguments, _add(arguments) if arguments.again is None else _run_again(arguments))
+    paths, solvers = _described(arguments)
+    streams = list(filter(holds_graphs, paths))
+    graphs, endless = graphs_in(arguments, streams)
+    others = [path for path in paths if path not in streams]
+    if endless is not None:
+        if others:
+            raise InputError(f"a study holds {MOST_IN_A_STUDY:,} graphs; compare on more without {others[0]}")
+        return sweep(arguments, endless, solvers)
+    instances = (read_instances(arguments, others) if others else []) + [graph for _, graph in graphs]
+    if not instances:
+        raise InputError("standard input holds no graph")
+    table = table_path(arguments) if graphs else None
+    comparison = _run(arguments, instances, solvers)
+    if table is not None:
+        write_table(table, [code for code, _ in graphs], comparison)
+    return _conclude(arguments, comparison)
+
+
+def _conclude(arguments: Namespace, comparison: Comparison) -> int:
     if arguments.json:
         show_json(comparison.to_json())
     else:
@@ -50,7 +72,8 @@ def compare(arguments: Namespace) -> int:
     return UNDECIDED if arguments.certify and comparison._uncertified_claims() else DONE
 
 
-def _run(arguments: Namespace) -> Comparison:
+def _described(arguments: Namespace) -> tuple[list[str], Sequence[SolverLike] | None]:
+    """Return the paths and the backends. A study file fills in the flags that were not given."""
     solvers = None if arguments.solvers is None else split_outside_brackets(arguments.solvers)
     if arguments.seed is not None:
         if arguments.seeds is not None:
@@ -64,11 +87,16 @@ def _run(arguments: Namespace) -> Comparison:
         described = read_study_file(paths[0])
         vars(arguments).update(described | given(arguments, *described))
         paths, solvers = described["instances"], solvers or described.get("solvers")
+    return paths, solvers
+
+
+def _run(arguments: Namespace, instances: list[Instance], solvers: Sequence[SolverLike] | None) -> Comparison:
     settings = settings_of(arguments)
-    instances = read_instances(arguments, paths)
     default = " (the default; --time-limit changes it)" if arguments.time_limit is None else ""
     say(f"{counted(len(instances), 'instance')}; time limit {settings.time_limit:g} s a run{default}")
-    options = given(arguments, *_EXECUTION, "time_limit", "threads", "seeds", "memory_limit", "known", "max_color")
+    options = given(
+        arguments, *_EXECUTION, "time_limit", "threads", "seeds", "memory_limit", "known", "max_color", "target"
+    )
     with progress_bar("runs") as advance:
         return run_comparison(instances, solvers, on_progress=advance, rerun=_names(arguments.rerun), **options)
 
@@ -121,7 +149,14 @@ def report(arguments: Namespace) -> int:
     comparison = whole.select(_names([arguments.solvers or ""]), _names(arguments.instances))
     scatter = None if arguments.scatter is None else split_outside_brackets(arguments.scatter)
     folder = arguments.out or store.path.parent
-    page = write_report(comparison, folder, scatter=scatter, bounds=arguments.bounds, families=arguments.family)
+    page = write_report(
+        comparison,
+        folder,
+        scatter=scatter,
+        bounds=arguments.bounds,
+        families=arguments.family,
+        published=arguments.published,
+    )
     for finding in comparison.improvements:
         say(f"improvement on {finding.instance}: {finding.solver} {finding.message}")
     show(str(page))

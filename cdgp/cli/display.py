@@ -42,7 +42,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 @contextmanager
-def progress_bar(description: str, *, shares_output: bool = False) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(description: str, *, shares_output: bool = False) -> Iterator[Callable[[int, int | None], None]]:
     """Show a bar on standard error, if that is a terminal. With `shares_output`, printed lines go above the bar."""
     if not sys.stderr.isatty():
         yield lambda done, total: None
@@ -60,8 +60,8 @@ def progress_bar(description: str, *, shares_output: bool = False) -> Iterator[C
     with Progress(*columns, console=Console(stderr=True), **options) as bar:
         task = bar.add_task(description, total=None)
 
-        def advance(done: int, total: int) -> None:
-            if bar.tasks[0].total is None:
+        def advance(done: int, total: int | None) -> None:
+            if bar.tasks[0].total is None and total is not None:
                 # What was done before, such as the runs that a study reuses, says nothing of our speed.
                 bar.reset(task, completed=done, total=total)
             else:

@@ -34,6 +34,10 @@ def choices_of(arguments: Namespace) -> Choices:
     return Choices(**given(arguments, *_CHOICES))
 
 
+def options_of(arguments: Namespace, choices: Choices, **overrides: Any) -> Options:
+    return Options(choices=choices, minimize=objective_asked(arguments), **given(arguments, *_OPTIONS) | overrides)
+
+
 def read_instance(
     arguments: Namespace,
     file: str | None = None,
@@ -49,8 +53,7 @@ def read_instance(
     file, own = file or arguments.file, choices_of(arguments) if choices is None else choices
     if names_a_suite(file):
         return posed(arguments, _one_of_a_suite(arguments, file), own)
-    options = Options(choices=own, minimize=objective_asked(arguments), **given(arguments, *_OPTIONS) | overrides)
-    instance, account = reading.read_with_account(file, options)
+    instance, account = reading.read_with_account(file, options_of(arguments, own, **overrides))
     if explain and account:
         say(f"{file}: read as {account}")
     instance = posed(arguments, instance, own)
@@ -123,14 +126,21 @@ def _read_files(arguments: Namespace, paths: list[str]) -> list[Instance]:
     choices.check_found()
     repeats = Counter(instance.name for instance in found.values())
     common = Path(os.path.commonpath(list(found)))
-    uniform = "" if arguments.uniform is None else f" (uniform {arguments.uniform})"
-    suffix = "" if arguments.cells is None else f" (cells {Path(arguments.cells).name})"
-    suffix += "" if arguments.blocked is None else f" (blocked {colors_text(color_list(arguments.blocked, 'blocked'))})"
-    names = (str(path.relative_to(common)) if repeats[item.name] > 1 else item.name for path, item in found.items())
     return [
-        replace(item, name=name + uniform + ("" if item.demands is None else " (demands)") + suffix)
-        for name, item in zip(names, found.values(), strict=True)
+        named_for_reading(
+            arguments, replace(item, name=str(path.relative_to(common))) if repeats[item.name] > 1 else item
+        )
+        for path, item in found.items()
     ]
+
+
+def named_for_reading(arguments: Namespace, instance: Instance) -> Instance:
+    """Add to the name how the file was read, so that one study can hold several readings of it."""
+    suffix = "" if arguments.uniform is None else f" (uniform {arguments.uniform})"
+    suffix += "" if instance.demands is None else " (demands)"
+    suffix += "" if arguments.cells is None else f" (cells {Path(arguments.cells).name})"
+    suffix += "" if arguments.blocked is None else f" (blocked {colors_text(color_list(arguments.blocked, 'blocked'))})"
+    return replace(instance, name=instance.name + suffix) if suffix else instance
 
 
 def _read_folder(arguments: Namespace, folder: Path, choices: Choices) -> dict[Path, Instance]:

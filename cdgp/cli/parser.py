@@ -48,6 +48,9 @@ def build_parser() -> ArgumentParser:
     new = command("new", "new:new", "write a short, working plug-in to start from", json=False)
     new.add_argument("name", metavar="NAME", help="the backend's name, and that of its new file")
     new.add_argument("--kind", required=True, choices=("sat", "milp", "cpsat", "cpmpy", "minizinc", "heuristic"))
+    new.add_argument(
+        "--demands", action="store_true", help="with a variable for each cell and color, for multicoloring"
+    )
     _export(command("export", "backends:export", "write a model for an outside solver", json=False))
     _generate(command("generate", "instances:generate", "make a random instance", json=False))
     _instance_file(info := command("info", "instances:info", "describe an instance, and apply the paper's theorems"))
@@ -118,6 +121,7 @@ def _question(parser: ArgumentParser, *, start: bool = True) -> None:
     add("--relax", action="append", choices=("edges", "demands"), help="let a plan break these at a cost; repeatable")
     add("--keep", metavar="PLAN", help="change this running plan as little as possible")
     add("--forbid", metavar="LIST", help="a T-coloring: in place of its distance, no edge has these differences")
+    add("--labeling", metavar="RULE", help="label the graph: `radio`, or the distances by hops, such as 2,1")
     if start:
         add("--start", metavar="PLAN", help="a first plan, which does not change the question")
 
@@ -134,6 +138,17 @@ def _max_color(parser: ArgumentParser, meaning: str = "only colorings within it 
     parser.add_argument("--max-color", type=int, metavar="K", help=meaning)
 
 
+def _target(parser: ArgumentParser) -> None:
+    def target(text: str) -> int | str:
+        if text != "known" and not (text.isdecimal() and len(text) < 19):
+            raise ArgumentTypeError(f"{text!r} is neither a whole number nor `known`")
+        return text if text == "known" else int(text)
+
+    parser.add_argument(
+        "--target", type=target, metavar="N", help="end a run at this value, or at the best `known` one"
+    )
+
+
 def _memory_limit(add: Any) -> None:
     add("--memory-limit", metavar="SIZE", help="in MiB, or such as 2G; default: none")
 
@@ -146,6 +161,9 @@ def _solve(parser: ArgumentParser) -> None:
     parser.add_argument("--out", metavar="FILE", help="write the result (.json) or the coloring (.csv, .tsv, .xlsx)")
     parser.add_argument("--row-per-cell", action="store_true", help="in that table, put a cell's colors side by side")
     parser.add_argument("--plot", metavar="FILE", help="draw the coloring (.png, .svg, .pdf)")
+    parser.add_argument("--count", action="store_true", help="count the optimal colorings, or all within --max-color")
+    parser.add_argument("--all", metavar="FILE", help="write those colorings, one a row (.csv, .tsv)")
+    _target(parser)
     parser.add_argument("--certificate", metavar="FILE", help="write a proof of the lower bound or the infeasibility")
     parser.add_argument(
         "--certificate-time-limit", type=float, metavar="S", help=f"default: {CERTIFYING_FACTOR} times the time limit"
@@ -159,7 +177,8 @@ def _compare(parser: ArgumentParser) -> None:
         "files",
         nargs="*",
         metavar="FILE_OR_FOLDER",
-        help="instances, suite:NAME or suite:NAME/PATTERN, or one .toml file that describes the study",
+        help="instances, suite:NAME or suite:NAME/PATTERN, graph6 files or - for such a stream, "
+        "or one .toml file that describes the study",
     )
     add(
         "--solvers",
@@ -172,6 +191,7 @@ def _compare(parser: ArgumentParser) -> None:
     add("--trust-code", action="store_true", default=None, help="with --again, run the study's plug-ins and commands")
     add("--out", metavar="DIR", help="store each run here as it finishes, and run only what is missing")
     _max_color(parser)
+    _target(parser)
     add("--jobs", type=int, metavar="N", help="runs at once, each on cores of its own; default: 1")
     add("--seeds", type=_seeds, metavar="LIST", help="a run for each seed, such as 0,1,2 or 0-9")
     add("--known", metavar="CSV", help="published values: the columns `instance`, and `optimum`, `lower` or `upper`")
@@ -251,6 +271,7 @@ def _report(parser: ArgumentParser) -> None:
         metavar="INSTANCE",
         help="plot its bounds over time; default: the six slowest",
     )
+    add("--published", metavar="CSV", help="other methods' values: the columns instance, method, value and source")
     add("--superseded", action="store_true", help="include the runs that later commands replaced")
 
 

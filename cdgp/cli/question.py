@@ -1,4 +1,4 @@
-"""The flags that put another question to an instance: --minimize, --relax, --keep, --forbid and --start."""
+"""The flags that put another question to an instance: --minimize, --relax, --keep, --forbid, --labeling, --start."""
 
 from argparse import Namespace
 from dataclasses import replace
@@ -9,9 +9,10 @@ from cdgp.io.options import Choices
 from cdgp.io.solutions import read_solution_with
 from cdgp.problem.color_lists import colors_text
 from cdgp.problem.instance import Coloring, Instance
+from cdgp.problem.labeling import labeled, labeling_rule
 from cdgp.problem.relations import t_set
 
-_FLAGS = ("minimize", "relax", "keep", "forbid", "start", "max_color", "encoding")
+_FLAGS = ("minimize", "relax", "keep", "forbid", "labeling", "start", "max_color", "encoding")
 
 
 def _flags(arguments: Namespace) -> Namespace:
@@ -25,6 +26,14 @@ def objective_asked(arguments: Namespace) -> str | None:
 
 def posed(arguments: Namespace, instance: Instance, choices: Choices) -> Instance:
     flags = _flags(arguments)
+    if flags.labeling is not None:
+        if flags.forbid is not None:
+            raise InputError("--labeling and --forbid both set the distances; give one of them")
+        rule = labeling_rule(flags.labeling)
+        try:
+            instance = labeled(instance, rule)
+        except InputError as error:
+            raise error.locate(instance.name) from None
     # The band of a plan to keep depends on whether one is given. Otherwise each command applies it in its own way.
     max_color = flags.max_color if flags.keep else None
     relaxed = instance.posed(flags.minimize, relax=flags.relax or (), forbid=flags.forbid, max_color=max_color)
@@ -50,6 +59,7 @@ def named_for_question(arguments: Namespace, instance: Instance) -> Instance:
     parts = [flags.minimize] * (flags.minimize is not None and not instance.name.endswith(f"({flags.minimize})"))
     parts += [f"relax {name}" for name in instance.relax if flags.relax]
     parts += [f"{name} {Path(file).name}" for name in ("keep", "start") if (file := getattr(flags, name))]
+    parts += [f"labeling {instance.labeling.rule}"] if flags.labeling and instance.labeling else []
     if flags.forbid is not None:
         differences = (d for low, high in t_set(flags.forbid).forbidden for d in range(low, high + 1))
         parts.append(f"forbid {colors_text(tuple(differences))}")

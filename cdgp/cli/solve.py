@@ -5,9 +5,9 @@ import threading
 import time
 from argparse import Namespace
 from dataclasses import replace
-from itertools import accumulate, groupby, islice
 
 from cdgp.cli import BAD_INPUT, DONE, FAILED, INTERRUPTED, NO_PLAN_EXISTS, UNDECIDED, say
+from cdgp.cli.answer import posed_text, show_result
 from cdgp.cli.inputs import read_instance, settings_of
 from cdgp.cli.output import show, show_json
 from cdgp.errors import InputError, counted
@@ -15,18 +15,17 @@ from cdgp.io import kinds, output
 from cdgp.io.labels import labels_by_text
 from cdgp.io.solutions import result_to_json, solution_kind, write_solution
 from cdgp.limits import CERTIFYING_FACTOR
-from cdgp.problem.instance import RELAXABLE, Instance, Problem
+from cdgp.problem.instance import Instance
+from cdgp.problem.labeling import labeling_number
 from cdgp.problem.posing import terms_of
-from cdgp.report.wording import certification_text, coloring_text, constraint_text, objective_text, question_text
-from cdgp.run.result import Evidence, Progress, Result, Status, Stop
+from cdgp.report.wording import certification_text, objective_text, question_text
+from cdgp.run.result import Progress, Result, Status, Stop
 from cdgp.run.run import Settings
 from cdgp.suites.catalog import Entry, entry_of
 from cdgp.workers.entrant import Entrant, memory_bytes
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
 
-_COLORS_SHOWN = 200
-_EVIDENCE_SHOWN, _CONSTRAINTS_SHOWN = 40, 100
 _LOG_LINES_SHOWN = 10
 
 
@@ -38,6 +37,12 @@ def solve(arguments: Namespace) -> int:
         settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9) if seconds is None else seconds
     )
     instance = read_instance(arguments).posed(max_color=arguments.max_color)
+    settings = replace(settings, target=_target(instance, arguments.target))
+    if is_counted := arguments.count or arguments.all is not None:
+        from cdgp.cli.counting import count_colorings, count_text
+        from cdgp.counting import countable
+
+        countable(instance, None)
     if arguments.certificate is not None:
         from cdgp.certificates.questions import NO_RULES, has_rules
 
@@ -50,7 +55,7 @@ def solve(arguments: Namespace) -> int:
         output.check_all(outputs)
         default = " (the default; --time-limit changes it)" if arguments.time_limit is None else ""
         say(
-            f"{instance.name}: {_posed(instance.problem, instance.demands is not None)}"
+            f"{instance.name}: {posed_text(instance.problem, instance.demands is not None)}"
             f"{objective_text(instance.objective, terms_of(instance))}, "
             f"{counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}; "
             f"{entrant.title}, time limit {settings.time_limit:g} s{default}"
@@ -60,12 +65,27 @@ def solve(arguments: Namespace) -> int:
         result = run_one(supervisor, entrant.job(instance, settings, memory_limit), ticker.note).result
         lookup.join()
     # The files are written even if standard output has closed, and a failed write cannot hide the result.
+    count, number = None, labeling_number(instance, result.span)
     try:
+        if not arguments.json:
+            show_result(result, number)
+        if is_counted and result.status is not Status.ERROR and result.stop is not Stop.REFUSED:
+            sys.stdout.flush()
+            count = count_colorings(
+                arguments, instance, result, settings.time_limit - result.seconds, supervisor.interrupted
+            )
         if arguments.json:
-            show_json(result_to_json(result) | vars(settings) | {"options": entrant.options})
+            more: dict[str, object] = {"options": entrant.options}
+            more |= {"labeling_number": number} if instance.labeling else {}
+            more |= {} if count is None else {"count": count.colorings, "count_is_complete": count.is_complete}
+            show_json(result_to_json(result) | vars(settings) | more)
         else:
-            _show_result(result)
+            if count is not None:
+                show(f"{'count':12} {count_text(instance, count)}")
             _say_what_is_known(instance, result, settings)
+        if entrant.options.get("log") is True and not arguments.json:
+            for line in result.log.splitlines():
+                say(line)
         if result.status is Status.ERROR or result.stop is Stop.REFUSED:
             for line in result.log.splitlines()[-_LOG_LINES_SHOWN:]:
                 say(f"log: {line}")
@@ -73,6 +93,7 @@ def solve(arguments: Namespace) -> int:
     finally:
         _write_files(arguments, instance, result)
     code = INTERRUPTED if supervisor.interrupted.is_set() else _exit_code(arguments, result)
+    code = code or (UNDECIDED if count is not None and not count.is_complete else DONE)
     if arguments.certificate is None:
         return code
     if code not in (INTERRUPTED, FAILED, BAD_INPUT) and (result.proven or result.lower_bound is not None):
@@ -82,8 +103,12 @@ def solve(arguments: Namespace) -> int:
     return code or UNDECIDED
 
 
-def _posed(problem: Problem, has_demands: bool) -> str:
-    return f"{problem} {'with' if has_demands else 'without'} demands" if problem is Problem.MINGEQ else problem
+def _target(instance: Instance, given: int | str | None) -> int | None:
+    if not isinstance(given, str):
+        return given
+    from cdgp.studies.known import match_known
+
+    return match_known(None, [instance]).targets([instance])[instance.name]
 
 
 def _outputs(arguments: Namespace) -> list[tuple[str | None, kinds.Kind]]:
@@ -95,7 +120,12 @@ def _outputs(arguments: Namespace) -> list[tuple[str | None, kinds.Kind]]:
         from cdgp.report.drawing import check_picture_suffix
 
         check_picture_suffix(arguments.plot)
-    return [(arguments.out, kind), (arguments.plot, kinds.PLOT), (arguments.certificate, kinds.CERTIFICATE)]
+    if arguments.all is not None:
+        from cdgp.cli.counting import check_suffix
+
+        check_suffix(arguments.all)
+    others = (arguments.plot, kinds.PLOT), (arguments.certificate, kinds.CERTIFICATE), (arguments.all, kinds.COLORINGS)
+    return [(arguments.out, kind), *others]
 
 
 def _lacks_plan(arguments: Namespace, result: Result) -> bool:
@@ -191,64 +221,3 @@ class _Ticker:
     def __exit__(self, *exception: object) -> None:
         self._done.set()
         self._thread.join()
-
-
-def _evidence_text(evidence: Evidence) -> str:
-    named = list(map(str, evidence.vertices[:_EVIDENCE_SHOWN]))
-    if evidence.prices is not None:
-        named = [f"{label}={price:.4g}" for label, price in zip(named, evidence.prices, strict=False)]
-    more = " ..." if len(evidence.vertices) > _EVIDENCE_SHOWN else ""
-    text = f"{evidence.kind} of {counted(len(evidence.vertices), 'vertex')}: {' '.join(named)}{more}"
-    if evidence.constraints is None:
-        return text
-    return f"{text}; these cannot hold together, and {'none can go' if evidence.is_minimal else 'some may be needless'}"
-
-
-def _band_text(evidence: Evidence, first: int, last: int) -> str:
-    count, others = sum(map(bool, evidence.prices or ())), not all(evidence.prices or ())
-    fixed = "; the others count by their fixed colors" if others and evidence.kind == "prices" else ""
-    return f"the colors {first} to {last}, for the {counted(count, 'vertex')} with a price{fixed}"
-
-
-def _show_result(result: Result) -> None:
-    reason = "" if result.proven else f" ({result.stop.replace('_', ' ')})"
-    cpu = "" if result.cpu_seconds is None else f" ({result.cpu_seconds:.3f} of CPU)"
-    asked = _posed(result.problem, bool(result.has_demands)) + objective_text(result.objective, result.terms)
-    source = {"greedy": " (the greedy start)", "start": " (the plan to start from)"}.get(result.found_by or "", "")
-    lines = {
-        "status": f"{result.status}{reason}, under {asked}",
-        "message": None if result.status is Status.ERROR or result.stop is Stop.REFUSED else result.message,
-        result.objective: None if result.value is None else f"{result.value}{source}",
-        **({} if result.objective == "span" else {"span": result.span}),
-        "lower bound": result.lower_bound,
-        "seconds": f"{result.seconds:.3f}{cpu}, after {result.setup_seconds:.2f} of imports and compilation",
-        "stats": ", ".join(f"{k} {round(v, 6) if isinstance(v, float) else v}" for k, v in result.stats.items()),
-    }
-    if result.evidence is not None:
-        lines["evidence"] = _evidence_text(result.evidence)
-        lines["bottleneck"] = result.evidence.band and _band_text(result.evidence, *result.evidence.band)
-    if result.colors is not None:
-        counts = accumulate(len(own) if isinstance(own, list) else 1 for own in result.colors.values())
-        shown = dict(islice(result.colors.items(), sum(count <= _COLORS_SHOWN for count in counts)))
-        more = " ... (--out or --json gives all)" if len(shown) < len(result.colors) else ""
-        lines["colors"] = (coloring_text(shown) + more).lstrip()
-    for name, value in lines.items():
-        if value not in (None, ""):
-            show(f"{name:12} {value}")
-    constraints = (result.evidence and result.evidence.constraints) or ()
-    for constraint in constraints[:_CONSTRAINTS_SHOWN]:
-        show(f"{'':12} {constraint_text(constraint)}")
-    if len(constraints) > _CONSTRAINTS_SHOWN:
-        show(f"{'':12} ... (--out or --json gives all {len(constraints)})")
-    for kind, group in groupby(result.payments, key=lambda payment: payment.kind):
-        payments = list(group)
-        show(f"{kind:12} {len(payments):,}, at a cost of {sum(payment.weight for payment in payments):,}")
-        for payment in payments[:_CONSTRAINTS_SHOWN]:
-            show(f"{'':12} {payment}" + f" (weight {payment.weight})" * (payment.weight != 1))
-        if len(payments) > _CONSTRAINTS_SHOWN:
-            show(f"{'':12} ... (--out or --json gives all)")
-    ways = [f"--relax {name}" for name in RELAXABLE if f"relax {name}" not in result.terms]
-    if result.status is Status.INFEASIBLE and result.problem is not Problem.EQ and ways:
-        show(f"{'advice':12} {' or '.join(ways)} gives the best plan that fits, and lists what it gives up")
-        if "keep" in result.terms and result.max_color is not None:
-            show(f"{'':12} --max-color sets the band, which otherwise ends at the span of the plan to keep")

@@ -9,14 +9,24 @@ from rich.text import Text
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.cli.display import show_table, styled
 from cdgp.cli.output import show
+from cdgp.problem.labeling import labeling_number
 from cdgp.report.summary import caveats, deciding_measure, too_few_instances, unranked
-from cdgp.report.wording import RANKING_RULE, coloring_text, difference_text, percent_text, seconds_text
+from cdgp.report.wording import coloring_text, difference_text, percent_text, ranking_rule, seconds_text
 from cdgp.run.result import Status, Stop
 from cdgp.studies.comparison import Comparison
+from cdgp.studies.scores import FINDING
 from cdgp.studies.timing import has_late_coloring, has_late_proof, value_in_time
 
 _LONGEST_LISTING = 500
 _FINDINGS_SHOWN = 50
+_COUNTS = {"time-outs": "time_outs", "misses": "misses", "errors": "errors", "wrong": "contradictions"}
+_COUNTS["no coloring"] = "uncolored"
+_TIMES = {
+    "primal integral": "primal_integral",
+    "PAR-2": "par2",
+    "total time": "total_seconds",
+    "CPU time": "cpu_seconds",
+}
 _SHOUTED = {"contradiction": "WRONG", "miss": "MISS"}
 _STYLES = {
     "contradiction": "bold red",
@@ -37,7 +47,9 @@ def show_comparison(comparison: Comparison) -> None:
         rows = ([name, *(_cell(comparison, runs[name, solver]) for solver in solvers)] for name in comparison.instances)
         show_table(["instance", *solvers], rows)
         for name, verdict in comparison.verdicts.items():
-            show(f"{name}: {verdict}" + ("; certified" if comparison.assurances[name] == "certified" else ""))
+            number = labeling_number(comparison.instances[name], verdict.span)
+            labeled = "" if number is None else f"; labeling number {'at most ' * (verdict.state != 'optimal')}{number}"
+            show(f"{name}: {verdict}{labeled}" + "; certified" * (comparison.assurances[name] == "certified"))
     else:
         states = Counter(verdict.state for verdict in comparison.verdicts.values())
         show(", ".join(f"{count} {state}" for state, count in states.items()) + "; --json or the report lists them")
@@ -48,18 +60,26 @@ def show_comparison(comparison: Comparison) -> None:
 
 
 def show_ranking(comparison: Comparison) -> None:
-    counts, times = ["proven", "time-outs", "misses", "errors", "wrong"], ["PAR-2", "total time", "CPU time"]
-    show_table(
-        ["rank", "solver", *counts, "no coloring", "mean gap", "primal integral", *times],
-        (
-            [s.rank or "none", s.solver, f"{s.proven}/{s.runs}", s.time_outs, s.misses, s.errors,
-             s.contradictions, s.uncolored, percent_text(s.mean_gap),
-             *map(seconds_text, (s.primal_integral, s.par2, s.total_seconds, s.cpu_seconds))]
-            for s in comparison.scores
-        ),
-    )  # fmt: skip
-    show(RANKING_RULE)
+    is_finding, scores = comparison.contest == FINDING, comparison.scores
+    columns: dict[str, list[object]] = {
+        "rank": [s.rank or "none" for s in scores],
+        "solver": [s.solver for s in scores],
+    }
+    if is_finding:
+        columns["at target"] = [percent_text(s.success_rate) for s in scores]
+        columns["time to target"] = [seconds_text(s.target_par2) for s in scores]
+    columns["proven"] = [f"{s.proven}/{s.runs}" for s in scores]
+    columns |= {heading: [getattr(s, name) for s in scores] for heading, name in _COUNTS.items()}
+    columns["mean gap"] = [percent_text(s.mean_gap) for s in scores]
+    columns |= {heading: [seconds_text(getattr(s, name)) for s in scores] for heading, name in _TIMES.items()}
+    if comparison._provers and len(scores) > 1:
+        other = "proving" if is_finding else "finding"
+        columns[f"in {other}"] = [getattr(s, f"{other}_rank") or "none" for s in scores]
+    show_table(list(columns), zip(*columns.values(), strict=True))
+    show(ranking_rule(comparison))
     show("PAR-2 is the mean time to a proof, where a run without one in time costs twice its limit.")
+    if is_finding:
+        show("The time to target is counted likewise. Without --target, the target is the best known value.")
     for sentence in unranked(comparison):
         show(sentence)
     neighbors = set(map(frozenset, pairwise(score.solver for score in comparison.scores)))

@@ -24,6 +24,7 @@ from cdgp.limits import DEFAULT_CERTIFYING_TIME
 from cdgp.problem.costs import payments_of
 from cdgp.problem.evaluate import plan_of, span_of, value_of
 from cdgp.problem.instance import Instance, Problem, capped
+from cdgp.problem.labeling import labeling_number
 from cdgp.problem.posing import terms_of
 from cdgp.report.wording import certification_text, question_text
 from cdgp.run.result import Status, Stop
@@ -83,6 +84,7 @@ def verify(arguments: Namespace) -> int:
         for fault in faults:
             show(f"invalid under {question}: {fault}")
         found = f"span {span}" if instance.objective == "span" else f"{instance.objective} {value}, span {span}"
+        found += "" if (number := labeling_number(instance, span)) is None else f", largest label {number} from 0"
         if not faults:
             show(f"no coloring to check under {question}" if span is None else f"valid under {question}: {found}")
         for payment in payments:
@@ -240,6 +242,8 @@ def _take_question_from_result(arguments: Namespace) -> tuple[str, tuple[str, ..
         arguments.relax = [term.removeprefix("relax ") for term in stated.terms if term.startswith("relax ")] or None
         if arguments.keep is not None and getattr(arguments, "max_color", None) is None:
             arguments.max_color = stated.max_color
+    if arguments.labeling is None:
+        arguments.labeling = next((term.split()[-1] for term in stated.terms if term.startswith("labeling ")), None)
     return str(stated.objective), stated.terms
 
 

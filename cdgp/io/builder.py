@@ -15,6 +15,7 @@ from cdgp.io.restrictions import Restrictions
 from cdgp.limits import MAX_DISTANCE, MAX_EDGES, MAX_TOTAL_DEMAND, MAX_VERTICES, check_limit
 from cdgp.problem.features import features_text
 from cdgp.problem.instance import Instance, IntArray, Problem
+from cdgp.problem.labeling import labeled
 from cdgp.problem.numerals import whole_number
 from cdgp.problem.objectives import SPAN, Objective
 from cdgp.problem.relations import Listing, Relation, plain_relation, t_set, weight_of
@@ -36,6 +37,7 @@ class Builder:
         self.relax: tuple[str, ...] = ()
         self.keep: dict[int, list[tuple[int, int]]] = {}
         self.demand_weights: dict[int, int] = {}
+        self.labeling: str | None = None
         self.start: tuple[tuple[int, ...], ...] | None = None
         self.numbers: dict[Hashable, int] = {}
         self.demands: dict[int, int] = {}
@@ -137,7 +139,7 @@ class Builder:
         lists = self.restrictions.by_vertex(labels, demands)
         lists.update(exact_pairs=exact_pairs, max_color=self.max_color)
         instance = Instance(labels, edges, self.posed, name, demands, separations, **lists)
-        instance = self._with_question(instance)
+        instance = self._with_question(instance if self.labeling is None else labeled(instance, self.labeling))
         return instance if self.options.uniform is None else instance.with_uniform(self.options.uniform)
 
     def _with_question(self, plain: Instance) -> Instance:

@@ -112,7 +112,7 @@ def detect(text: str, suffix: str) -> Format:
         raise unread("LGL" if head.startswith("#") else "METIS")
     if any(re.match(r"%\s*bip\b", line) for line in all_lines[:1]):
         raise OtherProblem("a bipartite KONECT file numbers its two sides apart; give each vertex a label of its own")
-    if lines and all(map(_GRAPH6.fullmatch, lines)) and all(map(_has_graph6_length, lines)):
+    if lines and all(map(is_graph6, lines)):
         return Format.GRAPH6
     if any(map(_ATTRIBUTES.match, lines)) and all(line.endswith("}") for line in lines):
         return Format.EDGE_LIST
@@ -159,7 +159,10 @@ def graph6_size(text: str) -> tuple[int, int]:
     return sum((ord(char) - 63) << 6 * place for place, char in enumerate(reversed(text[first:end]))), end
 
 
-def _has_graph6_length(line: str) -> bool:
+def is_graph6(line: str) -> bool:
+    """Return whether the line has the characters and the length of a graph in one of nauty's formats."""
+    if not _GRAPH6.fullmatch(line):
+        return False
     if line[0] in ":&;":
         return True
     n, used = graph6_size(line)

@@ -7,7 +7,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import chain
 from pathlib import Path
 
@@ -25,21 +25,27 @@ _BLOCK_CHARACTERS = 2**15
 """Some two thousand edges: enough to pay for a call of numpy, and quickly read line by line if one is unusual."""
 
 
+@contextmanager
+def unpacked(source: PathLike | io.BufferedReader, file: str) -> Iterator[io.BufferedReader | gzip.GzipFile]:
+    """Yield the content of a file or an open stream, unpacked if it is gzip. `file` names it in an error."""
+    try:
+        with nullcontext(source) if isinstance(source, io.BufferedReader) else open(source, "rb") as raw:
+            yield gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"the gzip data is damaged or cut short ({error})", file) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file) from None
+
+
 def read_bytes(path: PathLike) -> bytes:
     """Return the file's content, unpacked if it is gzip."""
     file = os.fspath(path)
     content = io.BytesIO()
     note_inputs([file])
-    try:
-        with open(path, "rb") as raw:
-            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            while chunk := stream.read(2**22):
-                content.write(chunk)
-                check_unpacked_size(content.tell(), file)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"the gzip data is damaged or cut short ({error})", file) from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", file) from None
+    with unpacked(path, file) as stream:
+        while chunk := stream.read(2**22):
+            content.write(chunk)
+            check_unpacked_size(content.tell(), file)
     return content.getvalue()
 
 
@@ -60,9 +66,13 @@ def check_unpacked_size(size: int, file: str | None = None) -> None:
         raise InputError(f"the content, unpacked, is over the limit of {MAX_FILE_BYTES >> 20} MiB", file)
 
 
+def encoding_of(data: bytes) -> str | None:
+    return chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)["encoding"]
+
+
 def text_of(data: bytes, file: str, encoding: str | None = None) -> str:
     """Return the text, with "\\n" at the end of each line."""
-    used = encoding or chardet.detect(data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS)["encoding"]
+    used = encoding or encoding_of(data)
     try:
         text = io.TextIOWrapper(io.BytesIO(data), used or "utf-8").read()
     except LookupError:

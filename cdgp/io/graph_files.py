@@ -96,7 +96,9 @@ def _gml(text: str) -> nx.Graph[Any]:
 def _graph6(text: str) -> nx.Graph[Any]:
     lines = text.split()
     if len(lines) != 1:
-        raise InputError(f"holds {len(lines):,} graphs, one a line; an instance is one, so give each a file")
+        raise InputError(
+            f"holds {len(lines):,} graphs, one a line; an instance is one, so name the file to `cdgp compare`"
+        )
     line = re.sub(r"^>>\w+<<", "", lines[0])
     if not re.fullmatch(r":?[?-~]+", line):
         raise InputError("not graph6 or sparse6: the characters must lie between ? and ~", line=1)

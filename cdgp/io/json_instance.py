@@ -13,19 +13,20 @@ from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
 from cdgp.problem.features import KINDS, largest_color
 from cdgp.problem.instance import Instance, Problem
+from cdgp.problem.labeling import labeling_rule
 from cdgp.problem.numerals import whole_number
 from cdgp.problem.objectives import COST, SPAN, objective_named
 from cdgp.problem.relations import UNBOUNDED, Listing, plain_form, weight_of
 
 FORMAT = "cdgp-instance"
 VERSION = 3
-"""Version 2 adds relations, lists of colors and `max_color`, and version 3 objectives, weights and sets of differences.
+"""Version 2 adds relations, lists of colors and `max_color`, and version 3 objectives, weights, T-sets and labelings.
 
 An instance is written in the lowest version that holds it.
 """
 _KEYS = {"format", "version", "name", "comment", "problem", "vertices", "edges", "demands", "separations"}
 _KEYS |= {*KINDS, "blocked_for_all", "max_color"}
-_KEYS |= {"objective", "relax", "keep", "demand_weights", "start"}
+_KEYS |= {"objective", "relax", "keep", "demand_weights", "start", "labeling"}
 
 
 def parse_json(text: str) -> Any:
@@ -103,6 +104,8 @@ def _add_question(document: dict[str, Any], builder: Builder) -> None:
         if not is_triple or (label := label_from_json(entry[0])) not in builder.numbers:
             raise InputError(f"entry {position} of `keep` must be [vertex, color, weight], not {quoted(entry)}")
         builder.keep.setdefault(builder.numbers[label], []).append((entry[1], entry[2]))
+    if "labeling" in document:
+        builder.labeling = labeling_rule(str(document["labeling"]))
     if "start" in document:
         if not all(isinstance(own, list) for own in document["start"]):
             raise InputError("`start` must have a list of colors for each entry of `vertices`")
@@ -160,6 +163,7 @@ def _question_of(instance: Instance, labels: list[Any]) -> dict[str, Any]:
         "keep": [(label, *own) for label, kept in zip(labels, instance.keep or (), strict=False) for own in kept],
         "demand_weights": instance.demand_weights,
         "start": instance.start,
+        "labeling": instance.labeling and instance.labeling.rule,
     }
     return {key: value for key, value in members.items() if value}
 
@@ -176,6 +180,8 @@ def write(instance: Instance) -> bytes:
     if instance.demands is not None:
         document |= {"demands": instance.demands, "separations": instance.separations}
     document["edges"] = [(labels[u], labels[v], d) for u, v, d in instance.edge_list()]
+    if instance.labeling is not None:
+        document["edges"] = [(labels[u], labels[v], 1) for u, v in instance.labeling.pairs]
     if instance.exact_pairs is not None:
         relations = ("=" if is_exact else ">=" for is_exact in instance.is_exact)
         document["edges"] = [(*edge, relation) for edge, relation in zip(document["edges"], relations, strict=True)]

@@ -48,6 +48,8 @@ INSTANCE = Kind(
 )
 RESULT = Kind("a result", (rb'\{\s*"format": "cdgp-result"',))
 PLAN = Kind("a plan", (rb"vertex(?:[,\t]color|(?:[,\t]color \d+)+)(?:[,\t]note)?\r?\n",))
+COLORINGS = Kind("a table of colorings", (rb"coloring[,\t\n]",))
+GRAPHS = Kind("a table of graphs", (rb"graph,graph6,vertices,",))
 CERTIFICATE = Kind("a certificate", (rb"cdgp-certificate \d+\n",))
 PLOT = Kind(
     "a plot",

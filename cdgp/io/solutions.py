@@ -24,7 +24,7 @@ from cdgp.run.result import Constraint, Evidence, Incumbent, Progress, Result, S
 
 FORMAT = "cdgp-result"
 VERSION = 3
-"""Version 2 adds `max_color`, and version 3 the other questions. Each changes what the status means.
+"""Version 2 adds `max_color`, and version 3 the other questions and targets. Each changes what the status means.
 
 A result is written in the lowest version that holds it.
 """
@@ -80,7 +80,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
     payments = [[kind, list(map(str, ends)), list(colors), weight] for kind, ends, colors, weight in result.payments]
     return {
         "format": FORMAT,
-        "version": VERSION if not is_plain else 1 if result.max_color is None else 2,
+        "version": VERSION if not is_plain or result.target is not None else 1 if result.max_color is None else 2,
         "problem": str(result.problem),
         "demands": result.has_demands,
         "solver": result.solver,
@@ -103,6 +103,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "proof_seconds": result.proof_seconds,
         "log": result.log,
         **({} if result.max_color is None else {"max_color": result.max_color}),
+        **({} if result.target is None else {"target": result.target}),
         **({} if is_plain else {"terms": list(result.terms), "payments": payments}),
     }
 
@@ -181,6 +182,7 @@ def result_from_json(document: dict[str, Any], labels: Mapping[str, Hashable]) -
         has_demands=document.get("demands"),
         objective=document.get("objective", "span"),
         value=document.get("value"),
+        target=document.get("target"),
         terms=tuple(document.get("terms", ())),
         payments=tuple(
             Payment(kind, tuple(labels.get(text, text) for text in ends), tuple(own), weight)

@@ -7,7 +7,7 @@ from dataclasses import InitVar, dataclass, field, replace
 from enum import StrEnum
 from functools import cache, cached_property
 from itertools import repeat
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -68,6 +68,21 @@ class Problem(StrEnum):
         return self is not Problem.MINGEQ
 
 
+class Labeling(NamedTuple):
+    """The graph and the rule from which an instance's distances are derived.
+
+    Attributes
+    ----------
+    rule : str
+        The distances by hops, such as "2,1", or "radio".
+    pairs : tuple of (int, int)
+        The edges of the labeled graph, by vertex number.
+    """
+
+    rule: str
+    pairs: tuple[tuple[int, int], ...]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """A graph with a distance on each edge, and the problem that is posed on it.
@@ -121,6 +136,8 @@ class Instance:
         For each vertex, what an unserved color costs. None means 1.
     start : tuple or None
         For each vertex, its colors in a first plan, which is no part of the question.
+    labeling : Labeling or None
+        If ``--labeling`` derived the distances from a graph, its rule and the edges of that graph.
 
     Raises
     ------
@@ -154,6 +171,7 @@ class Instance:
     keep: tuple[tuple[tuple[int, int], ...], ...] | None = field(default=None, kw_only=True)
     demand_weights: tuple[int, ...] | None = field(default=None, kw_only=True)
     start: tuple[tuple[int, ...], ...] | None = field(default=None, kw_only=True)
+    labeling: Labeling | None = field(default=None, kw_only=True)
     # `replace` passes on no InitVar, so an instance with other edges does not inherit which copies can trade colors.
     _copy_counts: tuple[int, ...] | None = field(default=None, init=False)
     _interchangeable: InitVar[tuple[int, ...] | None] = field(default=None, kw_only=True)
@@ -426,7 +444,12 @@ class Instance:
             listings = tuple(
                 own._replace(relation=plain_relation(least_distance(own.relation), is_exact)) for own in listings
             )
-        return replace(self, problem=Problem(problem), listings=listings)
+        return replace(
+            self,
+            problem=Problem(problem),
+            listings=listings,
+            labeling=self.labeling if problem == self.problem else None,
+        )
 
     def with_uniform(self, distance: int) -> Instance:
         """Return the uniform form, which is the same graph with one distance on every edge.
@@ -452,7 +475,9 @@ class Instance:
         forms = ((own, plain_form(own.relation) or (0, False)) for own in self.listings)
         listings = tuple(own._replace(relation=plain_relation(int(distance), is_exact)) for own, (_, is_exact) in forms)
         is_altered = self.is_altered and self.derived_from == self.name
-        return replace(self, edges=edges, listings=listings, derived_from=self.name, is_altered=is_altered)
+        return replace(
+            self, edges=edges, listings=listings, derived_from=self.name, is_altered=is_altered, labeling=None
+        )
 
     def subgraph(self, labels: Iterable[Hashable]) -> Instance:
         """Return the instance that some of the vertices induce, with their demands and lists of colors.
@@ -484,7 +509,7 @@ class Instance:
         inside = (own for own in self.listings if own.u in place and own.v in place)
         fields["listings"] = tuple(own._replace(u=place[own.u], v=place[own.v]) for own in inside)
         if len(kept) < self.n:
-            fields |= {"derived_from": self.name, "is_altered": True}
+            fields |= {"derived_from": self.name, "is_altered": True, "labeling": None}
         return replace(self, labels=tuple(self.labels[v] for v in kept), edges=edges, folder=None, **fields)
 
     @staticmethod

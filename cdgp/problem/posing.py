@@ -28,7 +28,7 @@ def posed(
         relation, listed = t_set(forbid), {own[:2] for own in instance.listings}
         others = (Listing(u, v, relation) for u, v, _ in instance.edge_list() if (u, v) not in listed)
         fields["listings"] = (*others, *(own._replace(relation=relation) for own in instance.listings))
-        fields |= {"derived_from": instance.name, "is_altered": True}
+        fields |= {"derived_from": instance.name, "is_altered": True, "labeling": None}
     if minimize is not None or relaxed or keep is not None:
         fields["objective"] = objective_named(COST if minimize is None else minimize)
         if fields["objective"] != COST and (relaxed or keep is not None):
@@ -99,4 +99,5 @@ def _keeping(instance: Instance, plan: Mapping[Any, Any]) -> dict[str, Any]:
 def terms_of(instance: Instance) -> tuple[str, ...]:
     """Return what the question has beyond its objective, in the words of the flags."""
     others = ["keep"] * (instance.keep is not None) + ["forbid"] * ("forbidden" in instance.features)
+    others += [f"labeling {instance.labeling.rule}"] if instance.labeling else []
     return *(f"relax {name}" for name in instance.relax), *others

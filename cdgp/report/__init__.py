@@ -18,6 +18,7 @@ def write_report(
     scatter: Sequence[str] | None = None,
     bounds: Sequence[str] | None = None,
     families: Sequence[str] | None = None,
+    published: PathLike | None = None,
 ) -> Path:
     """Write a report on a comparison: one HTML page, and its tables and plots as CSV, LaTeX, PDF and SVG files.
 
@@ -34,6 +35,9 @@ def write_report(
         The instances whose bounds are plotted over time.
     families : sequence of str, optional
         Groups of instances to sum up, each as PATTERN or NAME=PATTERN. By default they are grouped by folder.
+    published : str or path-like, optional
+        A table with the columns ``instance``, ``method``, ``value`` and ``source``. Each method gets a column beside
+        the runs, which is marked as not run here and counts in no score.
 
     Returns
     -------
@@ -49,4 +53,4 @@ def write_report(
     """
     from cdgp.report.writing import write
 
-    return write(comparison, Path(folder), scatter, bounds, families)
+    return write(comparison, Path(folder), scatter, bounds, families, published)

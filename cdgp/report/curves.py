@@ -1,8 +1,8 @@
-"""The plots of a study that have time on an axis. A run without a trusted proof in time counts as unsolved."""
+"""The plots of a study that have time on an axis. A run that gets there late or untrusted counts as unsolved."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from cdgp.report.figures import NothingToPlot, drawing_on, line_style, plain_num
 from cdgp.run.registry import VIRTUAL_BEST
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.quality import primal_gap
-from cdgp.studies.timing import earned_incumbents
+from cdgp.studies.timing import earned_incumbents, seconds_to_target
 
 SHORTEST_TIME = 1e-4
 _POINTS_OF_A_CURVE = 400
@@ -23,7 +23,7 @@ _MOST_MARKED_POINTS, _MOST_VECTOR_POINTS = 100, 2000
 _INCHES_PER_LEGEND_LINE = 0.2
 _ORACLE_STYLE = {"color": "#999999", "linewidth": 4, "alpha": 0.45, "zorder": 1}
 _Times = dict[str, dict[tuple[str, int], float]]
-"""For each backend, its seconds to a proof by instance and seed. They are infinite without one."""
+"""For each backend, its seconds to a goal by instance and seed. They are infinite where it missed."""
 
 
 def size_with_legend(comparison: Comparison) -> tuple[float, float]:
@@ -40,14 +40,22 @@ def _legend(axes: Axes, handles: Sequence[Line2D], names: Sequence[str]) -> None
     axes.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def _proof_times(comparison: Comparison) -> _Times:
-    if not any(score.proven for score in comparison.scores):
-        raise NothingToPlot("no run ended in a proof within its time limit")
+def _goal(comparison: Comparison, solvers: Collection[str]) -> str:
+    """Return what the times lead to: a proof, unless targets cut the runs short or these backends have none."""
+    has_proofs = any(score.proven for score in comparison.scores if score.solver in solvers)
+    return "proof" if has_proofs and not (comparison._has_targets and comparison.contest == "finding") else "target"
+
+
+def _times(comparison: Comparison, goal: str) -> _Times:
     times: _Times = {score.solver: {} for score in comparison.scores}
     for run in comparison.runs:
-        seconds = comparison.proof_seconds(run)
-        own = math.inf if seconds is None else max(seconds, SHORTEST_TIME)
-        times[run.result.solver][run.instance, run.settings.seed] = own
+        best = comparison.best_known[run.instance]
+        if goal == "proof" or best is not None or run.settings.target is not None:
+            seconds = comparison.proof_seconds(run) if goal == "proof" else seconds_to_target(run, best)
+            own = math.inf if seconds is None else max(seconds, SHORTEST_TIME)
+            times[run.result.solver][run.instance, run.settings.seed] = own
+    if not any(map(math.isfinite, _fastest(times).values())):
+        raise NothingToPlot("no run reached its target or the best known value within its time limit")
     return times
 
 
@@ -61,6 +69,8 @@ def _fastest(times: _Times) -> dict[tuple[str, int], float]:
 
 def cactus(comparison: Comparison, ax: Axes | None = None) -> Axes:
     """Plot each backend's times to a proof in ascending order, with the virtual best backend in gray.
+
+    In a study with targets, or without proofs, this plot, `profile` and `scatter` show the times to the target.
 
     Parameters
     ----------
@@ -76,9 +86,9 @@ def cactus(comparison: Comparison, ax: Axes | None = None) -> Axes:
     Raises
     ------
     InputError
-        If no run has a proof.
+        If no run has a proof or has reached its target.
     """
-    times = _proof_times(comparison)
+    times = _times(comparison, goal := _goal(comparison, comparison.solvers))
     curves = [(solver, own, line_style(index)) for index, (solver, own) in enumerate(times.items())]
     curves += [(VIRTUAL_BEST, _fastest(times), _ORACLE_STYLE)] if len(times) > 1 else []
     with drawing_on(ax, size_with_legend(comparison)) as axes:
@@ -88,7 +98,11 @@ def cactus(comparison: Comparison, ax: Axes | None = None) -> Axes:
             marker = "." if len(own) < _MOST_MARKED_POINTS else ""
             handles += axes.plot(range(1, len(proven) + 1), proven, marker=marker, **style)
             names.append(f"{short(solver)} ({len(proven)}/{len(own)})")
-        axes.set(yscale="log", xlabel="runs proven", ylabel="seconds to the proof")
+        axes.set(
+            yscale="log",
+            xlabel="runs proven" if goal == "proof" else "runs at the target",
+            ylabel=f"seconds to the {goal}",
+        )
         axes.set_xlim(0, 1.02 * max(len(own) for _, own, _ in curves))
         plain_numbers(axes.yaxis)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -113,11 +127,11 @@ def profile(comparison: Comparison, ax: Axes | None = None) -> Axes:
     Raises
     ------
     InputError
-        If no run has a proof, or there is only one backend.
+        If no run has a proof or has reached its target, or there is only one backend.
     """
     if len(comparison.solvers) == 1:
         raise NothingToPlot("there is only one backend")
-    fastest = _fastest(times := _proof_times(comparison))
+    fastest = _fastest(times := _times(comparison, goal := _goal(comparison, comparison.solvers)))
     ratios = [sorted(s / fastest[case] for case, s in own.items() if math.isfinite(s)) for own in times.values()]
     end = max(10, 1.5 * max((own[-1] for own in ratios if own), default=1))
     with drawing_on(ax, size_with_legend(comparison)) as axes:
@@ -125,9 +139,50 @@ def profile(comparison: Comparison, ax: Axes | None = None) -> Axes:
             shares = np.arange(len(ordered) + 1) / len(fastest)
             axes.step([1, *ordered, end], [*shares, shares[-1]], where="post", **line_style(index))
         axes.set(xscale="log", xlim=(1, end), ylim=(-0.02, 1.02))
-        axes.set(xlabel="within this factor of the fastest proof", ylabel="share of all instances and seeds")
+        axes.set(
+            xlabel=f"within this factor of the fastest time to the {goal}", ylabel="share of all instances and seeds"
+        )
         plain_numbers(axes.xaxis)
         _legend(axes, *legend_entries(comparison))
+    return axes
+
+
+def time_to_target(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Plot the distribution of the time to target: the share of each backend's runs that are there, over time.
+
+    A run that was given no target has the best known value for one.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The runs to plot.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If no run has reached its target.
+    """
+    times = _times(comparison, "target")
+    end = max(*(run.settings.time_limit for run in comparison.runs), *filter(math.isfinite, _fastest(times).values()))
+    start = min(end / 10, min(_fastest(times).values()) / 2)
+    with drawing_on(ax, size_with_legend(comparison)) as axes:
+        handles, names = [], []
+        for index, (solver, own) in enumerate(times.items()):
+            reached = sorted(filter(math.isfinite, own.values()))
+            shares = np.arange(len(reached) + 1) / max(1, len(own))
+            handles += axes.step([start, *reached, end], [*shares, shares[-1]], where="post", **line_style(index))
+            names.append(f"{short(solver)} ({len(reached)}/{len(own)})")
+        axes.set(
+            xscale="log", xlim=(start, end), ylim=(-0.02, 1.02), xlabel="seconds", ylabel="share of runs at the target"
+        )
+        plain_numbers(axes.xaxis)
+        _legend(axes, handles, names)
     return axes
 
 
@@ -200,7 +255,7 @@ def scatter(comparison: Comparison, pair: Sequence[str] | None = None, ax: Axes 
     Raises
     ------
     InputError
-        If the pair is not in the comparison, has no run in common, or has no proof.
+        If the pair is not in the comparison, has no run in common, or has no time to show.
     """
     ranked = [score.solver for score in comparison.scores]
     if pair is not None and (len(pair) != 2 or not set(pair) <= set(ranked)):
@@ -208,12 +263,12 @@ def scatter(comparison: Comparison, pair: Sequence[str] | None = None, ax: Axes 
     if len(ranked) == 1:
         raise NothingToPlot("there is only one backend")
     first, second = pair or ranked[:2]
-    if not any(score.proven for score in comparison.scores if score.solver in (first, second)):
-        raise NothingToPlot(f"neither {first} nor {second} has a proof")
-    times = _proof_times(comparison)
+    times = _times(comparison, goal := _goal(comparison, (first, second)))
     points = np.array([(s, times[second][case]) for case, s in times[first].items() if case in times[second]])
     if not len(points):
         raise NothingToPlot(f"{first} and {second} have no instance and seed in common")
+    if np.isinf(points).all():
+        raise NothingToPlot(f"neither {first} nor {second} has a proof, or has reached the target")
     finite, unproven = points[np.isfinite(points)], np.isinf(points).any(axis=1)
     low, high = (finite.min() / 2, finite.max() * 2) if len(finite) else (0.1, 1)
     edge = high * max(2, (high / low) ** 0.08)
@@ -225,9 +280,11 @@ def scatter(comparison: Comparison, pair: Sequence[str] | None = None, ax: Axes 
         for draw in (axes.axhline, axes.axvline):
             draw(edge, color="#d55e00", linewidth=0.6, linestyle=":")
         axes.set(xscale="log", yscale="log", xlim=(low, edge * 1.4), ylim=(low, edge * 1.4))
-        axes.set_xlabel(f"{short(first)}, seconds to a proof", parse_math=False)
-        axes.set_ylabel(f"{short(second)}, seconds to a proof", parse_math=False)
-        axes.set_title(f"{counted(len(points), 'pair')}; on the dotted lines, {unproven.sum()} without a proof", size=9)
+        axes.set_xlabel(f"{short(first)}, seconds to the {goal}", parse_math=False)
+        axes.set_ylabel(f"{short(second)}, seconds to the {goal}", parse_math=False)
+        axes.set_title(
+            f"{counted(len(points), 'pair')}; on the dotted lines, {unproven.sum()} without the {goal}", size=9
+        )
         plain_numbers(axes.xaxis, axes.yaxis)
     return axes
 

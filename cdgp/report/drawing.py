@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from cdgp.errors import InputError, notify
 from cdgp.io import kinds, output
 from cdgp.io.output import PathLike
 from cdgp.problem.instance import Instance, IntArray
+from cdgp.problem.labeling import labeling_number
 from cdgp.problem.relations import plain_form
 from cdgp.report.channels import BROKEN, MOVED, chart
 from cdgp.report.figures import NothingToPlot, drawing_on, render, short, styled
@@ -45,12 +47,16 @@ def draw(instance: Instance, result: Result, path: PathLike) -> None:
     title = f"{short(instance.name, 60)}: {instance.problem}, {result.status}"
     title += "" if result.value is None or result.objective == "span" else f", {result.objective} {result.value}"
     title += "" if result.span is None else f", span {result.span}"
+    if instance.labeling is not None and (number := labeling_number(instance, result.span)) is not None:
+        title += f"; {instance.labeling.rule} labeling number {'at most ' * (not result.proven)}{number}"
     title += "" if instance.max_color is None else f", within the largest color {instance.max_color}"
     if result.evidence is not None and result.evidence.constraints is not None:
         instance, title = instance.subgraph(result.evidence.vertices), f"{title}; the vertices in conflict"
     with styled():
         if result.colors and (
-            instance.demands is not None or instance.restricts_colors or instance.n > _MOST_ON_THE_LINE
+            instance.demands is not None
+            or instance.restricts_colors
+            or (instance.n > _MOST_ON_THE_LINE and not instance.labeling)
         ):
             figure = chart(instance, result, title)
         else:
@@ -168,6 +174,8 @@ def _paid_for(instance: Instance, result: Result) -> tuple[IntArray, set[Hashabl
 
 
 def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Result) -> None:
+    if labeling := instance.labeling:
+        instance = replace(instance, edges=np.array([(*pair, 1) for pair in labeling.pairs], np.int64))
     place, labelled = vertex_places(instance), instance.n <= _MOST_LABELLED
     evidence = result.evidence if result.evidence and len(result.evidence.vertices) < instance.n else None
     ringed = set(evidence.vertices if evidence else ())
@@ -193,12 +201,13 @@ def _draw_graph(axes: Axes, instance: Instance, colors: list[int], result: Resul
         axes.annotate(str(color or ""), tuple(place[v]), ha="center", va="center", weight="bold")
     spots = label_places(place, instance.edges[:, :2]).tolist() if 0 < instance.m <= _MOST_LABELLED_EDGES else []
     sets = {own[:2]: short(str(own.relation), 24) for own in instance.listings if plain_form(own.relation) is None}
-    for edge, (spot, d) in enumerate(zip(spots, instance.edges[:, 2], strict=False)):
+    for edge, (spot, d) in enumerate(zip(() if labeling else spots, instance.edges[:, 2], strict=False)):
         relation = "" if instance.exact_pairs is None else "= " if instance.is_exact[edge] else "≥ "
         text = sets.get(tuple(instance.edges[edge, :2].tolist()), f"{relation}{d}")
         axes.annotate(text, spot, ha="center", va="center", size=7, color="#444444", bbox=backdrop)
     axes.set_title(
         "the graph"
+        + ", with colors from 1; its labels are 1 less" * bool(labeling)
         + (f"; ringed: the {evidence.kind} that proves the claim" if evidence else "")
         + "; in red, broken" * bool(len(broken))
         + "; ringed in green, moved" * bool(moved),

@@ -7,15 +7,17 @@ from itertools import groupby
 import jinja2
 
 from cdgp.errors import counted, printable
+from cdgp.report.engines import engines_layout
 from cdgp.report.layout import Column, Layout
 from cdgp.report.proofs import exact_backends, proofs_layout
 from cdgp.report.results import results_layout
 from cdgp.report.set_up import repeating_command, set_up
 from cdgp.report.summary import deciding_measure, finding, too_few_instances
-from cdgp.report.tables import Table, occurring, rank_column, value_columns
+from cdgp.report.tables import Table, occurring, rank_columns, success_columns, value_columns
 from cdgp.report.wording import coloring_text
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.fairness import machines_of
+from cdgp.studies.published import Published
 from cdgp.studies.scores import SHIFT_SECONDS
 from cdgp.studies.significance import LEVEL
 
@@ -23,16 +25,21 @@ _RUN_COLUMNS = ["instance", "solver", "seed", "status", "stop", "finding"]
 _COLUMNS_AFTER_VALUE = ["lower_bound", "seconds", "cpu_seconds", "peak_memory", "message"]
 _COUNTS = ["finished_unproven", "time_outs", "refused", "errors", "contradictions", "misses", "uncolored"]
 _COUNTS += ["greedy_only", "late_colorings"]
-_MEASURES = ["hits", "mean_gap", "primal_integral", "par2", "shifted_mean", "cpu_seconds"]
-# More do not fit across a screen or a printed page.
-_COLUMNS_SIDE_BY_SIDE = 24
+_MEASURES = ["hits", "mean_gap", "primal_integral"]
+_PROOF_MEASURES = ["par2", "shifted_mean"]
+_PAGE_PIXELS, _PIXELS_PER_CHARACTER, _PADDING_PIXELS, _PADDING_IN_PROOFS = 1200, 9, 24, 14
+"""The width of the page in `page.css`, and what a digit and a cell's padding take there in a wide system font."""
 _WITNESS_VERTICES = 2000
 # What keeps the page quick to open. The files beside it hold everything.
 _MOST_FINDINGS, _MOST_CELLS, _MOST_PAGED_ROWS, _MOST_STATIC_ROWS = 100, 20_000, 20_000, 500
 
 
 def render(
-    comparison: Comparison, tables: Mapping[str, Table], pictures: Mapping[str, bytes], reasons: Mapping[str, str]
+    comparison: Comparison,
+    tables: Mapping[str, Table],
+    pictures: Mapping[str, bytes],
+    reasons: Mapping[str, str],
+    published: Sequence[Published],
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("cdgp.report", "."),
@@ -48,14 +55,16 @@ def render(
     names = [row[0] for row in tables["instances"].rows]
     shown = min(_MOST_STATIC_ROWS, max(1, _MOST_CELLS // (5 * len(comparison.solvers))))
     counts = ["runs", "proven", *occurring(comparison, _COUNTS)]
+    measures = [*success_columns(comparison), *_MEASURES, *_PROOF_MEASURES * bool(comparison._provers), "cpu_seconds"]
     return environment.get_template("page.html").render(
         comparison=comparison,
         finding=finding(comparison),
         set_up=set_up(comparison),
         command=repeating_command(comparison),
         proofs=proofs_layout(comparison, names[:shown]) if exact_backends(comparison) else None,
-        summary=tables["summary"].layout(["solver", *rank_column(comparison), *counts, *_MEASURES]),
-        results=results_layout(comparison, names[:shown]),
+        summary=tables["summary"].layout(["solver", *rank_columns(comparison), *counts, *measures]),
+        results=results_layout(comparison, names[:shown], published),
+        engines=engines_layout(comparison, names[:shown]),
         results_left_out=max(0, len(names) - shown),
         families=_cut(tables["families"]).layout(),
         known=_cut(tables["known"]).layout(),
@@ -79,15 +88,21 @@ def _groups(columns: Sequence[Column]) -> list[tuple[str, int]]:
     return [(title, len(list(group))) for title, group in groupby(column.group for column in columns)]
 
 
-def _blocks(layout: Layout) -> list[list[Column]]:
+def _blocks(layout: Layout, name: str) -> list[list[Column]]:
     """Split a wide table between its groups of columns. Each part repeats the key columns."""
     keys, blocks = list(layout.columns[: layout.keys]), list[list[Column]]()
+    padding = _PADDING_IN_PROOFS if name == "proofs" else _PADDING_PIXELS
     for _, group in groupby(layout.columns[layout.keys :], lambda column: column.group):
         columns = list(group)
-        if not blocks or len(blocks[-1]) + len(columns) > _COLUMNS_SIDE_BY_SIDE:
+        if not blocks or sum(padding + _pixels(own) for own in blocks[-1] + columns) > _PAGE_PIXELS:
             blocks.append(list(keys))
         blocks[-1] += columns
     return blocks
+
+
+def _pixels(column: Column) -> int:
+    texts = [*column.heading.split(), *(cell.text for cell in (*column.cells, column.footer))]
+    return _PIXELS_PER_CHARACTER * max(map(len, texts))
 
 
 def _cut(table: Table) -> Table:

@@ -20,6 +20,7 @@ def all_plots(
     usual = curves.size_with_legend(comparison)
     makers: dict[str, Callable[[], Figure]] = {
         "cactus": partial(_single, partial(curves.cactus, comparison), usual),
+        "time-to-target": partial(_single, partial(curves.time_to_target, comparison), usual),
         "gap": partial(_single, partial(curves.gap, comparison), usual),
         "profile": partial(_single, partial(curves.profile, comparison), usual),
         "scatter": partial(_single, partial(curves.scatter, comparison, pair), (5, 4.6)),

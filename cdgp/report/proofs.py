@@ -19,8 +19,7 @@ _SIZE_LEGEND = "The size is the number of constraints or clauses before presolve
 
 def exact_backends(comparison: Comparison) -> list[str]:
     """Return the backends that have a proof, a lower bound or a model, the best first. The others are heuristics."""
-    found = {t.solver for t in comparison.tallies if t.proven or t.lower_bound is not None or t.model_constraints}
-    return [score.solver for score in comparison.scores if score.solver in found]
+    return [score.solver for score in comparison.scores if score.solver in comparison._provers]
 
 
 def proofs_layout(comparison: Comparison, names: Sequence[str], with_sizes: bool = True) -> Layout:
@@ -42,7 +41,7 @@ def proofs_layout(comparison: Comparison, names: Sequence[str], with_sizes: bool
             Column("time", seconds, footer=Cell(_seconds_text(score.par2))),
         ]
         if with_sizes and _has_model(own):
-            group.append(Column("size", [Cell(_count_text(None if t is None else t.model_constraints)) for t in shown]))
+            group.append(Column("size", [Cell(count_text(None if t is None else t.model_constraints)) for t in shown]))
         columns += [column._replace(group=printable(solver)) for column in group]
     every = [tally for own in tallies.values() for tally in own.values()]
     legends = {
@@ -59,7 +58,7 @@ def sizes_layout(comparison: Comparison, names: Sequence[str]) -> Layout | None:
     columns = [Column("instance", [Cell(printable(name)) for name in names], is_text=True)]
     for solver, own in by_solver(comparison).items():
         for heading, field in (("vars", "model_variables"), ("cons", "model_constraints")) if _has_model(own) else ():
-            cells = [Cell(_count_text(getattr(own.get(name), field, None))) for name in names]
+            cells = [Cell(count_text(getattr(own.get(name), field, None))) for name in names]
             columns.append(Column(heading, cells, group=printable(solver)))
     note = (
         "The variables and the constraints or clauses of each model before presolve; k is a thousand and M a million."
@@ -84,7 +83,7 @@ def _seconds_text(seconds: float | None) -> str:
     return f"{seconds:.{2 if seconds < 9.995 else 1 if seconds < 99.95 else 0}f}"
 
 
-def _count_text(count: int | None) -> str:
+def count_text(count: int | None) -> str:
     if count is None or count < 1000:
         return cell_text(count)
     size, unit = (count / 1e3, "k") if count < 999_500 else (count / 1e6, "M")

@@ -46,6 +46,9 @@ def _sentences(comparison: Comparison) -> Iterator[str]:
         f"compilation. Colorings and proofs count if they came within the limit, with "
         f"{_either(f'{allowance(limit):g} s' for limit in limits)} allowed for handing them over."
     )
+    if targets := {run.settings.target for run in runs if run.settings.target is not None}:
+        target = f"a value of {min(targets)}" if len(targets) == 1 else "the target of its instance"
+        yield f"A run ended as soon as its method reached {target}."
     machines = [run.environment["machine"] for run in runs if run.environment and run.peak_memory]
     if described := _either(
         f"{own['cpu']} ({counted(own['cores'], 'usable core')}, {own['memory'] / 2**30:.0f} GiB, {own['system']})"

@@ -6,17 +6,15 @@ from collections.abc import Iterator
 from cdgp.errors import agreeing, counted
 from cdgp.report.wording import MEASURES, joined, percent_text, seconds_text
 from cdgp.studies.comparison import Comparison
-from cdgp.studies.scores import Score
+from cdgp.studies.scores import FINDING, Score
 from cdgp.studies.significance import fewest_instances
 
-# The places in `Score.rank_key`. Backends that agree in all of these tie.
-_PROOFS, _COLORINGS, _GAP, _PAR2, _INTEGRAL = _CRITERIA = range(5)
 _MOST_NAMED = 4
 
 
 def finding(comparison: Comparison) -> list[str]:
     """Return the paragraphs that open the report."""
-    lead = [_lead(comparison), *_certainty(comparison), *_virtual_best(comparison)]
+    lead = [_lead(comparison), *_certainty(comparison), *other_contest(comparison), *_virtual_best(comparison)]
     paragraphs = lead, unranked(comparison), list(_state(comparison)), caveats(comparison)
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
@@ -27,8 +25,18 @@ def unranked(comparison: Comparison) -> list[str]:
     return [f"{f.solver} has no rank, and none of its claims counts: on {f.instance} it {f.message}." for f in findings]
 
 
-def _criterion(first: Score, second: Score) -> int | None:
-    return next((place for place in _CRITERIA if first.rank_key()[place] != second.rank_key()[place]), None)
+def _criterion(first: Score, second: Score) -> str | None:
+    theirs = second._criteria()
+    return next((name for name, value in first._criteria().items() if value != theirs[name]), None)
+
+
+def other_contest(comparison: Comparison) -> Iterator[str]:
+    """Name the leader of the contest that does not give the ranks, if that is another backend."""
+    for own in comparison._ranked[1:]:
+        if comparison.contest == FINDING and own.proving_rank == 1 and own.proven:
+            yield f"In proving, {own.solver} leads: it proves {_proofs(own)} in time."
+        elif comparison.contest != FINDING and own.finding_rank == 1 and own.mean_gap is not None:
+            yield f"In finding, {own.solver} leads, with a mean gap of {percent_text(own.mean_gap)}."
 
 
 def deciding_measure(comparison: Comparison) -> str:
@@ -36,7 +44,11 @@ def deciding_measure(comparison: Comparison) -> str:
     if not (leaders := comparison._ranked[:2]):
         return "gap"
     first, second = leaders[0], leaders[-1]
-    return "par2" if first.proven and _criterion(first, second) not in (_COLORINGS, _GAP) else "gap"
+    if (criterion := _criterion(first, second)) in ("colorings", "gap"):
+        return "gap"
+    if comparison.contest == FINDING and criterion not in ("proofs", "par2"):
+        return "target" if comparison._has_targets else "gap"
+    return "par2" if first.proven else "gap"
 
 
 def common_instances(comparison: Comparison, measure: str) -> list[str]:
@@ -60,26 +72,35 @@ def _lead(comparison: Comparison) -> str:
     leads, rival = f"{first.solver} leads", f"for {second.solver}, the next best"
     alike = f"Both it and {second.solver}, the next best, prove {_proofs(first)} in time"
     criterion, par2 = _criterion(first, second), f"{seconds_text(first.par2)} against {seconds_text(second.par2)}"
-    if criterion == _PROOFS:
+    if criterion == "proofs":
         return f"{leads}. It proves {_proofs(first)} in time, against {_proofs(second)} {rival}. Its PAR-2 is {par2}."
-    if criterion == _COLORINGS:
+    if criterion == "successes":
+        rates = percent_text(first.success_rate), percent_text(second.success_rate)
+        return f"{leads}. It reaches the target in {rates[0]} of its runs, against {rates[1]} {rival}."
+    if criterion == "target":
+        return (
+            f"{leads}. It reaches the target as often as {second.solver}, the next best, but sooner: by PAR-2, in "
+            f"{seconds_text(first.target_par2)} against {seconds_text(second.target_par2)}."
+        )
+    if criterion == "colorings":
         lacking = counted(first.uncolored, "run")
         return f"{leads}. It is left without a coloring in {lacking}, against {second.uncolored} {rival}."
-    if criterion == _GAP:
+    if criterion == "gap":
         return (
             f"{leads}. Its values lie {percent_text(first.mean_gap)} above the best known ones on average, against "
             f"{percent_text(second.mean_gap)} {rival}."
         )
-    if criterion == _PAR2:
+    if criterion == "par2":
         factor = f", a factor of {second.par2 / first.par2:,.1f}" if first.par2 else ""
         return f"{leads}. {alike}, but its PAR-2 is {par2}{factor}."
-    if criterion == _INTEGRAL and second.primal_integral is not None:
+    if criterion == "integral" and second.primal_integral is not None:
         return (
             f"{first.solver} and {second.solver} find equally good colorings. {first.solver} finds them sooner, with a "
             f"primal integral of {seconds_text(first.primal_integral)} against {seconds_text(second.primal_integral)}."
         )
-    tied = [score.solver for score in scores if score.rank_key()[:_INTEGRAL] == first.rank_key()[:_INTEGRAL]]
-    return f"No backend leads: {joined(tied, _MOST_NAMED)} tie in their proofs and their values."
+    tied = [score.solver for score in scores if _criterion(first, score) in (None, "integral")]
+    what = "their values" if comparison.contest == FINDING else "their proofs and their values"
+    return f"No backend leads: {joined(tied, _MOST_NAMED)} tie in {what}."
 
 
 def too_few_instances(comparison: Comparison, measure: str) -> str | None:

@@ -6,13 +6,14 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from cdgp.checks.crosscheck import Bounds
+from cdgp.problem.labeling import labeling_number
 from cdgp.report.layout import Cell, Column, Layout, column_of
 from cdgp.report.summary import unranked
-from cdgp.report.wording import MEASURES, RANKING_RULE, coloring_text, percent_text
+from cdgp.report.wording import MEASURES, coloring_text, percent_text, ranking_rule
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.names import natural_order
 from cdgp.studies.quality import Tally
-from cdgp.studies.scores import Score
+from cdgp.studies.scores import FINDING, Score
 from cdgp.studies.significance import Difference
 
 _HEADINGS = {
@@ -24,6 +25,8 @@ _HEADINGS = {
     "late_colorings": "late colorings",
     "finished_unproven": "finished, no proof",
     "primal_integral": "primal integral (s)",
+    "success_rate": "target reached",
+    "target_par2": "PAR-2 to target (s)",
     "par2": "PAR-2 (s)",
     "shifted_mean": "shifted mean (s)",
     "cpu_seconds": "CPU (s)",
@@ -57,7 +60,7 @@ class Table(NamedTuple):
 
 def _column(name: str, values: list[Any]) -> Column:
     heading = _HEADINGS.get(name, name.replace("_", " "))
-    if name.endswith("gap"):
+    if name.endswith(("gap", "rate")):
         return Column(heading, [Cell(percent_text(value)) for value in values])
     if name.endswith("p_value"):
         column = column_of(heading, values, decimals=4)
@@ -77,15 +80,21 @@ def occurring(comparison: Comparison, counts: Sequence[str]) -> list[str]:
     return [name for name in counts if any(getattr(score, name) for score in comparison.scores)]
 
 
-def rank_column(comparison: Comparison) -> list[str]:
-    """Return the name of the column of ranks if it is needed, which is where the order of the rows would mislead."""
+def rank_columns(comparison: Comparison) -> list[str]:
+    """Return the names of the columns of ranks that say more than the order of the rows does."""
+    if comparison._provers and len(comparison._ranked) > 1:
+        return ["finding_rank", "proving_rank"][:: 1 if comparison.contest == FINDING else -1]
     return ["rank"] if any(score.discredited for score in comparison.scores) else []
+
+
+def success_columns(comparison: Comparison) -> list[str]:
+    return ["success_rate", "target_par2"] if comparison.contest == FINDING else []
 
 
 def all_tables(comparison: Comparison, families: Mapping[str, Sequence[str]]) -> dict[str, Table]:
     warnings = [f"Warning: {warning}." for warning in comparison.warnings]
     scores = [[*vars(score).values(), "; ".join(comparison.warnings)] for score in comparison.scores]
-    shown = ["solver", *rank_column(comparison), "runs", "proven", "time_outs", "errors", "contradictions", "misses"]
+    shown = ["solver", *rank_columns(comparison), "runs", "proven", "time_outs", "errors", "contradictions", "misses"]
     shown += ["uncolored", "mean_gap", *occurring(comparison, ["greedy_only", "late_colorings"])]
     best = comparison.virtual_best if len(comparison._ranked) > 1 else None
     by_family = [
@@ -97,8 +106,13 @@ def all_tables(comparison: Comparison, families: Mapping[str, Sequence[str]]) ->
         "summary": Table(
             [*_names(Score), "warning"],
             scores,
-            [*shown, "primal_integral", "par2", "shifted_mean"],
-            notes=[RANKING_RULE, *unranked(comparison), *warnings],
+            [
+                *shown,
+                *success_columns(comparison),
+                "primal_integral",
+                *["par2", "shifted_mean"] * bool(comparison._provers),
+            ],
+            notes=[ranking_rule(comparison), *unranked(comparison), *warnings],
             printed_rows=[[*vars(best).values(), ""]] if best else [],
         ),
         "results": Table(_names(Tally), [list(vars(tally).values()) for tally in comparison.tallies]),
@@ -157,14 +171,15 @@ def value_columns(comparison: Comparison) -> list[str]:
 def _verdicts(comparison: Comparison) -> Table:
     header = ["instance", "problem", "vertices", "edges", "verdict", "lower_bound", "span", "proven_by", "best_known"]
     header += ["assurance", "objective", "value"]
+    labeled = ["labeling_number"] * any(item.labeling for item in comparison.instances.values())
     rows = []
     for name in sorted(comparison.instances, key=natural_order):
         item, v = comparison.instances[name], comparison.verdicts[name]
         found = str(v.state), v.lower_bound, v.span, " ".join(v.proven_by), comparison.best_known[name]
         rows.append([name, str(item.problem), item.n, item.m, *found, str(comparison.assurances[name] or "")])
-        rows[-1] += [str(item.objective), v.value]
+        rows[-1] += [str(item.objective), v.value, *[labeling_number(item, v.span)] * len(labeled)]
     shown = ["instance", "problem", "vertices", "edges", "verdict", "lower_bound", *value_columns(comparison)]
-    return Table(header, rows, [*shown, "assurance"])
+    return Table([*header, *labeled], rows, [*shown, *labeled, "assurance"])
 
 
 def _runs(comparison: Comparison) -> Table:

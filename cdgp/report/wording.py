@@ -13,13 +13,23 @@ from cdgp.run.result import Constraint
 
 if TYPE_CHECKING:
     from cdgp.checks.certify import Certification
+    from cdgp.studies.comparison import Comparison
     from cdgp.studies.significance import Difference
 
-RANKING_RULE = "Backends rank by their share of proofs, then by the gap to the best known value, then by time."
-MEASURES = {"gap": "gap", "par2": "PAR-2"}
+_PROVING_RULE = "by their share of proofs, then by the gap to the best known value, then by time"
+_FINDING_RULE = "by their share of colorings, then by the gap to the best known value, then by the primal integral"
+_TARGET_RULE = "by their share of runs that reach the target, then by the gap, then by the time to the target"
+MEASURES = {"gap": "gap", "par2": "PAR-2", "target": "time to target"}
 MISSING = "-"
 _TERMS = {"relax edges": "soft edges", "relax demands": "soft demands"}
 _TERMS |= {"keep": "colors to keep", "forbid": "forbidden differences"}
+
+
+def ranking_rule(comparison: "Comparison") -> str:
+    finding = _TARGET_RULE if comparison._has_targets else _FINDING_RULE
+    if comparison.contest == "proving":
+        return f"Backends rank {_PROVING_RULE}. In finding, they rank {finding}."
+    return f"Backends rank {finding}." + f" In proving, they rank {_PROVING_RULE}." * bool(comparison._provers)
 
 
 def joined(parts: Sequence[str], most: int | None = None, conjunction: str = "and") -> str:
@@ -81,7 +91,7 @@ def question_text(instance: Instance, uniform: int | None = None) -> str:
     parts += [f"{kind} colors" for kind in KINDS if kind in instance.features]
     parts += [] if instance.max_color is None else [f"the largest color {instance.max_color}"]
     asked = str(instance.problem) + objective_text(instance.objective, ())
-    parts += map(_TERMS.__getitem__, terms_of(instance))
+    parts += (_TERMS.get(term, f"the {term}") for term in terms_of(instance))
     return f"{asked} with {joined(parts)}" if parts else asked
 
 

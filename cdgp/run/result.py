@@ -46,6 +46,8 @@ class Stop(StrEnum):
         An inexact search finished, or an option stopped an exact one early.
     TIME_LIMIT
         The time ran out.
+    TARGET
+        A coloring reached the target.
     INTERRUPTED
         The user pressed Ctrl-C.
     REFUSED
@@ -65,6 +67,7 @@ class Stop(StrEnum):
     PROVEN = "proven"
     EXHAUSTED = "exhausted"
     TIME_LIMIT = "time_limit"
+    TARGET = "target"
     INTERRUPTED = "interrupted"
     REFUSED = "refused"
     CRASHED = "crashed"
@@ -210,7 +213,7 @@ class Result:
     cpu_seconds : float or None
         CPU time, summed over all threads and child processes. It is None in a result that was stored without it.
     log : str
-        What the backend logged, up to 8,000 characters.
+        What the backend logged, up to 8,000 characters, or a million under the option ``log``.
     max_color : int or None
         If given, only colorings within it counted, and ``infeasible`` says that there is none of those.
     incumbents : tuple of Incumbent or None
@@ -225,9 +228,11 @@ class Result:
     value : int or None
         The value of the best coloring under that objective.
     terms : tuple of str
-        Those of "relax edges", "relax demands", "keep" and "forbid" that were part of the question.
+        Those of "relax edges", "relax demands", "keep", "forbid" and "labeling RULE" that were part of the question.
     payments : tuple of Payment
         Under ``cost``, what the best coloring breaks, moves and leaves unserved.
+    target : int or None
+        The value at which the run was to end, if it had one.
     """
 
     status: Status
@@ -254,6 +259,7 @@ class Result:
     value: int | None = None
     terms: tuple[str, ...] = field(default=(), repr=False)
     payments: tuple[Payment, ...] = field(default=(), repr=False)
+    target: int | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.objective == "span":

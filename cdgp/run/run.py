@@ -13,7 +13,7 @@ from weakref import WeakSet
 import numpy as np
 
 from cdgp.errors import InputError, quoted
-from cdgp.limits import DEFAULT_TIME_LIMIT
+from cdgp.limits import DEFAULT_TIME_LIMIT, MAX_COLOR
 from cdgp.problem.costs import Plan
 from cdgp.problem.evaluate import verify_in_order
 from cdgp.problem.expansion import by_label
@@ -26,7 +26,7 @@ from cdgp.system.stopwatch import Stopwatch
 ProgressListener = Callable[[Progress, list[int] | None], None]
 """Called when a bound improves, with the coloring if that is what changed."""
 # A study keeps the log of each of its runs.
-_LOG_CHARACTERS = 8000
+_LOG_CHARACTERS, _WHOLE_LOG_CHARACTERS = 8000, 1_000_000
 
 
 @dataclass(frozen=True)
@@ -43,18 +43,23 @@ class Settings:
         The seed of the backend's random choices.
     options : mapping
         The backend's own options.
+    target : int or None
+        The run ends once it has a coloring of this value or less. The backend is not told of it.
     """
 
     time_limit: float = DEFAULT_TIME_LIMIT
     threads: int = 1
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
+    target: int | None = None
 
     def __post_init__(self) -> None:
         limit = DEFAULT_TIME_LIMIT if self.time_limit is None else self.time_limit
         object.__setattr__(self, "time_limit", seconds_in("the time limit", limit))
         object.__setattr__(self, "threads", integer_in("threads", self.threads, 1, 1024))
         object.__setattr__(self, "seed", integer_in("the seed", self.seed, 0, 2**31 - 1))
+        if self.target is not None:
+            object.__setattr__(self, "target", integer_in("the target", self.target, 0, MAX_COLOR))
 
     def hang_limit(self, instance: Instance) -> float:
         """Return the time after which a backend that has not returned counts as hung.
@@ -179,6 +184,7 @@ class Run:
         listener: ProgressListener | None = None,
         *,
         _within: Stopwatch | None = None,
+        _is_scored: bool = False,
     ) -> None:
         self.time_limit = settings.time_limit
         self.threads = settings.threads
@@ -186,8 +192,8 @@ class Run:
         self.options = dict(settings.options)
         self.stats: dict[str, Any] = {}
         self.stop_flag = np.zeros(1, np.uint8)
-        self._instance = instance
-        self._listener = listener
+        self._instance, self._target, self._log_characters = instance, settings.target, _LOG_CHARACTERS
+        self._listener, self._is_scored = listener, _is_scored
         self._findings = Findings(has_demands=instance.demands is not None)
         self._stop_callbacks: list[Callable[[], object]] = []
         self._inner_runs: WeakSet[Run] = WeakSet()
@@ -243,7 +249,7 @@ class Run:
         Returns
         -------
         bool
-            True once the time is up, the user has interrupted, or an invalid coloring was reported.
+            True once the time is up, the target is reached, the user has interrupted, or a coloring was invalid.
         """
         if not self.stop_flag[0] and self.remaining == 0:
             self.stop()
@@ -325,6 +331,7 @@ class Run:
             if found.value is None or value < found.value:
                 found.colors, found.value = list(map(int, flat)), value
                 self._record(found.colors)
+                self._stop_at_target(value)
         self._outbox.deliver()
 
     def report_bound(
@@ -393,8 +400,8 @@ class Run:
         """
         with self._lock:
             log = self._findings.log + text.rstrip("\r\n") + "\n"
-            half = _LOG_CHARACTERS // 2
-            self._findings.log = log if len(log) <= _LOG_CHARACTERS else f"{log[:half]}\n[...]\n{log[-half:]}"
+            half = self._log_characters // 2
+            self._findings.log = log if len(log) <= self._log_characters else f"{log[:half]}\n[...]\n{log[-half:]}"
 
     def nested(
         self, instance: Instance, listener: ProgressListener | None = None, time_limit: float = math.inf
@@ -425,6 +432,14 @@ class Run:
             inner.stop()
         return inner
 
+    def _stop_at_target(self, value: int) -> None:
+        # A scored run goes on past a start that it was given, which earns it nothing.
+        if self._target is None or value > self._target or (self._is_scored and value in self._findings.starts):
+            return
+        self._findings.stop, self.stop_flag[0] = self._findings.stop or Stop.TARGET, 1
+        # The callbacks are promised another thread than the backend's.
+        threading.Thread(target=self.stop, daemon=True).start()
+
     def _note_infeasible(self) -> None:
         if not self._findings.infeasible:
             self._findings.infeasible, self._findings.infeasible_at = True, round(self.elapsed, 6)
@@ -446,9 +461,13 @@ def stopwatch_of(run: Run) -> Stopwatch:
     return run._stopwatch
 
 
+def keep_whole_log(run: Run) -> None:
+    run._log_characters = _WHOLE_LOG_CHARACTERS
+
+
 def report_plan(run: Run, plan: Plan) -> None:
     """Report a list of colors for each vertex, whether or not the instance has demands."""
-    run.report_coloring([own[0] for own in plan] if run._instance.demands is None else plan)
+    run.report_coloring([own[0] if own else 0 for own in plan] if run._instance.demands is None else plan)
 
 
 def report_start(run: Run, plan: Plan, source: str = "greedy") -> None:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from cdgp.errors import InputError, quoted
 from cdgp.io import calma
+from cdgp.io.graph_streams import holds_graphs, read_graphs
 from cdgp.io.output import PathLike
 from cdgp.io.reading import read
 from cdgp.limits import DEFAULT_TIME_LIMIT
@@ -46,6 +47,7 @@ def compare(
     certify: bool = False,
     max_color: int | None = None,
     minimize: str | None = None,
+    target: int | Literal["known"] | None = None,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Comparison:
     """Run every backend on every instance in supervised worker processes, and cross-check the results.
@@ -56,8 +58,8 @@ def compare(
     Parameters
     ----------
     instances : iterable of Instance or path-like
-        The instances, files to `read` them from, or suites such as "suite:geom". Instances that share a name are told
-        apart as "name #2" and so on.
+        The instances, files to `read` them from, files of many graphs, or suites such as "suite:geom". Instances that
+        share a name are told apart as "name #2" and so on.
     solvers : iterable, optional
         The backends, each in any form that `solve` takes, or groups such as "all" and "heuristics". The group
         "default" takes part if none are given. A list of values in the brackets, as in
@@ -93,6 +95,9 @@ def compare(
         If given, only colorings within it count. That is another question, so each instance gets a name that says so.
     minimize : {"span", "order", "cost"}, optional
         The objective for all instances, in place of their own. `Instance.posed` puts any other question.
+    target : int or "known", optional
+        End each run once its backend has found a coloring of this value or less. "known" is the best known value of
+        each instance, from `known` or the catalog of suites.
     on_progress : callable, optional
         It is called with the number of runs that are done, and their total.
 
@@ -136,11 +141,19 @@ def compare(
         raise InputError("a comparison needs an instance, a solver and a seed")
     execution = Execution(jobs, out, scheduler, worker_timeout, retry_failed, rerun, certify, on_progress)
 
+    values = match_known(known, named)
+    targets = (
+        values.targets(named) if target == "known" else {item.name: Settings(target=target).target for item in named}
+    )
+
     def plan(supervisor: Supervisor) -> list[Slot]:
         entrants = lineup.enter(supervisor, with_fingerprints=out is not None)
-        return [Slot(*choice, limit) for choice in product(named, entrants, all_settings)]
+        return [
+            Slot(item, entrant, replace(settings, target=targets[item.name]), limit)
+            for item, entrant, settings in product(named, entrants, all_settings)
+        ]
 
-    return run_study(named, plan, match_known(known, named), execution)
+    return run_study(named, plan, values, execution)
 
 
 def load_study(folder: PathLike, *, superseded: bool = False) -> Comparison:
@@ -188,6 +201,8 @@ def _as_instances(given: object, minimize: str | None) -> list[Instance]:
         raise InputError(f"is a folder; list its files, as in sorted(Path({str(path)!r}).glob('*.col'))", str(path))
     if path.suffix.lower() == ".toml":
         raise InputError("is a study file, which the command `cdgp compare` runs", str(path))
+    if holds_graphs(path):
+        return [item.posed(minimize) for item in read_graphs(path)]
     return [read(path, minimize=minimize)]
 
 

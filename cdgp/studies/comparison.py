@@ -23,7 +23,7 @@ from cdgp.studies.assurance import Assurance, assurance_of, claim_behind
 from cdgp.studies.fairness import inequalities
 from cdgp.studies.names import chosen, natural_order
 from cdgp.studies.quality import Tally, primal_gap, tally
-from cdgp.studies.scores import Score, ranked, score
+from cdgp.studies.scores import FINDING, PROVING, Score, ranked, score, target_penalty
 from cdgp.studies.significance import Difference, differences
 from cdgp.studies.timing import earned_value, has_late_proof, seconds_to_proof
 
@@ -261,7 +261,27 @@ class Comparison:
             score(group, list(map(self.proof_seconds, group)), tallies[solver], wrong[solver], missed[solver])
             for solver, group in runs.items()
         ]
-        return ranked(replace(own, discredited=own.solver in self.discredited) for own in scores)
+        judged = [replace(s, discredited=s.solver in self.discredited, has_targets=self._has_targets) for s in scores]
+        return ranked(judged, self.contest, self._heuristics)
+
+    @cached_property
+    def _has_targets(self) -> bool:
+        return any(run.settings.target is not None for run in self.runs)
+
+    @cached_property
+    def _provers(self) -> set[str]:
+        """The backends that have a proof, a lower bound or a model."""
+        return {t.solver for t in self.tallies if t.proven or t.lower_bound is not None or t.model_constraints}
+
+    @cached_property
+    def _heuristics(self) -> set[str]:
+        return {t.solver for t in self.tallies if t.colored} - self._provers - self.discredited.keys()
+
+    @cached_property
+    def contest(self) -> str:
+        """What ranks the backends: "finding" with a heuristic among them or with targets, and else "proving"."""
+        has_values = any(value is not None for value in self.best_known.values())
+        return FINDING if has_values and (self._heuristics or self._has_targets) else PROVING
 
     @cached_property
     def scores(self) -> list[Score]:
@@ -273,7 +293,7 @@ class Comparison:
         return [own for own in self.scores if own.rank is not None]
 
     def ranking(self) -> list[Score]:
-        """Rank the backends by their share of proofs, then by the mean gap of their colorings, and then by time.
+        """Rank the backends in `contest`: by the gap of their colorings, or by their share of proofs, and then by time.
 
         Returns
         -------
@@ -324,11 +344,11 @@ class Comparison:
         tallies = [self._tally(list(rivals.values())) for rivals in by_seed.values()]
         findings = Counter(map(self.finding_of, picked))
         own = score(picked, list(map(self.proof_seconds, picked)), tallies, findings["contradiction"], findings["miss"])
-        # The picks are not the best by the primal integral, so theirs would be no bound on it.
-        return replace(own, solver=VIRTUAL_BEST, primal_integral=None)
+        # The picks are not the best by the primal integral, or the time to target, so theirs would be no bound.
+        return replace(own, solver=VIRTUAL_BEST, primal_integral=None, target_par2=None, contest=self.contest)
 
     def significance(self) -> list[Difference]:
-        """Test each pair of ranked backends for a difference in the gap and in PAR-2.
+        """Test each pair of ranked backends for a difference in the gap, in PAR-2, and in the time to any targets.
 
         Returns
         -------
@@ -350,16 +370,19 @@ class Comparison:
     @cached_property
     def _measures(self) -> dict[str, dict[str, dict[str, float]]]:
         """The values that the tests compare, by measure, backend and instance. Seeds are averaged."""
-        gaps: dict[str, dict[str, float]] = {own.solver: {} for own in self._ranked}
-        times: dict[str, dict[str, float]] = {own.solver: {} for own in self._ranked}
+        measures = ["gap", *["par2"] * any(own.proven for own in self.scores), *["target"] * self._has_targets]
+        values: dict[str, dict[str, dict[str, float]]] = {
+            measure: {own.solver: {} for own in self._ranked} for measure in ("gap", "par2", "target")
+        }
         for (name, solver), runs in self._groups.items():
             if solver in self.discredited:
                 continue
             if (best := self.best_known[name]) is not None:
-                gaps[solver][name] = fmean(primal_gap(earned_value(run), best) for run in runs)
+                values["gap"][solver][name] = fmean(primal_gap(earned_value(run), best) for run in runs)
+                values["target"][solver][name] = fmean(target_penalty(run, best) for run in runs)
             proofs = zip(map(self.proof_seconds, runs), runs, strict=True)
-            times[solver][name] = fmean(2 * run.settings.time_limit if s is None else s for s, run in proofs)
-        return {"gap": gaps, "par2": times} if any(own.proven for own in self.scores) else {"gap": gaps}
+            values["par2"][solver][name] = fmean(2 * run.settings.time_limit if s is None else s for s, run in proofs)
+        return {measure: values[measure] for measure in measures}
 
     @cached_property
     def _differences(self) -> list[Difference]:
@@ -401,7 +424,7 @@ class Comparison:
         list of dict
             A record for each run. The backend's options and its own counters follow the fixed keys.
         """
-        return frames.rows_of(self.runs, self.instances, self.proof_seconds, self.finding_of)
+        return frames.rows_of(self.runs, self.instances, self.proof_seconds, self.finding_of, self.best_known)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the runs as a data frame.

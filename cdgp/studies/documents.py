@@ -32,6 +32,7 @@ def as_json(comparison: Comparison) -> dict[str, Any]:
         "improvements": list(map(_finding, comparison.improvements)),
         "discredited": {solver: _finding(finding) for solver, finding in comparison.discredited.items()},
         "verdicts": verdicts,
+        "contest": comparison.contest,
         "ranking": list(map(vars, comparison.scores)),
         "virtual_best": comparison.virtual_best and vars(comparison.virtual_best),
         "warnings": comparison.warnings,

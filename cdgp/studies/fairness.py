@@ -32,6 +32,8 @@ def inequalities(runs: Sequence[RunRecord]) -> list[str]:
     for what, values in settings.items():
         if len(distinct := list(dict.fromkeys(values))) > 1:
             found.append(f"the runs had different {what} ({', '.join(distinct[:_VALUES_SHOWN])})")
+    if len({(run.instance, run.settings.target) for run in runs}) > len({run.instance for run in runs}):
+        found.append("the runs on one instance had different targets")
     if (machines := len(machines_of(runs))) > 1:
         found.append(f"the times come from {machines} different machines, so they may not be comparable")
     counts: dict[str, Counter[str]] = defaultdict(Counter)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.problem.instance import Instance
-from cdgp.studies.timing import value_in_time
+from cdgp.studies.timing import seconds_to_target, value_in_time
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +17,7 @@ _COLUMNS = (
     "instance", "problem", "vertices", "edges", "solver", "seed", "status", "stop", "span", "lower_bound",
     "proven", "finding", "seconds", "setup_seconds", "time_limit", "threads", "peak_memory", "host", "message",
     "cpu_seconds", "span_in_time", "found_by", "proof_seconds", "jobs", "waiting_seconds",
-    "objective", "value", "value_in_time",
+    "objective", "value", "value_in_time", "target", "time_to_target",
 )  # fmt: skip
 
 
@@ -26,6 +26,7 @@ def rows_of(
     instances: Mapping[str, Instance],
     proof_seconds: Callable[[RunRecord], float | None],
     finding_of: Callable[[RunRecord], str],
+    best_known: Mapping[str, int | None],
 ) -> list[dict[str, Any]]:
     """Return a record for each run. An option or a counter whose name is taken gets the prefix option_ or stats_."""
     taken = {*_COLUMNS, *(key for run in runs for key in run.result.stats)}
@@ -41,6 +42,7 @@ def rows_of(
             run.environment.get("machine", {}).get("host"), result.message, result.cpu_seconds,
             in_time if result.objective == "span" else None, result.found_by, seconds, run.jobs, run.waiting_seconds,
             result.objective, result.value, in_time,
+            settings.target, seconds_to_target(run, best_known[run.instance]),
         )  # fmt: skip
         stats = {f"stats_{key}" if key in _COLUMNS else key: value for key, value in result.stats.items()}
         options = {f"option_{key}" if key in taken else key: value for key, value in settings.options.items()}
@@ -49,8 +51,8 @@ def rows_of(
 
 
 def run_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    integers = "span", "lower_bound", "peak_memory", "span_in_time", "jobs", "value", "value_in_time"
-    return _frame(rows, _COLUMNS, integers, ("cpu_seconds", "proof_seconds", "waiting_seconds"))
+    integers = "span", "lower_bound", "peak_memory", "span_in_time", "jobs", "value", "value_in_time", "target"
+    return _frame(rows, _COLUMNS, integers, ("cpu_seconds", "proof_seconds", "waiting_seconds", "time_to_target"))
 
 
 def frame_of(records: Sequence[Any], kind: Any) -> pd.DataFrame:

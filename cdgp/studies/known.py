@@ -3,24 +3,20 @@
 import math
 import os
 import re
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from cdgp.checks.crosscheck import Bounds
 from cdgp.errors import InputError, counted, notify, quoted
 from cdgp.io import files
-from cdgp.io.labels import unguard_cell
 from cdgp.io.output import PathLike
 from cdgp.io.tables.delimited import text_grid
-from cdgp.limits import MAX_DISTANCE
-from cdgp.problem.instance import Instance, Problem, uncapped
+from cdgp.problem.instance import Instance, Problem
 from cdgp.problem.numerals import whole_number
-from cdgp.problem.objectives import COST, SPAN, objective_named
+from cdgp.problem.objectives import SPAN
 from cdgp.run.result import Status
+from cdgp.studies.table_keys import Key, key_of, matched, plain_name
 from cdgp.suites.catalog import entry_of
-from cdgp.suites.definitions import SUITES
 
 Known = PathLike | Mapping[str, int | tuple[int | None, int | None]]
 """A table, or for each name an optimum or the pair of a lower and an upper bound."""
@@ -31,13 +27,7 @@ _COLUMNS = {
     "upper": ("upper", "upperbound", "ub", "bestknown", "best", "bks"),
 }
 
-# What the commands add to a name, and what tells repeated names apart.
-_ADDITIONS = re.compile(r"( \(uniform [0-9]+\))?( \(demands\))?( #[0-9]+)?( \(max color [0-9]+\))?$")
-_OBJECTIVE = re.compile(r" \((span|order|cost)\)")
-_PACKING = re.compile(r"(\.b)?(\.gz)?$")
-_SUFFIX = re.compile(r"\.[a-z][a-z0-9]*$")
-_YES, _NO = ("yes", "true", "1"), ("no", "false", "0", "")
-_NO_VALUE = (None, "", "-", "na", "?")
+NO_VALUE = (None, "", "-", "na", "?")
 _LARGEST_SPAN = 2**63 - 1
 _NAMES_SHOWN = 5
 
@@ -52,22 +42,28 @@ class KnownValues(NamedTuple):
     has_table: bool = True
     """Whether the user gave values. If not, those that a study has stored from an earlier command stay."""
 
+    def targets(self, instances: Sequence[Instance]) -> dict[str, int | None]:
+        """Return the best known value of each instance, by name."""
+        best = {item.name: self.optima.get(item.name, self.bounds.get(item.name, Bounds()).upper) for item in instances}
+        lacking = [name for name, value in best.items() if not isinstance(value, int)]
+        if len(lacking) == len(best):
+            which = quoted(lacking[0]) if len(best) == 1 else "any of these instances"
+            raise InputError(
+                f"no value is known for {which}; give the target as a number, or values with `compare --known`"
+            )
+        if lacking:
+            notify(
+                f"no value is known for {counted(len(lacking), 'instance')}, such as {quoted(lacking[0])}, "
+                "so no target holds there"
+            )
+        return {name: value if isinstance(value, int) else None for name, value in best.items()}
+
     def among(self, names: Collection[str]) -> "KnownValues":
         return self._replace(
             optima={name: value for name, value in self.optima.items() if name in names},
             bounds={name: value for name, value in self.bounds.items() if name in names},
             sources={name: value for name, value in self.sources.items() if name in names},
         )
-
-
-class _Key(NamedTuple):
-    """A value holds for one problem on one form of an instance."""
-
-    name: str
-    problem: Problem
-    uniform: int | None = None
-    demands: bool = False
-    objective: str = "span"
 
 
 def match_known(known: Known | None, instances: Sequence[Instance]) -> KnownValues:
@@ -143,22 +139,12 @@ def _given(known: Known, instances: Sequence[Instance]) -> dict[str, _Value]:
     """Find the value of each instance that the table names, with or without its folder and suffix."""
     if isinstance(known, Mapping):
         values = {name: _given_value(value) for name, value in known.items()}
-        table = {_Key(_plain(name), problem): value for name, value in values.items() for problem in Problem}
+        table = {Key(plain_name(name), problem): value for name, value in values.items() for problem in Problem}
         # Whoever gives an instance's very name means that instance, in whatever form it is.
-        matched = {item.name: values[item.name] for item in instances if item.name in known}
+        named = {item.name: values[item.name] for item in instances if item.name in known}
     else:
-        table, matched = _read(known), {}
-    claimants = defaultdict(list)
-    for instance in instances:
-        if instance.name not in matched and (key := next((k for k in _keys(instance) if k in table), None)):
-            claimants[key].append(instance)
-    for key, group in claimants.items():
-        contents = {(i.n, i.edges.tobytes(), i.demands, i.separations, *i._restrictions()) for i in group}
-        if len(contents) == 1:
-            matched |= {item.name: table[key] for item in group}
-        else:
-            notify(f"the known value of {quoted(key.name)} fits {len(group)} different instances; give it a folder")
-    return matched
+        table, named = _read(known), {}
+    return matched(table, (item for item in instances if item.name not in named)) | named
 
 
 def _within(value: _Value, max_color: int) -> _Value:
@@ -175,33 +161,10 @@ def _given_value(value: object) -> _Value:
 
 
 def _bounds(*given: object) -> Bounds:
-    lower, upper = (None if value in _NO_VALUE else whole_number(value, "the bound", _LARGEST_SPAN) for value in given)
+    lower, upper = (None if value in NO_VALUE else whole_number(value, "the bound", _LARGEST_SPAN) for value in given)
     if lower is not None and upper is not None and lower > upper:
         raise InputError(f"the lower bound {lower} is above the upper bound {upper}")
     return Bounds(lower, upper)
-
-
-def _plain(name: str) -> str:
-    return _PACKING.sub("", name.lower(), count=1)
-
-
-def _keys(instance: Instance) -> Iterator[_Key]:
-    """Return the keys under which the instance may be listed, the most exact name first."""
-    name = _ADDITIONS.sub("", _OBJECTIVE.sub("", instance.name), count=1)
-    distances = set(instance.edges[:, 2].tolist())
-    # A derived instance keeps the name of its source, whose values do not all hold for it.
-    is_namesake = instance.derived_from is not None and Path(instance.derived_from).name == Path(name).name
-    if (is_namesake and instance.is_altered) or instance.relax:
-        return
-    forms: list[int | None] = [*distances] if len(distances) == 1 and not uncapped(instance).features else []
-    if not is_namesake:
-        forms.append(None)
-    for spelling in map(_plain, (name, Path(name).name)):
-        # The instances of a suite go without the suffix of their files.
-        suffixed = [spelling + ".col"] if instance.folder in SUITES else []
-        for text in (spelling, _SUFFIX.sub("", spelling), *suffixed):
-            has_demands = instance.demands is not None
-            yield from (_Key(text, instance.problem, form, has_demands, instance.objective) for form in forms)
 
 
 def _name_the_rest(names: list[str], total: int) -> None:
@@ -218,9 +181,9 @@ def _name_the_rest(names: list[str], total: int) -> None:
         )
 
 
-def _read(path: PathLike) -> dict[_Key, _Value]:
+def _read(path: PathLike) -> dict[Key, _Value]:
     file, line = os.fspath(path), 1
-    table: dict[_Key, _Value] = {}
+    table: dict[Key, _Value] = {}
     header: list[str] = []
     try:
         grid = text_grid(files.read_text(file))
@@ -230,8 +193,8 @@ def _read(path: PathLike) -> dict[_Key, _Value]:
                 continue
             row = dict(zip(header, cells, strict=False))
             optimum, *bounds = (row.get(column, "").lower() for column in _COLUMNS)
-            value = _bounds(*bounds) if optimum in _NO_VALUE else _given_value(optimum)
-            if value != Bounds() and table.setdefault(_key(row), value) != value:
+            value = _bounds(*bounds) if optimum in NO_VALUE else _given_value(optimum)
+            if value != Bounds() and table.setdefault(key_of(row), value) != value:
                 raise InputError(f"a second, different value for {row.get('instance')}")
     except InputError as error:
         raise error.locate(file, line) from None
@@ -249,19 +212,3 @@ def _header(cells: list[str]) -> list[str]:
     if twice := next((key for key in _COLUMNS if names.count(key) > 1), None):
         raise InputError(f"two columns give the {twice} value")
     return names
-
-
-def _key(row: dict[str, str]) -> _Key:
-    if (demands := row.get("demands", "").lower()) not in (*_YES, *_NO):
-        raise InputError(f"`demands` must be yes or no, not {quoted(demands)}")
-    uniform = whole_number(row["uniform"], "the uniform distance", MAX_DISTANCE) if row.get("uniform") else None
-    name = unguard_cell(row.get("instance", ""))
-    # The row may give the name that a command shows, such as "GEOM20.col (uniform 1)".
-    if stated := re.search(r" \(uniform ([0-9]{1,13})\)", name):
-        uniform = int(stated[1])
-    has_demands = demands in _YES or name.endswith(" (demands)")
-    stated = _OBJECTIVE.search(name)
-    objective = stated[1] if stated else row.get("objective", "").lower() or SPAN
-    objective = objective_named(COST if objective == "interference" else objective)
-    name = _plain(_ADDITIONS.sub("", _OBJECTIVE.sub("", name), count=1))
-    return _Key(name, Problem(row.get("problem") or "mingeq"), uniform, has_demands, objective)

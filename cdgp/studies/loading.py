@@ -40,7 +40,9 @@ class Reader(Database):
         self._damage: set[str] = set()
         self.environment = cache(self._read_environment)
         self._settings = cache(
-            lambda limit, threads, seed, options: Settings(limit, threads, seed, dict(json.loads(options)))
+            lambda limit, threads, seed, options, target: Settings(
+                limit, threads, seed, dict(json.loads(options)), target
+            )
         )
 
     def note_damage(self, what: str, flaw: object, cost: str) -> None:
@@ -112,7 +114,7 @@ class Reader(Database):
         try:
             result = rows.result_in(row, instance, labels)
             with rows.decoding():
-                settings = self._settings(row["time_limit"], row["threads"], row["seed"], row["options"])
+                settings = self._settings(row["time_limit"], row["threads"], row["seed"], row["options"], result.target)
         except DamagedRow as flaw:
             if cost is not None:
                 what = f"the run of {quoted(row['solver'])} on {quoted(instance.name)} with seed {quoted(row['seed'])}"

@@ -6,7 +6,15 @@ from itertools import compress
 from statistics import fmean, stdev
 
 from cdgp.checks.crosscheck import RunRecord
-from cdgp.studies.timing import bound_in_time, earned_incumbents, has_failed, has_late_coloring, incumbents_in_time
+from cdgp.limits import MAX_COLOR
+from cdgp.studies.timing import (
+    bound_in_time,
+    earned_incumbents,
+    has_failed,
+    has_late_coloring,
+    incumbents_in_time,
+    seconds_to_target,
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +66,16 @@ class Tally:
         The size of the model before presolve, if the backend builds one.
     greedy_span : int or None
         The span of the greedy start, if some run never improved on it.
+    target : int or None
+        The target of the runs, or without one `best_known`.
+    successes : int or None
+        The number of runs that reached `target`.
+    time_to_target : float or None
+        The mean time at which those runs did so.
+    lp_bound, root_bound : float or None
+        The mean bound of the linear relaxation, and that at the end of the root node, if the engine reports them.
+    nodes, conflicts : float or None
+        The mean number of the engine's search nodes, and of its conflicts.
     """
 
     instance: str
@@ -83,6 +101,13 @@ class Tally:
     model_variables: int | None = None
     model_constraints: int | None = None
     greedy_span: int | None = None
+    target: int | None = None
+    successes: int | None = None
+    time_to_target: float | None = None
+    lp_bound: float | None = None
+    root_bound: float | None = None
+    nodes: float | None = None
+    conflicts: float | None = None
 
 
 def gap(span: int | None, best_known: int | None) -> float | None:
@@ -126,6 +151,8 @@ def tally(
     best = min(spans, default=None)
     times = [own.seconds for own in finals if own.value == best and own.found_by == "backend" and own.is_timed]
     bounds = [bound for run in compress(runs, is_trusted) if (bound := bound_in_time(run)) is not None]
+    target = next((run.settings.target for run in runs if run.settings.target is not None), best_known)
+    arrivals = [seconds for run in runs if (seconds := seconds_to_target(run, best_known)) is not None]
     return Tally(
         instance=runs[0].instance,
         solver=runs[0].result.solver,
@@ -150,8 +177,20 @@ def tally(
         model_variables=_largest_count(runs, "model_variables"),
         model_constraints=_largest_count(runs, "model_constraints"),
         greedy_span=min((own.value for own in held if own.found_by == "greedy"), default=None),
+        target=target,
+        successes=None if target is None else len(arrivals),
+        time_to_target=mean_of(arrivals),
+        lp_bound=_mean_stat(list(compress(runs, is_trusted)), "lp_bound"),
+        root_bound=_mean_stat(list(compress(runs, is_trusted)), "root_bound"),
+        nodes=_mean_stat(runs, "nodes"),
+        conflicts=_mean_stat(runs, "conflicts"),
     )
 
 
 def _largest_count(runs: Sequence[RunRecord], name: str) -> int | None:
     return max((count for run in runs if type(count := run.result.stats.get(name)) is int), default=None)
+
+
+def _mean_stat(runs: Sequence[RunRecord], name: str) -> float | None:
+    values = (run.result.stats.get(name, "") for run in runs)
+    return mean_of([value for value in values if type(value) in (int, float) and abs(value) < MAX_COLOR])

@@ -42,7 +42,15 @@ class Slot(NamedTuple):
         """Return a digest of everything that could change the run's answer."""
         described, settings = self.entrant.description, self.settings
         backend = self.entrant.title, self.entrant.options, described.fingerprint, described.libraries
-        parts = instance_key, backend, settings.time_limit, settings.threads, settings.seed, self.memory_limit
+        parts: tuple[object, ...] = (
+            instance_key,
+            backend,
+            settings.time_limit,
+            settings.threads,
+            settings.seed,
+            self.memory_limit,
+        )
+        parts += () if settings.target is None else (settings.target,)
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
@@ -155,7 +163,7 @@ class _Study:
             if position in self._records:
                 continue
             if (failure := entrant.description.failure) is None:
-                yield position, entrant.job(instance, settings, memory_limit)
+                yield position, replace(entrant.job(instance, settings, memory_limit), is_scored=True)
             else:
                 result = conclude(instance, entrant.title, Findings(stop=Stop.CRASHED, message=failure))
                 self._keep(position, Outcome(result, None, environment()))
@@ -168,7 +176,7 @@ class _Study:
             return
         self._records[position] = run = RunRecord(
             slot.instance.name,
-            outcome.result,
+            replace(outcome.result, target=slot.settings.target),
             replace(slot.settings, options=slot.entrant.options),
             outcome.peak_memory,
             self._environments.setdefault(repr(outcome.environment), outcome.environment),
@@ -210,7 +218,7 @@ class _Study:
         """Certify the comparison's claims. A coloring that turns up below a claimed optimum joins the runs."""
         certified, runs, store = dict(comparison.certified), list(comparison.runs), self._store
         _, _, settings, memory_limit = self._slots[0]
-        settings = replace(settings, time_limit=min(CERTIFYING_FACTOR * settings.time_limit, 1e9), options={})
+        settings = Settings(min(CERTIFYING_FACTOR * settings.time_limit, 1e9), settings.threads, settings.seed)
         runner, folder = supervised(self._supervisor, memory_limit), None if store is None else store.path.parent
         with suppress(KeyboardInterrupt):
             for instance, value, outcome in certify_all(comparison._uncertified_claims(), runner, settings, folder):
@@ -222,7 +230,8 @@ class _Study:
                     continue
                 notify(f"{instance.name}: {outcome.message}")
                 if outcome.counterexample is not None:
-                    runs.append(RunRecord(instance.name, outcome.counterexample, comparison.runs[0].settings))
+                    own = replace(comparison.runs[0].settings, target=None)
+                    runs.append(RunRecord(instance.name, outcome.counterexample, own))
                     if store is not None:
                         store.add_run(f"certifier {key}", key, len(runs), runs[-1], None)
         return replace(comparison, runs=tuple(runs), certified=certified)

@@ -1,14 +1,15 @@
-"""How the backends rank: by their proofs, and where those do not tell them apart, by their colorings."""
+"""How the backends rank in two contests: finding good colorings, and proving them optimal."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from cdgp.checks.crosscheck import RunRecord
 from cdgp.run.result import Status, Stop
-from cdgp.studies.quality import Tally
-from cdgp.studies.timing import has_late_proof
+from cdgp.studies.quality import Tally, mean_of
+from cdgp.studies.timing import has_late_proof, seconds_to_target
 
+FINDING, PROVING = "finding", "proving"
 SHIFT_SECONDS = 1.0
 # Means of the same gaps, added in another order, must tie.
 _GAP_DIGITS = 12
@@ -59,7 +60,18 @@ class Score:
     discredited : bool
         Whether the backend has made a false claim anywhere in the study.
     rank : int or None
-        Its place, from 1. A discredited backend has none.
+        Its place in `contest`, from 1. A discredited backend has none.
+    contest : str
+        The contest that all backends of the study are in: "finding" if there is a heuristic among them or the runs have
+        targets, and otherwise "proving".
+    finding_rank, proving_rank : int or None
+        Its place in each contest. A heuristic has none in proving.
+    has_targets : bool
+        Whether runs were told to end at a target. If not, the target of a run is the best known value.
+    success_rate : float or None
+        The share of the runs with a target that reached it.
+    target_par2 : float or None
+        The mean time to the target, where a run that misses it costs twice its time limit.
     """
 
     solver: str
@@ -84,30 +96,69 @@ class Score:
     late_colorings: int = 0
     discredited: bool = False
     rank: int | None = None
+    contest: str = PROVING
+    finding_rank: int | None = None
+    proving_rank: int | None = None
+    has_targets: bool = False
+    success_rate: float | None = None
+    target_par2: float | None = None
 
     def rank_key(self) -> tuple[float, ...]:
-        """Return the key by which backends are ranked.
+        """Return the key by which backends are ranked in `contest`.
 
         Returns
         -------
         tuple of float
             A better backend has a smaller key.
         """
-        return (
-            math.inf if self.discredited else -self.proven / self.runs,
-            self.uncolored / self.runs,
-            round(self.mean_gap or 0, _GAP_DIGITS),
-            self.par2 if self.proven else 0,
-            math.inf if self.primal_integral is None else self.primal_integral,
-            self.misses,
-            self.total_seconds,
+        return self.discredited, *self._criteria().values(), self.misses, self.total_seconds
+
+    def _criteria(self) -> dict[str, float]:
+        """Return what decides the contest, the weightiest first. Backends that agree in all of it tie."""
+        values = {
+            "proofs": -self.proven / self.runs,
+            "colorings": self.uncolored / self.runs,
+            "gap": round(self.mean_gap or 0, _GAP_DIGITS),
+            "par2": self.par2 if self.proven else 0,
+            "integral": math.inf if self.primal_integral is None else self.primal_integral,
+        }
+        if self.contest == PROVING:
+            return values
+        if not self.has_targets:
+            return {name: values[name] for name in ("colorings", "gap", "integral", "proofs", "par2")}
+        # How far below its target a run ends is chance.
+        gap = 0 if self.success_rate == 1 else values["gap"]
+        success = {"successes": -(self.success_rate or 0), "colorings": values["colorings"], "gap": gap}
+        return success | {"target": self.target_par2 or 0, "integral": values["integral"]}
+
+
+def ranked(scores: Collection[Score], contest: str, heuristics: Collection[str]) -> list[Score]:
+    """Give each backend its places, and sort by that in `contest`. The discredited ones have none, and come last."""
+
+    def in_order(which: str) -> list[Score]:
+        return sorted((replace(own, contest=which) for own in scores), key=Score.rank_key)
+
+    def places(which: str, absent: Collection[str]) -> dict[str, int]:
+        entered = (own.solver for own in in_order(which) if not own.discredited and own.solver not in absent)
+        return {solver: place for place, solver in enumerate(entered, 1)}
+
+    finding, proving = places(FINDING, ()), places(PROVING, heuristics)
+    leading = finding if contest == FINDING else places(PROVING, ())
+    return [
+        replace(
+            own,
+            rank=leading.get(own.solver),
+            finding_rank=finding.get(own.solver),
+            proving_rank=proving.get(own.solver),
         )
+        for own in in_order(contest)
+    ]
 
 
-def ranked(scores: Iterable[Score]) -> list[Score]:
-    """Sort the scores, and give a rank to each backend that is not discredited. The others come last."""
-    ordered = enumerate(sorted(scores, key=Score.rank_key), 1)
-    return [own if own.discredited else replace(own, rank=place) for place, own in ordered]
+def target_penalty(run: RunRecord, best_known: int | None) -> float:
+    """Return the run's time to its target, or twice its limit if it missed."""
+    seconds = seconds_to_target(run, best_known)
+    return 2 * run.settings.time_limit if seconds is None else seconds
 
 
 def _weighted_mean(pairs: Iterable[tuple[float | None, int]]) -> float | None:
@@ -125,6 +176,8 @@ def score(
     cpu_times = [run.result.cpu_seconds for run in runs if run.result.seconds]
     integrals = [(tally.primal_integral, tally.runs) for tally in tallies if tally.best_known is not None]
     greedy_only = [tally.greedy_only for tally in tallies]
+    aimed = {tally.instance: tally for tally in tallies if tally.target is not None}
+    penalties = [target_penalty(run, aimed[run.instance].best_known) for run in runs if run.instance in aimed]
     return Score(
         solver=runs[0].result.solver,
         runs=len(runs),
@@ -146,4 +199,7 @@ def score(
         cpu_seconds=None if None in cpu_times else math.fsum(filter(None, cpu_times)),
         greedy_only=None if None in greedy_only else sum(filter(None, greedy_only)),
         late_colorings=sum(tally.late_colorings for tally in tallies),
+        has_targets=any(run.settings.target is not None for run in runs),
+        success_rate=sum(tally.successes or 0 for tally in aimed.values()) / len(penalties) if penalties else None,
+        target_par2=mean_of(penalties),
     )

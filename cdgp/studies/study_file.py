@@ -15,6 +15,7 @@ from cdgp.io.versions import check_version
 from cdgp.problem.color_lists import color_list
 from cdgp.problem.features import largest_color
 from cdgp.problem.instance import Problem
+from cdgp.problem.labeling import labeling_rule
 from cdgp.problem.relations import t_set
 from cdgp.run.backend_text import parse_backend
 from cdgp.run.groups import is_group
@@ -45,6 +46,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
     "start": (str,),
     "forbid": (list, str),
     "time_limit": (int, float),
+    "target": (str, int),
+    "labeling": (str,),
     "threads": (int,),
     "seeds": (list,),
     "jobs": (int,),
@@ -110,6 +113,10 @@ def _setting(key: str, value: Any, folder: Path) -> Any:
             Problem(value)
         case "time_limit" | "threads":
             Settings(**{key: value})
+        case "target" if value != "known":
+            Settings(target=value)
+        case "labeling":
+            labeling_rule(value)
         case "worker_timeout":
             seconds_in("the worker timeout", value)
         case "seeds":

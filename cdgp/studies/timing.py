@@ -49,6 +49,14 @@ def earned_value(run: RunRecord) -> int | None:
     return incumbents[-1].value if incumbents else None
 
 
+def seconds_to_target(run: RunRecord, best_known: int | None) -> float | None:
+    """Return when the run earned its target, or without one the best known value. None says not in time."""
+    target = best_known if run.settings.target is None else run.settings.target
+    return (
+        None if target is None else next((own.seconds for own in earned_incumbents(run) if own.value <= target), None)
+    )
+
+
 def has_failed(run: RunRecord) -> bool:
     return run.result.status is Status.ERROR or run.result.stop is Stop.REFUSED
 

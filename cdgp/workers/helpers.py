@@ -15,7 +15,7 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
-from cdgp.errors import PluginError, Refusal
+from cdgp.errors import InputError, PluginError, Refusal
 from cdgp.run.run import Run, RunStopped
 from cdgp.system.processes import GuardedProcess, ending_of
 
@@ -137,7 +137,7 @@ def _serve(connection: Connection) -> None:
         try:
             task(lambda news: connection.send(("news", news)))
         except Exception as error:
-            is_passed_on = type(error) in (MemoryError, PluginError, Refusal)
+            is_passed_on = type(error) in (MemoryError, InputError, PluginError, Refusal)
             failure = error if is_passed_on else PluginError(f"{type(error).__name__}: {error}")
             connection.send(("failed", failure))
         else:

@@ -138,6 +138,8 @@ class Job:
     """In bytes."""
     cpus: frozenset[int] | None = None
     """The CPUs that are set aside for this run, if it runs beside others."""
+    is_scored: bool = False
+    """Whether the run is part of a study."""
 
 
 @dataclass(frozen=True)

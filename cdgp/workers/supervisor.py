@@ -29,7 +29,7 @@ _SECONDS_AFTER_INTERRUPT = 3
 _POLL_SECONDS = 0.05
 _SECONDS_BETWEEN_SAMPLES = 0.2
 """Of memory and CPU time, where no memory limit calls for every poll. A sample reads all of /proc."""
-_SPARE_WORKERS = 24
+_SPARE_WORKERS = 28
 """A study takes its backends in turn, so with fewer than the group `all` has, every run would start a worker."""
 # Several times what compiling all of our kernels takes.
 _COMPILER_ALLOWANCE = 2**31
@@ -161,7 +161,7 @@ class _Watch:
 
     def follow(self, worker: _Worker) -> Outcome:
         job = self._job
-        worker.send(("run", job.title, job.instance, job.settings, job.cpus))
+        worker.send(("run", job.title, job.instance, job.settings, job.cpus, job.is_scored))
         measured = time.monotonic()
         never_ready = _Lost(Stop.HUNG, f"not started after {_SETUP_SECONDS} s")
         deadline, overdue = measured + _SETUP_SECONDS, never_ready

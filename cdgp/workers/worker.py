@@ -94,12 +94,18 @@ class _Server:
             self._execute(solver, *request)
 
     def _execute(
-        self, solver: Solver, title: str, instance: Instance, settings: Settings, cpus: frozenset[int] | None
+        self,
+        solver: Solver,
+        title: str,
+        instance: Instance,
+        settings: Settings,
+        cpus: frozenset[int] | None,
+        is_scored: bool,
     ) -> None:
         if (cpus or self._all_cpus) != self._cpus:
             self._cpus = cpus or self._all_cpus
             cores.pin(resource_usage.family(), self._cpus)
-        result = execute(instance, solver, title, settings, self._on_progress, self._on_start)
+        result = execute(instance, solver, title, settings, self._on_progress, self._on_start, is_scored=is_scored)
         peak = None if self._meter is None else self._meter.peak()
         waited = None if self._run is None else stopwatch_of(self._run).waiting_seconds
         self._run = self._meter = None

@@ -7,8 +7,8 @@ import pytest
 
 import cdgp
 from cdgp.generate import distance_labeling, radio_labeling
-from cdgp.graphs import labeling
 from cdgp.graphs.portable_random import PortableGenerator
+from cdgp.problem import labeling
 
 
 def radio_number(family, n):

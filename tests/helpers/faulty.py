@@ -96,3 +96,11 @@ class FailsUntilMended(Honest):
 
     def check_options(self, options):
         pass
+
+
+class ClaimsAllDifferent(cdgp.Solver):
+    """Right on a complete graph with distances of 1, and on no other."""
+
+    def solve(self, instance, run):
+        run.report_coloring(range(1, instance.n + 1))
+        run.report_bound(instance.n)

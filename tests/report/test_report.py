@@ -4,7 +4,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from support import SMALL, faulty
+from support import SMALL, faulty, made_up, made_up_run
 
 import cdgp
 
@@ -75,7 +75,7 @@ def test_the_page_in_a_browser_at_10_000_runs(comparison, tmp_path):
         assert (headings := page.locator("h2").all_inner_texts())[0] == "Contradictions (2)"
         assert "Misses (1)" in headings
         assert NASTY in page.locator("details.miss code").inner_text()
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
         assert page.locator("#runs .count").inner_text() == "1 to 50 of 10000"
         for _ in range(2):
             page.locator("#runs th", has_text="seconds").click()
@@ -85,6 +85,27 @@ def test_the_page_in_a_browser_at_10_000_runs(comparison, tmp_path):
             page.locator("#runs tbody td").first.inner_text() == NASTY and page.locator("#runs tbody tr").count() == 1
         )
         assert trouble == []
+
+
+@pytest.mark.slow
+def test_twelve_backends_hide_behind_no_scroll_bar(tmp_path):
+    if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
+        pytest.skip("chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    runs = [
+        made_up_run(name, f"backend[tenure={k}]", [(0.0123, 1200 + k * seed)], seed=seed, proof_at=(k == 0) or None)
+        for name in ("GEOM120b.col (demands)", "P1")
+        for k in range(12)
+        for seed in range(2)
+    ]
+    file = cdgp.write_report(made_up(runs), tmp_path)
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page(viewport={"width": 1300, "height": 900})
+        page.goto(file.as_uri())
+        assert page.locator("table.results th.group").count() == 12
+        hidden = "[...document.querySelectorAll('.scroll')].filter(box => box.scrollWidth > box.clientWidth).length"
+        assert page.evaluate(hidden) == 0
 
 
 @pytest.mark.parametrize("arguments", [["--plot", "p.svg"], ["--plot", "p.png", "--problem", "eq"]])

@@ -32,12 +32,11 @@ def heuristics(names=NAMES, solvers=("poor", "good"), seeds=2):
 
 def test_a_report_on_heuristics(tmp_path):
     cdgp.write_report(cdgp.compare(SMALL / "square.col", ["auto"]), tmp_path)
-    assert (tmp_path / "report" / "cactus.pdf").exists()
+    assert (tmp_path / "report" / "proofs.tex").exists()
     page = cdgp.write_report(comparison := heuristics(), tmp_path, families=["small=*20*"]).read_text()
-    assert re.findall(r'<figure id="(\w+)"', page) == ["gap", "wins", "bounds"] and not list(
-        tmp_path.glob("*/cactus.*")
-    )
-    assert "The cactus plot is left out, because no run ended in a proof" in page
+    figures = re.findall(r'<figure id="([\w-]+)"', page)
+    assert figures == ["time-to-target", "wins", "heat-map", "cactus", "gap", "profile", "scatter", "bounds"]
+    assert not (tmp_path / "report" / "proofs.tex").exists()
     results = page[page.index('id="results"') :]
     assert re.findall(r'class="text">(\w+)<', results)[:5] == ["instance", "GEOM20", "GEOM20b", "GEOM100", "c21"]
     assert "small,2,good" in (tmp_path / "report" / "families.csv").read_text()
@@ -97,7 +96,7 @@ def test_the_report_opens_with_its_finding(tmp_path):
     page = cdgp.write_report(made_up(runs), tmp_path).read_text()
     opening = page[: page.index("<h2>")]
     assert "fast leads" in opening and "a factor of 2.0" in opening and "The lead is significant" in opening
-    assert '<figure id="cactus">' in opening and "<h2>Contradictions" not in page and "<h2>Misses" not in page
+    assert '<figure id="time-to-target">' in opening and "<h2>Contradictions" not in page and "<h2>Misses" not in page
     proofs = page[page.index('id="proofs"') : page.index("<h2>Significance")]
     assert "1.2M" in proofs and "rough" not in proofs and "virtual best" in page and 'id="heat-map"' in page
     assert "3 methods on 12 instances" in (tmp_path / "report" / "set-up.txt").read_text()

@@ -42,7 +42,7 @@ def test_a_tie_names_no_winner():
     test = pair_with([1, -1, 2, -2, 0, 0])
     assert (test.better, test.worse, test.p_value) == ("", "", 1) and "a and b tie" in difference_text(test)
     twins = made_up([made_up_run(f"g{i}", solver, [(1, 5)]) for i in range(7) for solver in "ab"])
-    assert finding(twins)[0] == "No backend leads: a and b tie in their proofs and their values."
+    assert finding(twins)[0] == "No backend leads: a and b tie in their values."
 
 
 @pytest.mark.parametrize("backends", [2, 3, 7, 20])
