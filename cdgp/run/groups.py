@@ -1,7 +1,7 @@
 """Names that stand for several built-in backends, wherever a study lists its backends."""
 
 DEFAULT = ("auto", "bpb-prev", "cpsat", "sat", "milp", "dsatur")
-"""What a first study runs: one method of each kind. The heuristic is the one that does not use up its time limit."""
+"""What a first study runs: one method of each general kind. Its heuristic does not use up the time limit."""
 KINDS = {
     "own": ("auto", "bpb-exact"),
     "bpb": ("bpb-prev", "bpb-prev-full", "bpb-select"),
@@ -14,6 +14,7 @@ KINDS = {
         "minizinc",
         "toulbar2",
     ),
+    "cells": ("milp-cells", "sat-cells", "cpsat-cells"),
     "heuristics": ("dsatur", "squeaky-wheel", "tabu"),
 }
 """Each built-in method is in one of these."""

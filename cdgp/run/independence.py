@@ -8,6 +8,7 @@ from cdgp.problem.instance import Instance
 # By name without case or punctuation. Stored runs and solution files also name a backend by its title.
 _ALIASES = {"bpbexact": "auto", "bpbprevfull": "bpb-prev", "bpbprev": "bpb-prev", "milporder": "milp"}
 _ALIASES |= {"milphybrid": "milp", "milpassignment": "milp", "cpsatcliques": "cpsat"}
+_ALIASES |= {"milpcells": "milp", "satcells": "sat", "cpsatcells": "cpsat"}
 _ALIASES |= {"cpsat": "cpsat", "ortools": "cpsat", "ortoolscpsat": "cpsat", "pysat": "sat", "pythonsat": "sat"}
 _ALIASES |= {"rc2": "sat", "coinbc": "cbc", "osicbc": "cbc"}
 _DEFAULT_ENGINES = {"cpmpy": ["ortools"], "milp": ["cbc"], "sat": ["cadical"], "minizinc": ["gecode"]}

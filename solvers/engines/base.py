@@ -7,21 +7,37 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+
 from cdgp.errors import InputError, PluginError, Refusal, counted, quoted
 from cdgp.graphs.first_plan import first_plan
 from cdgp.limits import MAX_COLOR
 from cdgp.models.common.assignment_model import assignment_model, assignment_size
 from cdgp.models.common.boolean_model import BooleanModel
-from cdgp.models.common.color_range import color_range
-from cdgp.problem.expansion import expand
+from cdgp.models.common.color_range import ColorRange, color_range
+from cdgp.problem.evaluate import plan_of
+from cdgp.problem.expansion import by_label, expand
 from cdgp.problem.instance import Instance, Problem
 from cdgp.problem.objectives import Objective, highest_color
-from cdgp.run.run import Run, report_start
-from cdgp.run.solver import Solver, is_vouched_for, name_of
+from cdgp.run.run import Run, keep_whole_log, report_plan, report_start
+from cdgp.run.solver import Solver, is_vouched_for, name_of, takes_demands
+from cdgp.solvers.engines.cells import as_cells, checked_cells, colors_in_use, plan_in
+
+_SWITCHES = {"greedy", "log"}
 
 
 def greedy_coloring(instance: Instance, run: Run) -> list[int] | None:
     return color_range(instance, run.check).greedy
+
+
+def least_span(instance: Instance) -> int:
+    """Return the bound that the longest edge gives, among the cells that need a color."""
+    is_needed = np.array(instance.demands or (1,) * instance.n, np.int64)[instance.edges[:, :2]].all(axis=1)
+    return 1 + int(instance.edges[is_needed, 2].max(initial=0))
+
+
+def wants_log(run: Run) -> bool:
+    return run.options.get("log") is True
 
 
 def note_model_size(run: Run, variables: int, constraints: int) -> None:
@@ -33,7 +49,7 @@ def check_option_names(solver: Solver, options: Mapping[str, Any], names: Sequen
     if others := options.keys() - set(names):
         taken = ", ".join(f"`{name}`" for name in names)
         raise InputError(
-            f"{name_of(solver)} takes no options but {taken} and `greedy`, and got {', '.join(sorted(others))}"
+            f"{name_of(solver)} takes no options but {taken}, `log` and `greedy`, and got {', '.join(sorted(others))}"
         )
 
 
@@ -119,39 +135,65 @@ class ModelSolver(Solver):
         ----------
         options : mapping
             Every model-based backend takes ``greedy``. If that is false, the greedy coloring only limits the range of
-            colors, and is not reported. An override of this method never gets that option.
+            colors, and is not reported. With ``log`` true, the result keeps the engine's log. An override of this
+            method never gets these two.
 
         Raises
         ------
         InputError
             If an option is unknown or has a bad value.
         """
-        if "greedy" in (own := self._own_options(options)):
-            raise InputError(f"the option `greedy` must be true or false, not {quoted(own['greedy'])}")
+        for name in (own := self._own_options(options)).keys() & _SWITCHES:
+            raise InputError(f"the option `{name}` must be true or false, not {quoted(own[name])}")
         self._check_engine_options(own)
 
     def _own_options(self, options: Mapping[str, Any]) -> Mapping[str, Any]:
-        return {key: value for key, value in options.items() if not (key == "greedy" and isinstance(value, bool))}
+        return {key: value for key, value in options.items() if not (key in _SWITCHES and isinstance(value, bool))}
 
     @abstractmethod
     def _check_engine_options(self, options: Mapping[str, Any]) -> None: ...
 
     def solve(self, instance: Instance, run: Run) -> None:
+        if wants_log(run):
+            keep_whole_log(run)
         if not instance.asks_plain_span:
             self._solve_any(instance, run)
             return
-        if instance.demands is not None:
-            raise PluginError(f"{name_of(self)} returns one color for each vertex, so it cannot set `takes_demands`")
-        self._refuse_if_large(instance, min(instance.max_distance + 1, instance.max_color or MAX_COLOR))
-        max_color, greedy = color_range(instance, run.check)
+        self._refuse_if_large(instance, min(least_span(instance), instance.max_color or MAX_COLOR))
+        max_color, greedy = self._color_range(instance, run.check)
         if _has_colorless_vertex(instance, max_color):
             run.report_infeasible()
             return
         self._refuse_if_large(instance, max_color)
         # Under eq any coloring is the whole answer, which the backend must find itself.
         if greedy is not None and run.options.get("greedy") is not False and instance.problem is not Problem.EQ:
-            report_start(run, [[color] for color in greedy])
+            report_start(run, plan_of(instance, by_label(instance, greedy)))
         self._search(instance, max_color, run)
+
+    def _color_range(self, instance: Instance, check: Callable[[], None]) -> ColorRange:
+        """With demands, it is that of the copies, so that a model on cells starts no better than any other."""
+        try:
+            return color_range(expand(instance), check)
+        except InputError as error:
+            raise Refusal(f"the demands are too large for {name_of(self)}: {error}; use auto") from None
+
+    def _formulated(self, model: Any, instance: Instance, max_color: int) -> Sequence[Any]:
+        """Call `formulate`. Returns each vertex's color, or if it takes demands each cell's variables by color."""
+        formulate = getattr(self, "formulate")  # noqa: B009
+        if not takes_demands(self):
+            return self._checked_colors(formulate(model, instance, max_color), instance)
+        cells = self._checked_colors(formulate(model, as_cells(instance), max_color), instance)
+        return checked_cells(name_of(self), cells)
+
+    def _terms(self, formulated: Sequence[Any]) -> Sequence[Any]:
+        """Return expressions whose largest is the span."""
+        return list(colors_in_use(formulated)) if takes_demands(self) else formulated
+
+    def _report(self, instance: Instance, formulated: Sequence[Any], value: Callable[[Any], int], run: Run) -> None:
+        if takes_demands(self):
+            report_plan(run, plan_in(instance, formulated, value))
+        else:
+            run.report_coloring(list(map(value, formulated)))
 
     def _solve_any(self, instance: Instance, run: Run) -> None:
         greedy = first_plan(instance, run.check)
@@ -168,6 +210,8 @@ class ModelSolver(Solver):
 
     def _question(self, instance: Instance, max_color: int, check: Callable[[], None]) -> Question:
         hard_part = None
+        if takes_demands(self):
+            raise Refusal(f"{name_of(self)} takes demands as they are, so only the span can be added to its model")
         if not (self._uses_assignment_model and is_vouched_for(self, "_uses_assignment_model")):
             if "demands" in instance.relax:
                 raise Refusal(f"{name_of(self)} gives each vertex a color, so it cannot leave demands unserved")
@@ -192,7 +236,7 @@ class ModelSolver(Solver):
         if self.export_suffixes and path.suffix.lower() not in self.export_suffixes:
             raise InputError(f"{name_of(self)} exports to {' or '.join(self.export_suffixes)}, not {path.suffix!r}")
         if instance.asks_plain_span:
-            max_color = max_color or color_range(instance).max_color
+            max_color = max_color or self._color_range(instance, lambda: None).max_color
         else:
             max_color = max_color or highest_color(instance, first_plan(instance, lambda: None))
         if _has_colorless_vertex(instance, max_color := min(max_color, instance.max_color or max_color)):
@@ -218,10 +262,16 @@ class ModelSolver(Solver):
     def _is_bound_by_size_alone(self, instance: Instance) -> bool:
         return False
 
+    def _size(self, instance: Instance, max_color: int) -> int:
+        if not takes_demands(self):
+            return self.size(instance, max_color)
+        # Whatever `size` says, such a model has a variable for each cell and color.
+        return max(self.size(as_cells(instance), max_color), instance.n * max_color)
+
     def _refuse_if_large(self, instance: Instance, max_color: int) -> None:
         if max_color > self.largest_color and not self._is_bound_by_size_alone(instance):
             cause = f"colors up to {max_color:,} are beyond its limit of {self.largest_color:,}"
-        elif (size := self.size(instance, max_color)) > self.largest_model:
+        elif (size := self._size(instance, max_color)) > self.largest_model:
             cause = f"about {size:,} constraints are beyond its limit of {self.largest_model:,}"
         else:
             return

@@ -13,7 +13,7 @@ from cdgp.checks.contract_cases import edge_cases, small_cases
 from cdgp.run.groups import GROUPS, KINDS
 from cdgp.run.independence import engines_by_title
 
-NAMES = [name for name in GROUPS["all"] if name not in (*ALL, *PAPER, *KINDS["heuristics"])]
+NAMES = [name for name in GROUPS["all"] if name not in (*ALL, *PAPER, *KINDS["cells"], *KINDS["heuristics"])]
 NAMES += ["cpmpy", "milp-assignment[engine=gurobi]", "milp-hybrid[engine=cplex]", "sat[encoding=block,engine=kissat]"]
 
 
@@ -39,7 +39,7 @@ def test_demands_and_restrictions_agree_with_brute_force(solver, count):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("solver", marked([*NAMES[:-4], *KINDS["heuristics"]]))
+@pytest.mark.parametrize("solver", marked([*NAMES[:-4], *KINDS["cells"], *KINDS["heuristics"]]))
 def test_the_contract_holds(solver):
     assert [check for check in run_contract(solver, effort=0.02) if check.failure] == []
 

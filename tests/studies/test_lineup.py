@@ -25,7 +25,7 @@ def test_a_group_adds_each_member_once():
 
 
 def test_the_default_group_has_one_method_of_each_kind():
-    assert [len(set(DEFAULT) & set(members)) for members in KINDS.values()] == [1] * len(KINDS)
+    assert all(len(set(DEFAULT) & set(members)) == (kind != "cells") for kind, members in KINDS.items())
 
 
 def test_a_member_that_is_not_installed_is_left_out_unless_it_is_named(monkeypatch, cli, tmp_path):

@@ -15,7 +15,7 @@ from cdgp.models.cp.objectives import add_to_cpmpy
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.independence import engine_names, engines_by_title
 from cdgp.run.run import Run, report_plan
-from cdgp.run.solver import name_of
+from cdgp.run.solver import name_of, takes_demands
 from cdgp.solvers.engines.base import (
     ModelSolver,
     Question,
@@ -55,6 +55,9 @@ class CpmpySolver(ModelSolver):
         The span is minimized for you, and an objective of your own is ignored.
 
         A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
+
+        If the class sets `takes_demands`, the instance has its demands, and this returns for each cell a dict from
+        color to the Boolean that says the cell has it.
 
         Parameters
         ----------
@@ -103,7 +106,7 @@ class CpmpySolver(ModelSolver):
         return None if is_there else f'the engine {name} is not installed; try `pip install "cpmpy[{name}]"`'
 
     def _build(self, instance: Instance, max_color: int, check: Callable[[], None]) -> tuple[cpmpy.Model, list[Any]]:
-        """Return the model without an objective, and a plain variable for each color."""
+        """Return the model without an objective, and what was formulated as plain variables."""
         import cpmpy
 
         class WatchedModel(cpmpy.Model):  # type: ignore[misc]
@@ -113,23 +116,33 @@ class CpmpySolver(ModelSolver):
 
             __add__ = add
 
-        colors = self._checked_colors(self.formulate(given := WatchedModel(), instance, max_color), instance)
-        model, variables, plain = cpmpy.Model(given.constraints), [], type(cpmpy.intvar(1, 2))
-        for v, color in enumerate(colors, 1):
-            if type(color) is not plain:
-                expression, color = color, cpmpy.intvar(1, max_color, name=f"cdgp_color_{v}")
-                model.add(color == expression)
-            variables.append(color)
-        return model, variables
+        colors = self._formulated(given := WatchedModel(), instance, max_color)
+        model, plain = cpmpy.Model(given.constraints), type(cpmpy.intvar(1, 2))
+
+        def variable(expression: Any, name: str, low: int, high: int) -> Any:
+            if type(expression) is plain:
+                return expression
+            model.add((own := cpmpy.intvar(low, high, name=f"cdgp_{name}")) == expression)
+            return own
+
+        if takes_demands(self):
+            return model, [{c: variable(x, f"{v}_{c}", 0, 1) for c, x in own.items()} for v, own in enumerate(colors)]
+        return model, [variable(color, f"color_{v}", 1, max_color) for v, color in enumerate(colors, 1)]
 
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
         import cpmpy
 
         model, colors = self._build(instance, max_color, run.check)
-        span = cpmpy.intvar(1, max_color, name=_VALUE)
-        for color in colors:
-            model.add(color <= span)
-        self._minimize(model, colors, run.report_coloring, run, True, instance.problem is Problem.EQ)
+        span, by_cell = cpmpy.intvar(1, max_color, name=_VALUE), takes_demands(self)
+        for term in self._terms(colors):
+            model.add(term <= span)
+        variables = [own for cell in colors for own in cell.values()] if by_cell else colors
+
+        def report(values: list[int]) -> None:
+            by_name = {own.name: value for own, value in zip(variables, values, strict=True)}
+            self._report(instance, colors, lambda own: by_name[own.name], run)
+
+        self._minimize(model, variables, report, run, not by_cell, instance.problem is Problem.EQ)
 
     def _answer(self, question: Question, run: Run) -> None:
         import cpmpy

@@ -8,11 +8,13 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cdgp.models.common.cell_windows import windows_size
+from cdgp.models.cp.cell_assignment import cell_assignment
 from cdgp.models.cp.objectives import add_to_cpsat
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.result import Stop
 from cdgp.run.run import Run, report_plan
-from cdgp.solvers.engines.base import ModelSolver, Question, note_model_size
+from cdgp.solvers.engines.base import ModelSolver, Question, note_model_size, wants_log
 from cdgp.solvers.engines.cpsat.options import LIMITS, STEERING, set_parameters, unvetted
 
 if TYPE_CHECKING:
@@ -56,12 +58,15 @@ class CpSatSolver(ModelSolver):
     export_suffixes = (".pb", ".pbtxt")
 
     @abstractmethod
-    def formulate(self, model: CpModel, instance: Instance, max_color: int) -> Sequence[LinearExprT]:
+    def formulate(self, model: CpModel, instance: Instance, max_color: int) -> Sequence[Any]:
         """Add the variables and constraints of a formulation to the model.
 
         The span is minimized for you, unless you set an objective that equals it.
 
         A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
+
+        If the class sets `takes_demands`, the instance has its demands, and this returns for each cell a dict from
+        color to the Boolean that says the cell has it.
 
         Parameters
         ----------
@@ -91,10 +96,10 @@ class CpSatSolver(ModelSolver):
         self, instance: Instance, max_color: int, check: Callable[[], None]
     ) -> tuple[CpModel, Sequence[LinearExprT]]:
         model = _watched_model(check)
-        colors = self._checked_colors(self.formulate(model, instance, max_color), instance)
+        colors = self._formulated(model, instance, max_color)
         if instance.problem is not Problem.EQ and not model.has_objective():
             span = model.new_int_var(1, max_color, "span")
-            for color in colors:
+            for color in self._terms(colors):
                 model.add(span >= color)
             model.minimize(span)
         return model, colors
@@ -110,9 +115,9 @@ class CpSatSolver(ModelSolver):
         model, colors = self._build(instance, max_color, run.check)
 
         def report(solution: Any) -> None:
-            run.report_coloring([solution.value(color) for color in colors])
+            self._report(instance, colors, solution.value, run)
 
-        self._minimize(model, colors, max_color, report, run, instance.problem is Problem.EQ)
+        self._minimize(model, self._terms(colors), max_color, report, run, instance.problem is Problem.EQ)
 
     def _answer(self, question: Question, run: Run) -> None:
         model, literal, value = self._build_question(question, run.check)
@@ -189,6 +194,21 @@ class Cliques(CpSatSolver):
         return clique_intervals(model, instance, max_color)
 
 
+class CpSatCells(CpSatSolver):
+    """OR-Tools CP-SAT, with a Boolean for each cell and color, and windows of colors over cliques."""
+
+    name = "cpsat-cells"
+    problems = exact_for = (Problem.MINGEQ,)
+    takes_demands = True
+    supports = ("allowed", "blocked", "fixed", "max_color")
+
+    def size(self, instance: Instance, max_color: int) -> int:
+        return windows_size(instance, max_color)
+
+    def formulate(self, model: CpModel, instance: Instance, max_color: int) -> Sequence[Any]:
+        return cell_assignment(model, instance, max_color)
+
+
 def _watched_model(check: Callable[[], None]) -> CpModel:
     from ortools.sat.python.cp_model import CpModel
 
@@ -225,11 +245,16 @@ def _solve(model: CpModel, report: Report, highest: int, run: Run, options: Mapp
     solver.parameters.random_seed = run.seed
     solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = report_bound
+    if wants_log(run):
+        solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+        solver.log_callback = run.log
     run.on_stop(solver.stop_search)
     status = solver.solve(model, Reporter())
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(f"CP-SAT rejects the model: {model.validate() or solver.solution_info()}")
-    for name, count in (("conflicts", solver.num_conflicts), ("branches", solver.num_branches)):
+    counters = {"conflicts": solver.num_conflicts, "branches": solver.num_branches}
+    counters["propagations"] = solver.response_proto.num_binary_propagations
+    for name, count in counters.items():
         run.stats[name] = run.stats.get(name, 0) + count
     run.stats["workers"] = run.threads
     if status == cp_model.INFEASIBLE:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,10 +13,11 @@ from cdgp.errors import InputError, Refusal, quoted
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.independence import engine_names
 from cdgp.run.result import Stop
-from cdgp.run.run import Run, backdate, report_plan
+from cdgp.run.run import Run, Settings, backdate, report_plan
 from cdgp.run.solver import name_of
-from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names, missing_module, note_model_size
+from cdgp.solvers.engines.base import ModelSolver, Question, missing_module, note_model_size
 from cdgp.solvers.engines.milp import cbc, cplex, gurobi, highs_scip, in_helper
+from cdgp.solvers.engines.milp.parameters import check_names, parameters_in
 from cdgp.system.collector import collector_paused
 
 if TYPE_CHECKING:
@@ -30,7 +32,8 @@ _LARGEST_WEIGHT = 1_000_000
 class MilpSolver(ModelSolver):
     """The base class for a mixed-integer program in PuLP, which only has to write `formulate`.
 
-    The backend's option ``engine`` is ``cbc``, ``highs``, ``scip``, ``gurobi`` or ``cplex``.
+    The backend's option ``engine`` is ``cbc``, ``highs``, ``scip``, ``gurobi`` or ``cplex``. Any other option
+    but ``greedy`` and ``log`` is a parameter of that engine.
     """
 
     libraries = ("pulp",)
@@ -48,6 +51,9 @@ class MilpSolver(ModelSolver):
         The span is minimized for you, unless you set an objective that equals it.
 
         A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
+
+        If the class sets `takes_demands`, the instance has its demands, and this returns for each cell a dict from
+        color to the binary variable that says the cell has it.
 
         Parameters
         ----------
@@ -77,9 +83,17 @@ class MilpSolver(ModelSolver):
         return missing_module(f"the engine {self._engine}", library, f"pip install {library}")
 
     def _check_engine_options(self, options: Mapping[str, Any]) -> None:
-        check_option_names(self, options, ["engine"])
-        if str(options.get("engine", "cbc")).lower() not in _ENGINES:
+        if (engine := str(options.get("engine", "cbc")).lower()) not in _ENGINES:
             raise InputError(f"unknown engine {quoted(options['engine'])}; choose {', '.join(_ENGINES)}")
+        check_names(engine, parameters := parameters_in(options))
+        if parameters and engine == "cbc":
+            cbc.check_parameters(parameters)
+        elif parameters and self._for_options(options)._missing() is None:
+            model = _watched_problem(lambda: None)
+            model.addConstraint((only := model.add_variable("x", 0, 1, "Integer")) >= 0)
+            model.setObjective(only + 0)
+            trial = Run(Instance.from_edges([]), Settings(options=options))
+            in_helper.solve(model, _IN_A_HELPER[engine], trial, lambda: None)
 
     def _for_options(self, options: Mapping[str, Any]) -> Self:
         if (engine := str(options.get("engine", "cbc")).lower()) == "cbc" or engine not in _ENGINES:
@@ -96,10 +110,10 @@ class MilpSolver(ModelSolver):
         self, instance: Instance, max_color: int, check: Callable[[], None]
     ) -> tuple[pulp.LpProblem, Sequence[Any]]:
         model = _watched_problem(check)
-        colors = self._checked_colors(self.formulate(model, instance, max_color), instance)
+        colors = self._formulated(model, instance, max_color)
         # The span is a variable even beside the user's objective: an MPS file drops a constant term.
         span = model.add_variable("cdgp_span", 1, max_color, "Integer")
-        for term in colors if model.objective is None else [model.objective]:
+        for term in self._terms(colors) if model.objective is None else [model.objective]:
             model.addConstraint(span >= term)
         model.setObjective((0 if instance.problem is Problem.EQ else 1) * span + 0)
         return model, colors
@@ -115,10 +129,8 @@ class MilpSolver(ModelSolver):
         return model, add_to_milp(model, question.boolean, colors)
 
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
-        import pulp
-
         model, colors = self._build(instance, max_color, run.check)
-        self._minimize(model, max_color, lambda: run.report_coloring([round(pulp.value(c)) for c in colors]), run)
+        self._minimize(model, max_color, partial(self._report, instance, colors, _value, run), run)
 
     def _answer(self, question: Question, run: Run) -> None:
         import pulp
@@ -132,6 +144,7 @@ class MilpSolver(ModelSolver):
 
     def _minimize(self, model: pulp.LpProblem, highest: int, report_solution: Callable[[], None], run: Run) -> None:
         note_model_size(run, model.numVariables(), model.numConstraints())
+        run.stats["nodes"] = 0
         outcome = (
             cbc.solve(model, run)
             if self._engine == "cbc"
@@ -156,6 +169,13 @@ class MilpSolver(ModelSolver):
 
     def _write_question(self, question: Question, path: Path) -> None:
         _write_problem(self._build_question(question, lambda: None)[0], path)
+
+
+def _value(expression: Any) -> int:
+    """A variable that is in no constraint gets no value, and may as well be 0."""
+    import pulp
+
+    return round(float(pulp.value(expression) or 0))
 
 
 def _watched_problem(check: Callable[[], None]) -> pulp.LpProblem:

@@ -11,10 +11,12 @@ import shutil
 import signal
 import subprocess
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cdgp.run.run import Run
 from cdgp.solvers.engines.milp.mps import Outcome, assign, snapped, write_mps
+from cdgp.solvers.engines.milp.parameters import Parameters, parameters_in, rejected
+from cdgp.solvers.engines.milp.progress import Progress, note
 from cdgp.system.processes import GuardedProcess
 
 if TYPE_CHECKING:
@@ -25,6 +27,9 @@ _NUMBER = r"(-?[0-9.]+(?:e[+-]?[0-9]+)?)"
 _RELAXATION = re.compile(rf"Continuous objective value is {_NUMBER} - {_NUMBER}?")
 _INCUMBENT = re.compile(rf"Cbc00(?:04|12|16|24)I Integer solution of {_NUMBER} .*\({_NUMBER} seconds\)")
 _PROGRESS = re.compile(rf"Cbc0010I .*best possible {_NUMBER} \({_NUMBER} seconds\)")
+_ROOT = re.compile(rf"Cbc0013I At root node, .* to {_NUMBER} in")
+_NODES = re.compile(r"(?:Cbc0010I After|Enumerated nodes:) +([0-9]+)")
+_COMPLAINT = re.compile(r"No match for|Possible options for|is illegal for|valid range is|(Short|Multiple) match")
 _TIMESTAMP = re.compile(rf"\({_NUMBER} seconds\)\s*$", re.MULTILINE)
 
 
@@ -46,6 +51,7 @@ def solve(model: pulp.LpProblem, run: Run) -> Outcome:
         names = write_mps(model, folder / "model.mps")
         began = run.elapsed
         code, log, cut_short = _run(guarded, ["-solution", "solution.txt"], run)
+        _note_search(log, run)
         bounds = [(began + seconds, bound) for seconds, bound in _logged_bounds(log)]
         if cut_short and (code != 0 or not (folder / "solution.txt").exists()):
             return Outcome(False, bound=logged_bound(log), logged_bounds=bounds)
@@ -61,6 +67,28 @@ def solve(model: pulp.LpProblem, run: Run) -> Outcome:
     return outcome._replace(logged_spans=spans, logged_bounds=bounds)
 
 
+def _note_search(log: str, run: Run) -> None:
+    """Without preprocessing, CBC's first bound is that of the formulation's own linear relaxation."""
+    relaxed = [float(bound) for bound, _ in _RELAXATION.findall(log)][:1]
+    at_root = [*relaxed, *map(float, _ROOT.findall(log)[:1])]
+    note(Progress(log, max(map(int, _NODES.findall(log)), default=0), max(at_root, default=None)), run)
+    if relaxed:
+        run.stats["lp_bound"] = relaxed[0]
+
+
+def _arguments(name: str, value: Any) -> list[str]:
+    return [f"-{name}", ("on" if value else "off") if isinstance(value, bool) else str(value)]
+
+
+def check_parameters(parameters: Parameters) -> None:
+    """CBC only remarks on a parameter that it cannot use, and goes on."""
+    for name, value in parameters.items():
+        command = [executable(), *_arguments(name, value), "-quit"]
+        said = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False).stdout
+        if _COMPLAINT.search(said):
+            raise rejected("cbc", name, value)
+
+
 def _run(guarded: GuardedProcess, last_arguments: list[str], run: Run) -> tuple[int, str, bool]:
     """Run CBC, and return its exit code, its log and whether it was cut short.
 
@@ -74,6 +102,7 @@ def _run(guarded: GuardedProcess, last_arguments: list[str], run: Run) -> tuple[
     command += ["-preprocess", "off", "-integerTolerance", "1e-7", "-ratioGap", "0", "-allowableGap", "0"]
     command += ["-randomSeed", seed, "-randomCbcSeed", seed]
     command += ["-threads", str(run.threads)] if run.threads > 1 else []
+    command += [word for parameter in parameters_in(run.options).items() for word in _arguments(*parameter)]
     command += ["-solve", *last_arguments]
     with (path := guarded.scratch / "log.txt").open("wb") as file:
         process = guarded.start(command, own_group=False, cwd=path.parent, stdout=file, stderr=subprocess.STDOUT)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from cdgp.models.common.cell_windows import windows_size
 from cdgp.models.common.color_range import clashing_pairs, clause_count
-from cdgp.problem.instance import Instance
+from cdgp.problem.instance import Instance, Problem
 from cdgp.solvers.engines.milp.backend import MilpSolver
 
 if TYPE_CHECKING:
@@ -92,3 +93,24 @@ class Assignment(MilpSolver):
         from cdgp.models.milp.assignment import assignment
 
         return assignment(model, instance, max_color)
+
+
+class MilpCells(MilpSolver):
+    """A MILP with a variable for each cell and color, and windows of colors over cliques."""
+
+    name = "milp-cells"
+    problems = exact_for = (Problem.MINGEQ,)
+    takes_demands = True
+    supports = ("allowed", "blocked", "fixed", "max_color")
+
+    def warm_up(self, instance: Instance) -> None:
+        super().warm_up(instance)
+        import cdgp.models.milp.cell_assignment  # noqa: F401
+
+    def size(self, instance: Instance, max_color: int) -> int:
+        return windows_size(instance, max_color)
+
+    def formulate(self, model: pulp.LpProblem, instance: Instance, max_color: int) -> Sequence[Any]:
+        from cdgp.models.milp.cell_assignment import cell_assignment
+
+        return cell_assignment(model, instance, max_color)

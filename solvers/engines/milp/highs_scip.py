@@ -10,17 +10,38 @@ import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from cdgp.solvers.engines.milp.in_helper import TOLERANCE, Engine, Task, Values, by_column, rounded_bound
 from cdgp.solvers.engines.milp.mps import Outcome, snapped
+from cdgp.solvers.engines.milp.parameters import rejected
+from cdgp.solvers.engines.milp.progress import Progress
 
 # For a callback, OR-Tools also subscribes to an event that its SCIP refuses. The solutions arrive all the same.
 _FALSE_ALARM = re.compile(rb".*ERROR: SCIPcatchEvent does not support variable or row change.*\n.*Error <-9>.*\n")
 _SOLUTION_HEADER = re.compile(rb"Objective .*\n# Columns -?([0-9]+)\n")
+_ROWS = {
+    "highs": re.compile(r" [ A-Za-z] +(?P<nodes>[0-9]+) +[0-9]+ +[0-9]+ +[0-9.]+% +(?P<bound>\S+) "),
+    "scip": re.compile(r".[ 0-9.]+[smh]\| *(?P<nodes>[0-9]+) \|.*\| *(?P<bound>\S+) *(\|[^|]*){3}$"),
+}
+"""A line of each engine's table of progress."""
+_TABLES: dict[str, dict[type, list[str]]] = {
+    "highs": {
+        bool: ["bool_options"],
+        int: ["int_options", "double_options"],
+        float: ["double_options"],
+        str: ["string_options"],
+    },
+    "scip": {
+        bool: ["bool_params"],
+        int: ["int_params", "long_params", "real_params"],
+        float: ["real_params"],
+        str: ["char_params", "string_params"],
+    },
+}
 # SCIP adds offsets to its seed, in 32 bits.
 _LARGEST_SEED = 2_000_000_000
 
@@ -77,28 +98,58 @@ def _solve(engine: str, task: Task, send: Callable[[Any], None]) -> None:
         send_values(data.solution)
         return mathopt.CallbackResult()
 
+    def on_messages(lines: list[str]) -> None:
+        send(Progress("\n".join(lines)))
+        for row in filter(None, map(_ROWS[engine].match, lines)):
+            # HiGHS counts the root once it is done with it, and SCIP from the start.
+            is_at_root = int(row["nodes"]) <= (engine == "scip") and row["bound"] != "--"
+            send(Progress("", int(row["nodes"]), float(row["bound"]) if is_at_root else None))
+
+    for name, value in task.parameters.items():
+        _table_for(engine, parameters, name, value)[name] = value
     if engine == "highs":
         parameters.highs.double_options["mip_feasibility_tolerance"] = TOLERANCE
         parameters.highs.int_options["threads"] = 1
         parameters.highs.string_options["mip_improving_solution_file"] = str(_incumbents_path(task))
         parameters.highs.bool_options["mip_improving_solution_save"] = True
         parameters.highs.bool_options["mip_improving_solution_report_sparse"] = True
-        result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters)
+        result = mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters, msg_cb=on_messages)
     else:
         parameters.gscip.real_params["numerics/feastol"] = TOLERANCE
         events = mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION})
-        with _without_false_alarm():
+        with _standard_error(partial(_FALSE_ALARM.sub, b"")):
             result = mathopt.solve(
-                model, mathopt.SolverType.GSCIP, params=parameters, callback_reg=events, cb=on_incumbent
+                model,
+                mathopt.SolverType.GSCIP,
+                params=parameters,
+                callback_reg=events,
+                cb=on_incumbent,
+                msg_cb=on_messages,
             )
     if result.has_primal_feasible_solution():
         send_values(result.variable_values())
-    send(outcome_of(result.termination.reason.name, result.termination.objective_bounds.dual_bound))
+    nodes, bound = result.solve_stats.node_count, result.termination.objective_bounds.dual_bound
+    send(Progress("", nodes, bound if nodes <= 1 else None))
+    send(outcome_of(result.termination.reason.name, bound))
+
+
+def _table_for(engine: str, parameters: Any, name: str, value: Any) -> Any:
+    """Return the table of the type that the engine takes this parameter in. Only a trial on an empty model tells."""
+    from ortools.math_opt.python import mathopt
+
+    member, kind = ("highs", mathopt.SolverType.HIGHS) if engine == "highs" else ("gscip", mathopt.SolverType.GSCIP)
+    for table in _TABLES[engine].get(type(value), ()):
+        with suppress(Exception), _standard_error(lambda _: b""):
+            getattr(getattr(trial := mathopt.SolveParameters(), member), table)[name] = value
+            (model := mathopt.Model()).add_binary_variable()
+            mathopt.solve(model, kind, params=trial)
+            return getattr(getattr(parameters, member), table)
+    raise rejected(engine, name, value)
 
 
 @contextmanager
-def _without_false_alarm() -> Iterator[None]:
-    """Pass on all that SCIP writes to standard error, except the two lines that every callback causes."""
+def _standard_error(kept: Callable[[bytes], bytes]) -> Iterator[None]:
+    """Catch what an engine writes to standard error, and pass on a part of it."""
     with tempfile.TemporaryFile() as caught, os.fdopen(os.dup(2), "wb") as stderr:
         os.dup2(caught.fileno(), 2)
         try:
@@ -106,7 +157,7 @@ def _without_false_alarm() -> Iterator[None]:
         finally:
             os.dup2(stderr.fileno(), 2)
             caught.seek(0)
-            stderr.write(_FALSE_ALARM.sub(b"", caught.read()))
+            stderr.write(kept(caught.read()))
 
 
 def outcome_of(reason: str, dual_bound: float) -> Outcome:

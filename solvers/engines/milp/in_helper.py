@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cdgp.run.run import Run
 from cdgp.solvers.engines.milp.mps import Outcome, assign, snapped, write_mps
+from cdgp.solvers.engines.milp.parameters import Parameters, parameters_in
+from cdgp.solvers.engines.milp.progress import Progress, note
 from cdgp.workers import helpers
 
 if TYPE_CHECKING:
@@ -32,13 +34,14 @@ class Task(NamedTuple):
     seconds: float
     seed: int
     threads: int
+    parameters: Parameters
 
 
 class Engine(NamedTuple):
     library: str
     load: helpers.Loader
     solve: Callable[[Task, Callable[[Any], None]], None]
-    """Sends the values of each better solution, and in the end an `Outcome`."""
+    """Sends the values of each better solution, its `Progress`, and in the end an `Outcome`."""
     watch: Callable[[Task], Callable[[], Iterable[Values]]] | None = None
     """For an engine that writes its solutions to a file: returns a function that reads the new ones."""
 
@@ -52,7 +55,7 @@ def solve(model: pulp.LpProblem, engine: Engine, run: Run, on_solution: Callable
     with tempfile.TemporaryDirectory(prefix="cdgp-") as folder:
         names = write_mps(model, path := Path(folder, "model.mps"))
         run.check()
-        task, outcome = Task(path, run.remaining, run.seed, run.threads), Outcome(False)
+        task, outcome = Task(path, run.remaining, run.seed, run.threads, parameters_in(run.options)), Outcome(False)
         written: Callable[[], Iterable[Values]] = list if engine.watch is None else engine.watch(task)
 
         def hand_over(*sent: Values) -> None:
@@ -63,6 +66,8 @@ def solve(model: pulp.LpProblem, engine: Engine, run: Run, on_solution: Callable
         for news in helpers.stream(engine.load, partial(engine.solve, task), run, _SECONDS_TO_WIND_UP, hand_over):
             if isinstance(news, Outcome):
                 outcome = news
+            elif isinstance(news, Progress):
+                note(news, run)
             else:
                 hand_over(news)
     return outcome

@@ -16,7 +16,7 @@ from cdgp.problem.instance import Instance, Problem
 from cdgp.run.independence import engine_in_minizinc
 from cdgp.run.result import Stop
 from cdgp.run.run import Run, report_plan
-from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names
+from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names, wants_log
 from cdgp.solvers.engines.command.program import Program
 from cdgp.solvers.engines.minizinc import installation
 from cdgp.solvers.engines.minizinc.data import PARAMETERS, data_file
@@ -27,6 +27,7 @@ _DEFAULT_ENGINE = "gecode"
 _SECONDS_TO_GIVE_UP = 2.0
 """MiniZinc's own time limit lies so far past ours. It only matters if we are killed before we can stop the solver."""
 _LONGEST_LINE = 2**28
+_COUNTERS = ("nodes", "failures", "propagations", "restarts")
 _COMMENT, _SOLVE_ITEM = re.compile(r"%[^\n]*|/\*.*?\*/", re.DOTALL), re.compile(r"\bsolve\b")
 _SOLVE = "solve :: int_search(color, dom_w_deg, indomain_split) :: restart_geometric(1.2, 200) minimize {};\n"
 
@@ -109,6 +110,7 @@ class MiniZinc(ModelSolver):
             (data := guarded.scratch / "data.dzn").write_text(data_file(instance, max_color, self._parameters))
             (added := guarded.scratch / "objective.mzn").write_text(self._added_items(boolean))
             command = [program, "--solver", engine.id, "--json-stream", "--output-mode", "json", "--output-objective"]
+            command += ["--solver-statistics"] if "-s" in engine.flags else []
             command += ["--intermediate"] if {"-a", "-i"} & set(engine.flags) else []
             command += ["--time-limit", str(min(2**31 - 1, math.ceil(1000 * (run.remaining + _SECONDS_TO_GIVE_UP))))]
             command += ["-r", str(run.seed)] if "-r" in engine.flags else []
@@ -160,6 +162,10 @@ class _Listener:
             else:
                 report_plan(self._run, self._boolean.by_cell(values["color"]))
                 self._value = values["_objective"]
+        elif message["type"] == "statistics":
+            self._run.stats.update({name: own for name, own in message["statistics"].items() if name in _COUNTERS})
+            if wants_log(self._run):
+                self._run.log(line)
         elif message["type"] == "error":
             line_number = (message.get("location") or {}).get("firstLine")
             place = f" in line {line_number}" if line_number else ""

@@ -12,18 +12,27 @@ from cdgp.io import kinds, output
 from cdgp.models.common.boolean_model import BooleanModel
 from cdgp.models.common.color_range import clause_count
 from cdgp.models.sat.block_encoding import BlockEncoding
+from cdgp.models.sat.cell_encoding import cell_encoding
 from cdgp.models.sat.direct_encoding import DirectEncoding
 from cdgp.models.sat.encoding import Encoding
 from cdgp.models.sat.hybrid_encoding import HybridEncoding
 from cdgp.models.sat.log_encoding import LogEncoding
 from cdgp.models.sat.objectives import add_encoding
 from cdgp.models.sat.order_encoding import OrderEncoding
-from cdgp.problem.expansion import numbered
+from cdgp.problem.expansion import by_label, numbered
 from cdgp.problem.features import RESTRICTIONS
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.run import Run, report_plan
 from cdgp.run.solver import supported_by
-from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names, note_model_size, report_finished
+from cdgp.solvers.engines.base import (
+    ModelSolver,
+    Question,
+    check_option_names,
+    least_span,
+    note_model_size,
+    report_finished,
+    wants_log,
+)
 from cdgp.solvers.engines.sat import maxsat, search
 from cdgp.solvers.engines.sat.cnf import Cnf, GivenEncoding
 from cdgp.workers import helpers
@@ -56,12 +65,12 @@ class _SpanDescent(ModelSolver):
         helpers.prepare(search.load_engines)
 
     def _check_engine_options(self, options: Mapping[str, Any]) -> None:
-        check_option_names(self, options, self._option_names)
+        parameters = _parameters_in(options)
+        check_option_names(self, {key: options[key] for key in options.keys() - parameters.keys()}, self._option_names)
+        search.check_parameters(search.engine_named(options.get("engine", search.DEFAULT_ENGINE)), parameters)
         if ("cnf" in options) != ("drat" in options):
             raise InputError("a DRAT proof is checked against its CNF, so give both `cnf` and `drat`")
         output.check_all(_proof_files(options))
-        if "engine" in options:
-            search.engine_named(options["engine"])
 
     def _for_options(self, options: Mapping[str, Any]) -> Self:
         if not options.keys() & {"engine", "encoding", "drat"}:
@@ -88,21 +97,27 @@ class _SpanDescent(ModelSolver):
                     output.set_aside(path, kind)
 
     def _search(self, instance: Instance, max_color: int, run: Run) -> None:
-        run.report_bound(instance.max_distance + 1)
+        run.report_bound(least_span(instance))
         target = max_color if run.span is None else run.span - 1
         if target == 0:
             return
         engine = search.engine_named(run.options["engine"]) if "engine" in run.options else search.DEFAULT_ENGINE
-        run.stats["conflicts"] = 0
+        run.stats.update(dict.fromkeys(search.COUNTERS, 0))
         encode = self._encoder(instance, target, run.check)
-        task = partial(search.descend, encode, target, engine, run.seed)
+        task = partial(search.descend, encode, target, engine, run.seed, _parameters_in(run.options))
         for news in helpers.stream(search.load_engines, task, run):
             if isinstance(news, search.ModelSize):
                 note_model_size(run, *news)
                 continue
-            answer, run.stats["conflicts"] = news
+            answer, counters = news
+            run.stats.update(counters)
+            if wants_log(run):
+                found = f"span {max(answer)}" if isinstance(answer, list) else f"none below {answer}"
+                run.log(
+                    f"{run.elapsed:.3f} s: {found}; " + ", ".join(f"{own} {name}" for name, own in counters.items())
+                )
             if isinstance(answer, list):
-                run.report_coloring(answer)
+                run.report_coloring(answer if instance.demands is None else by_label(instance, answer).values())
                 target = max(answer) - 1
             elif answer <= target:
                 run.report_bound(answer)
@@ -121,7 +136,9 @@ class _SpanDescent(ModelSolver):
     def _answer(self, question: Question, run: Run) -> None:
         engine = search.engine_named(run.options.get("engine", search.DEFAULT_ENGINE))
         boolean = self._boolean_model(question, run.check)
-        task = partial(maxsat.minimize, boolean, question.objective, run.value, engine, run.seed)
+        task = partial(
+            maxsat.minimize, boolean, question.objective, run.value, engine, run.seed, _parameters_in(run.options)
+        )
         for news in helpers.stream(search.load_engines, task, run):
             if isinstance(news, search.ModelSize):
                 note_model_size(run, *news)
@@ -186,6 +203,9 @@ class SatSolver(_SpanDescent):
 
         A class that lists more `objectives` gets only the hard constraints here, and the objective is added.
 
+        If the class sets `takes_demands`, the instance has its demands, and this returns for each cell a dict from
+        color to the literal that says the cell has it.
+
         Parameters
         ----------
         cnf : Cnf
@@ -207,7 +227,7 @@ class SatSolver(_SpanDescent):
         return clause_count(instance, max_color)
 
     def _encoder(self, instance: Instance, max_color: int, check: Callable[[], None]) -> search.Encoder:
-        meanings = self._checked_colors(self.formulate(cnf := Cnf(check), instance, max_color), instance)
+        meanings = self._formulated(cnf := Cnf(check), instance, max_color)
         return GivenEncoding(numbered(instance), max_color, cnf, meanings).up_to
 
     def _boolean_model(self, question: Question, check: Callable[[], None]) -> BooleanModel:
@@ -246,6 +266,27 @@ class Sat(_SpanDescent):
 
     def _encoder(self, instance: Instance, max_color: int, check: Callable[[], None]) -> search.Encoder:
         return partial(ENCODINGS[self._encoding], numbered(instance))
+
+
+class SatCells(SatSolver):
+    """CaDiCaL, with a variable for each cell and color, and a counter for each demand that knows the separation."""
+
+    name = "sat-cells"
+    problems = exact_for = (Problem.MINGEQ,)
+    takes_demands = True
+    supports = ("allowed", "blocked", "fixed", "max_color")
+
+    def size(self, instance: Instance, max_color: int) -> int:
+        return max_color * (
+            instance.m + 2 * sum(instance.demands or ()) + 2 * instance.n * max(1, instance.max_distance)
+        )
+
+    def formulate(self, cnf: Cnf, instance: Instance, max_color: int) -> Sequence[Mapping[int, int]]:
+        return cell_encoding(cnf, instance, max_color)
+
+
+def _parameters_in(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in search.PARAMETERS}
 
 
 def _proof_files(options: Mapping[str, Any]) -> list[tuple[str, kinds.Kind]]:

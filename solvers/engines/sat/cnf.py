@@ -9,6 +9,7 @@ from typing import Any
 from cdgp.errors import PluginError, quoted
 from cdgp.models.sat.encoding import TRUE, Clauses, Encoding
 from cdgp.problem.instance import Instance
+from cdgp.solvers.engines.cells import plan_in
 
 _LITERALS_BETWEEN_CHECKS = 4096
 """About a millisecond of adding clauses."""
@@ -93,13 +94,14 @@ class GivenEncoding(Encoding):
         return [[-literal for literal in literals] for literals in beyond]
 
     def colors(self, model: Sequence[int]) -> list[int]:
-        truth, colors = self.truth_of(model).tolist(), []
-        for v, own in enumerate(self.meanings):
-            holding = (color for color, literals in own.items() if all(truth[abs(x)] == (x > 0) for x in literals))
-            if (color := min(holding, default=None)) is None:
-                raise PluginError(f"the clauses allow a model in which the vertex {v} has none of its colors")
-            colors.append(color)
-        return colors
+        """With demands, each cell's colors follow in turn."""
+        truth, instance = self.truth_of(model).tolist(), self.instance
+        plan = plan_in(instance, self.meanings, lambda literals: all(truth[abs(x)] == (x > 0) for x in literals))
+        for v, (own, demand) in enumerate(zip(plan, instance.demands or (1,) * instance.n, strict=True)):
+            if len(own) < demand:
+                lack = "too few" if own else "none"
+                raise PluginError(f"the clauses allow a model in which the vertex {v} has {lack} of its colors")
+        return [color for own in plan for color in own]
 
     def legend(self) -> str:
         lines = ["each line below has a vertex from 1, a color, and the literals that together give it that color"]

@@ -7,17 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from cdgp.errors import Refusal
 from cdgp.models.common.boolean_model import BooleanModel
 from cdgp.models.sat.objectives import hard_clauses
 from cdgp.problem.objectives import COST, SPAN, Objective
-from cdgp.solvers.engines.sat.search import ModelSize, new_solver
+from cdgp.solvers.engines.sat.search import ModelSize, Parameters, new_solver
 from cdgp.system.collector import collector_paused
 
 Send = Callable[[Any], None]
 
 
 def minimize(
-    boolean: BooleanModel, objective: Objective, known: int | None, engine: str, seed: int, send: Send
+    boolean: BooleanModel,
+    objective: Objective,
+    known: int | None,
+    engine: str,
+    seed: int,
+    parameters: Parameters,
+    send: Send,
 ) -> None:
     """Send the model's size, and then plans and lower bounds. If it returns, no plan is better than the best known."""
     with collector_paused():
@@ -25,10 +32,12 @@ def minimize(
         if seed:
             clauses = [clauses[place] for place in np.random.default_rng(seed).permutation(len(clauses)).tolist()]
     send(ModelSize(boolean.variables, len(clauses)))
+    if objective == COST and parameters:
+        raise Refusal("RC2 sets up its own solver, so it takes none of CaDiCaL's parameters")
     if objective == COST:
         _by_cores(boolean, clauses, engine, send)
         return
-    with new_solver(engine, seed) as solver:
+    with new_solver(engine, seed, parameters) as solver:
         solver.append_formula(clauses)
         for plan in _descend(solver, boolean, objective, known):
             send(plan)

@@ -3,7 +3,7 @@
 Few of them can be interrupted, so this runs in a helper process.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ import numpy as np
 from cdgp.errors import InputError, quoted
 from cdgp.models.sat.encoding import Clauses, Encoding
 from cdgp.problem.instance import Problem
+from cdgp.run.run import integer_in
 from cdgp.solvers.engines.descent import Descent
 from cdgp.system.collector import collector_paused
 
@@ -30,6 +31,11 @@ _LARGEST_SEED = 2_000_000_000
 # Clauses: enough to mix those of many edges, and few enough to keep a large formula out of memory.
 _SHUFFLED_AT_ONCE = 100_000
 _FAMILIES = {"cadical": DEFAULT_ENGINE, "glucose": "glucose42", "kissat": "kissat404", "minisat": "minisat22"}
+COUNTERS = ("conflicts", "decisions", "propagations", "restarts")
+_SWITCHES = "chrono elim lucky phase probe rephase restart stabilize stabilizeonly subsume ternary vivify walk"
+PARAMETERS = dict.fromkeys(_SWITCHES.split(), (0, 1)) | {"restartint": (1, 10**9), "reduceint": (10, 10**6)}
+"""CaDiCaL's options that only steer its search, with their ranges. It would pass over one that it does not know."""
+Parameters = Mapping[str, int]
 Encoder = Callable[[int], Encoding]
 """Encodes the instance up to a largest color. It travels by pickle."""
 
@@ -55,12 +61,19 @@ def engine_named(name: object) -> str:
     raise InputError(f"unknown engine {quoted(name)}; choose {', '.join(installed)}")
 
 
-def new_solver(engine: str, seed: int) -> Any:
+def check_parameters(engine: str, parameters: Mapping[str, Any]) -> None:
+    for name, value in parameters.items():
+        if engine != DEFAULT_ENGINE:
+            raise InputError(f"the parameter `{name}` is one of {DEFAULT_ENGINE}, and not of {engine}")
+        integer_in(f"`{name}`", int(value) if isinstance(value, bool) else value, *PARAMETERS[name])
+
+
+def new_solver(engine: str, seed: int, parameters: Parameters) -> Any:
     from pysat.solvers import Solver, SolverNames
 
     solver = Solver(name=getattr(SolverNames, engine)[0])
     if engine in _SEEDED:
-        solver.configure({"seed": seed % _LARGEST_SEED})
+        solver.configure({"seed": seed % _LARGEST_SEED} | {name: int(own) for name, own in parameters.items()})
     return solver
 
 
@@ -83,21 +96,23 @@ def _shuffled(batches: Iterable[Clauses], seed: int) -> Iterator[Clauses]:
         yield [window[position] for position in rng.permutation(len(window)).tolist()]
 
 
-def descend(encode: Encoder, max_color: int, engine: str, seed: int, send: Callable[[Any], None]) -> None:
-    """Send the first model's size. Then send each better coloring or lower bound, with the conflicts so far."""
-    descent, earlier_conflicts, is_first = Descent(1, max_color), 0, True
+def descend(
+    encode: Encoder, max_color: int, engine: str, seed: int, parameters: Parameters, send: Callable[[Any], None]
+) -> None:
+    """Send the first model's size. Then send each better coloring or lower bound, with the counters so far."""
+    descent, earlier, is_first = Descent(1, max_color), dict.fromkeys(COUNTERS, 0), True
     while not descent.is_over:
-        with new_solver(engine, seed) as solver:
+        with new_solver(engine, seed, parameters) as solver:
             size = _add_formula(solver, encoding := encode(descent.target), seed)
             if is_first:
                 send(size)
             is_first = False
             for news in _answers(solver, encoding, descent, engine):
-                conflicts = 0 if engine in ONE_SHOT else earlier_conflicts + solver.accum_stats()["conflicts"]
-                send((news, conflicts))
+                own = {} if engine in ONE_SHOT else solver.accum_stats()
+                send((news, counters := {name: earlier[name] + own.get(name, 0) for name in COUNTERS}))
                 if encoding.instance.problem is Problem.EQ:
                     return
-            earlier_conflicts = conflicts
+            earlier = counters
 
 
 def _answers(solver: Any, encoding: Encoding, descent: Descent, engine: str) -> Iterator[list[int] | int]:

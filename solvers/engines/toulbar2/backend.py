@@ -77,6 +77,8 @@ class Toulbar2(Solver):
             for news in helpers.stream(search.load, work, run, _SECONDS_TO_WIND_UP, read_log):
                 if isinstance(news, list):
                     report_plan(run, plan_in(news))
+                elif isinstance(news, dict):
+                    run.stats.update({name: run.stats.get(name, 0) + count for name, count in news.items()})
                 elif run.value is None and news >= above:
                     run.report_infeasible()
                 else:

@@ -41,7 +41,7 @@ def load() -> None:
 
 
 def minimize(task: Task, send: Callable[[Any], None]) -> None:
-    """Send solutions as lists of value numbers, and lower bounds. A bound of `above` says that there is no solution."""
+    """Send solutions as lists of value numbers, counters, and bounds. A bound of `above` says that there is none."""
     with task.log.open("ab") as log:
         os.dup2(log.fileno(), sys.stdout.fileno())
     end, above, has_vac = time.monotonic() + task.seconds, task.above, True
@@ -63,6 +63,7 @@ def minimize(task: Task, send: Callable[[Any], None]) -> None:
             problem.CFN.timerStop()
             # Where weights differ by many powers of ten, virtual arc consistency can use up a whole phase.
             has_vac &= problem.GetNbNodes() > 0
+        send({"nodes": problem.GetNbNodes(), "backtracks": problem.GetNbBacktracks()})
         if found:
             send(list(found[0]))
             above = min(above, round(found[1]))

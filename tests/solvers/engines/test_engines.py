@@ -61,7 +61,7 @@ def test_a_plug_in_takes_an_engine_and_records_its_library():
     assert run.result.cpu_seconds > 0
 
 
-@pytest.mark.parametrize("solver", ["milp[engine=mosek]", "milp[presolve=0]", "sat[engine=z3]", "sat[a=1]"])
+@pytest.mark.parametrize("solver", ["milp[engine=mosek]", "milp[a=0]", "sat[engine=z3]", "sat[a=1]"])
 def test_unknown_engines_and_options(solver):
     with pytest.raises(cdgp.InputError, match="engine"):
         cdgp.solve(SQUARE, solver)
