@@ -13,7 +13,7 @@ from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
 from cdgp.problem.features import KINDS, largest_color
 from cdgp.problem.instance import Instance, Problem
-from cdgp.problem.labeling import labeling_rule
+from cdgp.problem.labeling import labeling_rule, without_stale_labeling
 from cdgp.problem.numerals import whole_number
 from cdgp.problem.objectives import COST, SPAN, objective_named
 from cdgp.problem.relations import UNBOUNDED, Listing, plain_form, weight_of
@@ -169,6 +169,7 @@ def _question_of(instance: Instance, labels: list[Any]) -> dict[str, Any]:
 
 
 def write(instance: Instance) -> bytes:
+    instance = without_stale_labeling(instance)
     labels = [label_to_json(label) for label in instance.labels]
     question = _question_of(instance, labels)
     document: dict[str, Any] = {

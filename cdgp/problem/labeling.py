@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -34,12 +35,27 @@ def labeled(graph: Instance, rule: str) -> Instance:
         raise InputError("a labeling asks for least differences, so it goes with mingeq alone")
     if graph.listings or (graph.edges[:, 2] != 1).any():
         raise InputError("has distances of its own, which a labeling would replace; --uniform 1 takes only its graph")
-    if graph.demands is not None:
+    if set(graph.demands or ()) - {1}:
         raise InputError("has demands, but a labeling gives each vertex one label; --no-demands leaves them aside")
-    ends, n = graph.edges[:, :2], graph.n
-    edges = radio_edges(ends, n) if rule == "radio" else distance_edges(ends, n, map(int, rule.split(",")))
-    labeling = Labeling(rule, tuple((u, v) for u, v in ends.tolist()))
+    labeling = Labeling(rule, tuple((u, v) for u, v, _ in graph.edge_list()))
+    edges = _edges_of(labeling, graph.n)
     return replace(graph, edges=edges, labeling=labeling, derived_from=graph.name, is_altered=True)
+
+
+def _edges_of(labeling: Labeling, n: int) -> IntArray:
+    ends, rule = np.array(labeling.pairs, np.int64).reshape(-1, 2), labeling.rule
+    return radio_edges(ends, n) if rule == "radio" else distance_edges(ends, n, map(int, rule.split(",")))
+
+
+def without_stale_labeling(instance: Instance) -> Instance:
+    """Drop a labeling that no longer gives the instance, as after `dataclasses.replace` has changed its edges."""
+    if (labeling := instance.labeling) is None:
+        return instance
+    with suppress(InputError):
+        edges = np.array([(*pair, 1) for pair in labeling.pairs], np.int64)
+        if labeled(replace(instance, edges=edges, labeling=None), labeling.rule) == instance:
+            return instance
+    return replace(instance, labeling=None)
 
 
 def labeling_number(instance: Instance, span: int | None) -> int | None:

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -49,6 +50,9 @@ def test_the_plot_and_a_json_file_keep_the_users_graph(cli):
     for changed in instance.with_uniform(1), instance.subgraph([0, 1]), instance.posed(forbid=[0, 2]):
         cdgp.write(changed, "changed.json")
         assert changed.labeling is None and cdgp.read("changed.json") == changed
+    for changed in replace(instance, edges=instance.edges[1:]), instance.posed(relax="demands", max_color=5):
+        cdgp.write(changed, "changed.json")
+        assert cdgp.read("changed.json") == changed
 
 
 @pytest.mark.parametrize(
