@@ -36,7 +36,7 @@ _DEFAULT_ENGINE, _VALUE = "ortools", "cdgp_value"
 class CpmpySolver(ModelSolver):
     """The base class for a constraint model in CPMpy, which only has to write `formulate`.
 
-    It needs the extra ``cdgp[cp]``. The backend's option ``engine`` is ``ortools``, ``pumpkin``, ``choco``, ``exact``,
+    It needs the extra ``cp``. The backend's option ``engine`` is ``ortools``, ``pumpkin``, ``choco``, ``exact``,
     ``z3``, or any other solver that CPMpy finds.
     """
 

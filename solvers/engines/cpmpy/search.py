@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from cdgp.solvers.engines.descent import Descent
 from cdgp.solvers.engines.licenses import license_limits_as_refusals
 
-CP_EXTRA = 'pip install "cdgp[cp]"'
+CP_EXTRA = 'pip install ".[cp]" in your clone of cdgp'
 
 
 class Engine(NamedTuple):

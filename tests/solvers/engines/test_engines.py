@@ -104,8 +104,8 @@ def test_the_limit_of_a_free_license_is_a_refusal(solver):
     [
         ("milp-hybrid[engine=gurobi]", "gurobipy", "pip install gurobipy"),
         ("milp[engine=cplex]", "cplex", "pip install cplex"),
-        ("cpmpy", "cpmpy", 'pip install "cdgp[cp]"'),
-        ("cpmpy[engine=choco]", "pychoco", 'pip install "cdgp[cp]"'),
+        ("cpmpy", "cpmpy", 'pip install ".[cp]"'),
+        ("cpmpy[engine=choco]", "pychoco", 'pip install ".[cp]"'),
         ("cpmpy[engine=hexaly]", None, 'pip install "cpmpy[hexaly]"'),
         ("minizinc", None, "apt-get install minizinc"),
     ],
