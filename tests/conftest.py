@@ -40,6 +40,15 @@ def public(monkeypatch):
 
 
 @pytest.fixture
+def set_options():
+    """Set options of the exact solver for strategies that a test runs by itself."""
+    from cdgp.solvers.exact import options
+
+    yield lambda **values: options._options.set(options.Options(**values))
+    options._options.set(options.Options())
+
+
+@pytest.fixture
 def cli(capfd, tmp_path, monkeypatch):
     """Run the command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)

@@ -1,9 +1,13 @@
 """The default backend: the exact solver's portfolio, which CP-SAT joins under lists of colors and mixed relations."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from cdgp.problem.instance import Instance
 from cdgp.run.run import Run
 from cdgp.run.solver import Solver
-from cdgp.solvers.exact.bpb_exact import BpbExact
+from cdgp.solvers.exact.bpb_exact import BpbExact, solve_exactly
+from cdgp.solvers.exact.options import options_from, using_options_of
 
 
 class Auto(Solver):
@@ -25,27 +29,31 @@ class Auto(Solver):
         if _needs_fallbacks(instance) or not instance.asks_plain_span:
             import cdgp.solvers.auto.fallbacks  # noqa: F401
 
-    def solve(self, instance: Instance, run: Run) -> None:
-        if not instance.asks_plain_span:
-            from cdgp.solvers.auto.objectives import solve_any
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        options_from(options)
 
-            solve_any(instance, run)
-        else:
-            solve_span(instance, run)
+    def solve(self, instance: Instance, run: Run) -> None:
+        with using_options_of(run):
+            if instance.asks_plain_span:
+                solve_span(instance, run)
+            else:
+                from cdgp.solvers.auto.objectives import solve_any
+
+                solve_any(instance, run)
 
 
 def solve_span(instance: Instance, run: Run, *, explains: bool = True) -> None:
     """Minimize the span under = and >=. If nothing fits and it explains, a minimal conflict follows."""
     if not instance.features:
-        BpbExact().solve(instance, run)
+        solve_exactly(instance, run)
         return
     from cdgp.solvers.exact.restricted.solve import solve_restricted
 
-    outside = []
+    outside = {}
     if _needs_fallbacks(instance):
         from cdgp.solvers.auto.fallbacks import fit_greedily, fit_with_cpsat
 
-        outside = [fit_greedily, fit_with_cpsat]
+        outside = {"greedy": fit_greedily, "cpsat": fit_with_cpsat}
     solve_restricted(instance, run, solve_span, outside, explains=explains)
 
 

@@ -1,8 +1,12 @@
 """The backend `bpb-exact`, which hands an instance to the algorithm portfolio for its kind of problem."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from cdgp.problem.instance import Instance
 from cdgp.run.run import Run
 from cdgp.run.solver import Solver
+from cdgp.solvers.exact.options import options_from, using_options_of
 
 
 class BpbExact(Solver):
@@ -27,16 +31,24 @@ class BpbExact(Solver):
         if instance.features:
             import cdgp.solvers.exact.restricted.solve  # noqa: F401
 
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        options_from(options)
+
     def solve(self, instance: Instance, run: Run) -> None:
-        if instance.features:
-            from cdgp.solvers.exact.restricted.solve import solve_restricted
+        with using_options_of(run):
+            solve_exactly(instance, run)
 
-            solve_restricted(instance, run, self.solve)
-        elif instance.problem.is_equality:
-            from cdgp.solvers.exact.equality.solve import solve_equality
 
-            solve_equality(instance, run)
-        else:
-            from cdgp.solvers.exact.mingeq import solve_mingeq
+def solve_exactly(instance: Instance, run: Run) -> None:
+    if instance.features:
+        from cdgp.solvers.exact.restricted.solve import solve_restricted
 
-            solve_mingeq(instance, run)
+        solve_restricted(instance, run, solve_exactly)
+    elif instance.problem.is_equality:
+        from cdgp.solvers.exact.equality.solve import solve_equality
+
+        solve_equality(instance, run)
+    else:
+        from cdgp.solvers.exact.mingeq import solve_mingeq
+
+        solve_mingeq(instance, run)

@@ -19,6 +19,7 @@ from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.cores.grow import tighten
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
 from cdgp.solvers.exact.demands.heuristics.replanning import replan_cores
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns, turns, within
 
 
@@ -29,11 +30,11 @@ def solve_mingeq(instance: Instance, run: Run) -> None:
 def mingeq_steps(instance: Instance, run: Run) -> Steps:
     """Return the whole portfolio as one strategy, which another portfolio can schedule."""
     bounds = PlanBounds(instance, run)
-    return turns(_strategies(bounds), bounds, tuning.PRIZE)
+    return turns(_strategies(bounds), bounds, rewards=True)
 
 
 def search(bounds: PlanBounds) -> None:
-    take_turns(_strategies(bounds), bounds, bounds.run, tuning.PRIZE)
+    take_turns(_strategies(bounds), bounds, bounds.run, rewards=True)
 
 
 def _strategies(bounds: PlanBounds) -> list[Strategy]:
@@ -42,23 +43,26 @@ def _strategies(bounds: PlanBounds) -> list[Strategy]:
         return _without_demands(bounds)
     greedy.first_plan(bounds)
     pricing = Bottlenecks(bounds).steps()
-    for _ in within(tuning.OPENING_PRICING_SECONDS, pricing):
+    for _ in within(tuning.OPENING_PRICING_SECONDS, pricing) if options().prices else ():
         if bounds.closed or bounds.run.should_stop():
             break
     randomized = {
-        greedy.dispatch_repeatedly: tuning.DISPATCH_SHARE,
-        tabu.tabu_downward: tuning.TABU_SHARE,
-        annealing.anneal_all: tuning.ANNEALING_SHARE,
-        anchor: tuning.ANCHORING_SHARE,
-        replan_best_cores: tuning.REPLANNING_SHARE,
-        cyclic_patterns.repeat_patterns: tuning.PATTERN_SHARE,
-        refute.close_last_colors: tuning.COUNTING_SHARE,
+        "squeaky_wheel": (greedy.dispatch_repeatedly, tuning.DISPATCH_SHARE),
+        "tabu": (tabu.tabu_downward, tuning.TABU_SHARE),
+        "annealing": (annealing.anneal_all, tuning.ANNEALING_SHARE),
+        "anchoring": (anchor, tuning.ANCHORING_SHARE),
+        "replanning": (replan_best_cores, tuning.REPLANNING_SHARE),
+        "patterns": (cyclic_patterns.repeat_patterns, tuning.PATTERN_SHARE),
+        "counting": (refute.close_last_colors, tuning.COUNTING_SHARE),
     }
-    strategies = [Strategy.replicated(partial(start, bounds), share) for start, share in randomized.items()]
-    strategies += [Strategy(pricing, tuning.PRICING_SHARE), Strategy(on_copies(bounds), tuning.COPIES_SHARE)]
+    strategies = [
+        Strategy.replicated(partial(start, bounds), share, name) for name, (start, share) in randomized.items()
+    ]
+    strategies.append(Strategy(pricing, tuning.PRICING_SHARE, name="prices"))
+    strategies.append(Strategy(on_copies(bounds), tuning.COPIES_SHARE, name="copies"))
     if copies.learning_share(bounds) > tuning.LEAST_LEARNING_SHARE:
         learning = copies.by_present_span(copies.learn(bounds), bounds)
-        strategies.append(Strategy(learning, 1.0).after(tuning.OPENING_PRICING_SECONDS))
+        strategies.append(Strategy(learning, 1.0, name="cdcl").after(tuning.OPENING_PRICING_SECONDS))
     return strategies
 
 
@@ -83,21 +87,21 @@ def _without_demands(bounds: PlanBounds) -> list[Strategy]:
     def is_narrow() -> bool:
         return bounds.gap() < tuning.WIDE_GAP * cells.longest
 
-    def joining(start: Callable[[PlanBounds], Steps], share: float) -> Strategy:
+    def joining(name: str, start: Callable[[PlanBounds], Steps], share: float) -> Strategy:
         """Return a strategy on cells. If the gap is narrow when it is due, it starts later and gets less time."""
 
         def steps(delay: float = 0.0) -> Steps:
             yield delay * share * is_narrow()
             yield from (seconds * (tuning.NARROW_GAP_SURCHARGE if is_narrow() else 1) for seconds in start(bounds))
 
-        return Strategy(steps(tuning.NARROW_GAP_DELAY), share, tuning.SINGLE_HEAD_START, replica=steps)
+        return Strategy(steps(tuning.NARROW_GAP_DELAY), share, tuning.SINGLE_HEAD_START, replica=steps, name=name)
 
     if cells.longest >= LONG_DISTANCE:
-        wide = Strategy.replicated(partial(annealing.anneal_all, bounds), tuning.WIDE_ANNEALING_SHARE)
+        wide = Strategy.replicated(partial(annealing.anneal_all, bounds), tuning.WIDE_ANNEALING_SHARE, "annealing")
         strategies.append(wide.after(tuning.WIDE_ANNEALING_HEAD_START))
     return [
         *strategies,
-        joining(anchor, tuning.SINGLE_ANCHORING_SHARE),
-        joining(lambda bounds: Bottlenecks(bounds).steps(), tuning.SINGLE_PRICING_SHARE),
-        joining(tighten, tuning.TIGHTENING_SHARE),
+        joining("anchoring", anchor, tuning.SINGLE_ANCHORING_SHARE),
+        joining("prices", lambda bounds: Bottlenecks(bounds).steps(), tuning.SINGLE_PRICING_SHARE),
+        joining("priced_cores", tighten, tuning.TIGHTENING_SHARE),
     ]

@@ -14,7 +14,7 @@ from support import PROBLEMS, ROOT, network, optimum, restricted
 import cdgp
 from cdgp.checks.contract_cases import drawn
 from cdgp.run.run import Run, Settings
-from cdgp.solvers.exact.shared import tuning
+from cdgp.solvers.exact.shared import scheduler
 from cdgp.system.outbox import Outbox
 
 # Its relaxation and its clause learner improve the bounds at nearly the same instant.
@@ -62,7 +62,7 @@ def locks(monkeypatch):
 
     watched = SimpleNamespace(**vars(threading) | {"Lock": WatchedLock, "RLock": WatchedLock})
     cdgp.solve(CONTENDED)
-    monkeypatch.setattr(tuning, "SOLO_SECONDS", 0)
+    monkeypatch.setattr(scheduler, "SOLO_SECONDS", 0)
     for name, module in list(sys.modules.items()):
         if name.startswith("cdgp.") and getattr(module, "threading", None) is threading:
             monkeypatch.setattr(module, "threading", watched)

@@ -21,6 +21,7 @@ from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.colors.boxes import boxes_around
 from cdgp.solvers.exact.cdcl.colors.driver import ColorSearch
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import luby
 
@@ -46,7 +47,7 @@ class Guided:
         self._longest = int(problem.edges[:, 2].max())
         self._rng = problem.bounds.new_random()
         self._span = self._built_for = 2**63
-        self._size, self._blame = tuning.FIRST_CORE, np.zeros(problem.n)
+        self._size, self._blame = options().first_core, np.zeros(problem.n)
         self._regions: list[_Region] = []
 
     def steps(self, afresh: bool = False) -> Iterator[float]:
@@ -60,7 +61,7 @@ class Guided:
             for attempt, length in enumerate(luby()):
                 self._aim(afresh=afresh or attempt > 0)
                 afresh = False
-                yield from self._rounds(length * tuning.SHORTEST_ATTEMPT if self._longest > 1 else math.inf)
+                yield from self._rounds(length * options().restart_effort if self._longest > 1 else math.inf)
                 if not self._on_target:
                     break
 
@@ -178,7 +179,7 @@ class Guided:
         """Search a box around each sample that lies in no failed box. Undecided boxes return with a larger budget."""
         reach = 1 + int(self._rng.integers(max(1, self._longest // 2)))
         affordable = int(effort * tuning.CONFLICTS_PER_SECOND) + tuning.FEWEST_BOX_CONFLICTS
-        conflicts = min(tuning.BOX_CONFLICTS, affordable)
+        conflicts = min(options().box_conflicts, affordable)
         boxes = boxes_around(core, samples, reach)
         while boxes.left[0] and effort > 0 and self._on_target:
             if (outcome := self._search.search_next_box(boxes, conflicts)) != ASSUMPTIONS_FAILED:

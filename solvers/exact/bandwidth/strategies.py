@@ -14,6 +14,7 @@ from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.tuning import MOST_LITERALS
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.graph import weights_of
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, fading
@@ -63,10 +64,10 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
     longest = int(problem.edges[:, 2].max())
     uniform, guided_share = longest == 1, tuning.GUIDED_SHARE / (1 + longest // tuning.DISTANCE_PER_SLOWDOWN)
 
-    def sideline(steps: Steps, share: float) -> Strategy:
+    def short_lived(name: str, steps: Steps, share: float) -> Strategy:
         """Wrap a strategy that pays off early or not at all, so that its share fades while neither bound moves."""
         return Strategy(
-            fading(steps, problem.bounds.gap, tuning.SIDELINE_GRACE * share, tuning.SIDELINE_SURCHARGE), share
+            fading(steps, problem.bounds.gap, tuning.FADING_GRACE * share, tuning.MOST_SLOWDOWN), share, name=name
         )
 
     def guided(afresh: bool) -> Steps:
@@ -74,26 +75,41 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
 
     downward = []
     if longest >= tuning.LONG_DISTANCE:
-        downward.append(sideline(local_search.reorder(problem), tuning.REORDER_SHARE))
+        downward.append(short_lived("squeaky_wheel", local_search.reorder(problem), tuning.REORDER_SHARE))
     if uniform:
-        downward.append(Strategy.replicated(partial(local_search.walk, problem), tuning.WALK_SHARE_UNIFORM))
+        downward.append(Strategy.replicated(partial(local_search.walk, problem), tuning.WALK_SHARE_UNIFORM, "breakout"))
     else:
-        downward.append(sideline(_walk_while_it_pays(problem, longest), tuning.WALK_SHARE))
+        downward.append(short_lived("breakout", _walk_while_it_pays(problem, longest), tuning.WALK_SHARE))
     downward.append(
-        Strategy(guided(afresh=False), guided_share, _table_seconds(problem), replica=partial(guided, afresh=True))
+        Strategy(
+            guided(afresh=False),
+            guided_share,
+            _table_seconds(problem),
+            replica=partial(guided, afresh=True),
+            name="guided",
+        )
     )
     if problem.n <= tuning.SMALL_GRAPH:
-        whole = core_growth.grow_core(problem, np.arange(problem.n), tuning.LONE_CORE_MEMORY)
+        whole = core_growth.grow_core(problem, np.arange(problem.n), options().core_memory * tuning.MIB)
         downward = [strategy.after(tuning.WHOLE_GRAPH_HEAD_START) for strategy in downward]
-        return [*downward, Strategy(whole, tuning.WHOLE_GRAPH_SHARE)]
+        return [*downward, Strategy(whole, tuning.WHOLE_GRAPH_SHARE, name="growing_cores")]
     if uniform or not driver.can_encode(problem.n, problem.bounds.lower):
-        lone = core_growth.grow_core(problem, core_growth.starting_cores(problem, 1)[0], tuning.LONE_CORE_MEMORY)
-        return [*downward, Strategy(lone, tuning.LONE_CORE_SHARE_UNIFORM if uniform else tuning.LONE_CORE_SHARE)]
+        lone = core_growth.grow_core(
+            problem, core_growth.starting_cores(problem, 1)[0], options().core_memory * tuning.MIB
+        )
+        return [
+            *downward,
+            Strategy(lone, tuning.LONE_CORE_SHARE_UNIFORM if uniform else tuning.LONE_CORE_SHARE, name="growing_cores"),
+        ]
     upward = [
-        sideline(core_growth.grow_core(problem, core, tuning.SIDE_CORE_MEMORY), tuning.SIDE_CORE_SHARE)
+        short_lived(
+            "growing_cores", core_growth.grow_core(problem, core, tuning.SIDE_CORE_MEMORY), tuning.SIDE_CORE_SHARE
+        )
         for core in core_growth.starting_cores(problem, tuning.SIDE_CORES)
     ]
-    blamed = sideline(core_growth.follow_blame(problem, tuning.BLAMED_CORE_MEMORY), tuning.BLAMED_CORE_SHARE)
+    blamed = short_lived(
+        "conflict_cores", core_growth.follow_blame(problem, tuning.BLAMED_CORE_MEMORY), tuning.BLAMED_CORE_SHARE
+    )
     return [*downward, *upward, blamed]
 
 
@@ -115,8 +131,8 @@ def _on_a_near_clique(problem: Reduced, clique: IntArray) -> list[Strategy]:
     if share is None or not tuning.SMALL_GRAPH < len(core) <= MAX_DOLL_VERTICES or problem.edges[:, 2].max() == 1:
         return []
     dolls = russian_dolls(problem, core, subtrees := Subtrees())
-    steps = fading(dolls, lambda: problem.bounds.lower, tuning.DOLLS_GRACE, tuning.SIDELINE_SURCHARGE)
-    return [Strategy(steps, share, subtrees=subtrees).after(tuning.DOLLS_HEAD_START)]
+    steps = fading(dolls, lambda: problem.bounds.lower, tuning.DOLLS_GRACE, tuning.MOST_SLOWDOWN)
+    return [Strategy(steps, share, subtrees=subtrees, name="dolls").after(tuning.DOLLS_HEAD_START)]
 
 
 def _table_seconds(problem: Reduced) -> float:
@@ -140,11 +156,17 @@ def _on_the_whole(problem: Reduced) -> list[Strategy]:
     else:
         shares = tuning.WITH_MANY_EDGES
     by_color = Strategy(
-        cdcl_strategies.descend_by_colors(problem), shares.by_color / (1 + longest // tuning.DISTANCE_PER_SLOWDOWN)
+        cdcl_strategies.descend_by_colors(problem),
+        shares.by_color / (1 + longest // tuning.DISTANCE_PER_SLOWDOWN),
+        name="cdcl",
     )
     strategies = [
-        Strategy(cdcl_strategies.bisect_by_directions(problem), shares.bisection).after(shares.directing_head_start),
-        Strategy(cdcl_strategies.descend_by_directions(problem), shares.descent).after(shares.directing_head_start),
+        Strategy(cdcl_strategies.bisect_by_directions(problem), shares.bisection, name="bisection").after(
+            shares.directing_head_start
+        ),
+        Strategy(cdcl_strategies.descend_by_directions(problem), shares.descent, name="descent").after(
+            shares.directing_head_start
+        ),
     ]
     if driver.can_encode(problem.n, problem.bounds.lower):
         strategies.append(by_color.after(shares.head_start + _table_seconds(problem)))

@@ -27,7 +27,7 @@ SIDE_CORE_SHARE = 0.015
 """Each of the cores that grow blindly, as insurance against the blame pointing elsewhere."""
 BLAMED_CORE_SHARE = 0.1
 """It raises the bound of runs that stay open, which the guided search does not."""
-SIDELINE_GRACE, SIDELINE_SURCHARGE = 0.2, 8
+FADING_GRACE, MOST_SLOWDOWN = 0.2, 8
 """How long the bounds may stand still before the small strategies cost much more, and the most that they cost."""
 DOLLS_SHARES, DOLLS_HEAD_START = ((0.92, 6.0), (0.8, 1.0)), 0.01
 """By the least density. The Russian doll search tries equal colors in every order, so missing edges slow it down."""
@@ -57,7 +57,7 @@ WITH_MANY_EDGES = Shares(0.005, 0.005, 0.04, 4.0, 4.0)
 """Only as insurance: such graphs are mostly settled by their cores."""
 
 # Memory in bytes. Together the searches of a run on one thread stay under 1 GiB.
-LONE_CORE_MEMORY, GUIDED_CORE_MEMORY, BLAMED_CORE_MEMORY, SIDE_CORE_MEMORY = 384 * MIB, 256 * MIB, 64 * MIB, 24 * MIB
+GUIDED_CORE_MEMORY, BLAMED_CORE_MEMORY, SIDE_CORE_MEMORY = 256 * MIB, 64 * MIB, 24 * MIB
 
 # Cliques.
 CLIQUE_BUDGET = 30_000_000
@@ -134,7 +134,7 @@ UNDECIDED_PROBES, PROBE_GROWTH = 5, 3
 """After so many spans have stayed undecided, the budget grows by this factor."""
 
 # The guided search.
-SMALLEST_CORE, FIRST_CORE, CORE_AFTER_RESTART = 12, 16, 18
+SMALLEST_CORE, CORE_AFTER_RESTART = 12, 18
 """Vertices. A smaller core says too little, and each further vertex doubles the cost."""
 MOST_ADDED = 12
 """Vertices that may join a core before a new one is chosen."""
@@ -142,12 +142,10 @@ REGIONS, SAME_REGION = 2, 0.6
 """Enumerations kept under way, each with its memory; and the overlap at which a core counts as one of them."""
 FIRST_EFFORT, EFFORT_GROWTH, UNIFORM_EFFORT = 0.015, 1.4, 0.3
 """Nominal seconds of a round. Most targets fall at once, so it starts small. Uniform graphs have no cores to try."""
-SHORTEST_ATTEMPT = 0.7
-"""The effort of a round at which the shortest attempts end. The hardest GEOM targets fall near it."""
 FREE_SEARCH_DIVISOR, ENUMERATION_EFFORT, BOX_EFFORT_WHILE_GROWING, MOST_REGION_EFFORT = 6, 1.3, 0.6, 8
 """In efforts of the round. The free search only has to find the blame; a region is dropped at the last."""
-FREE_CONFLICTS, BOX_CONFLICTS, FEWEST_BOX_CONFLICTS, CONFLICTS_PER_SECOND = 500, 10_000, 1000, 50_000
-"""Budgets of one call. A box that holds a coloring usually shows it within ten thousand."""
+FREE_CONFLICTS, FEWEST_BOX_CONFLICTS, CONFLICTS_PER_SECOND = 500, 1000, 50_000
+"""Budgets of one call, short enough to let the other strategies have their turns."""
 BOX_GROWTH_DIVISOR = 16
 """After an undecided box the budget grows by this part."""
 REBUILD_BELOW = 0.7

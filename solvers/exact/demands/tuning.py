@@ -11,15 +11,13 @@ ANCHORING_SHARE = 0.5
 PRICING_SHARE, COUNTING_SHARE = 0.5, 0.08
 """The prices give nearly all of every lower bound, and counting at most the last few colors."""
 ANNEALING_SHARE, TABU_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.1, 0.08, 0.05, 0.02
-"""Each is the best on some kind of network, where it shows that early and wins the prize."""
+"""Each is the best on some kind of network, where it shows that early and earns a bonus."""
 REPLANNING_SHARE = 0.5
 """It finds the last colors of hexagonal networks. With long gaps it finds no core to plan, and costs little."""
 COPIES_SHARE = 0.03
 """The search on copies wins on small demands, and then within moments."""
 FEW_LITERALS, LEAST_LEARNING_SHARE, MOST_LEARNING_SHARE = 5000, 0.05, 12.0
 """At so many placements times colors, clause learning has a share of 1. That falls with their square, within limits."""
-PRIZE = 1.2
-"""About half of the time goes to the strategies that have found a better plan lately."""
 OPENING_PRICING_SECONDS = 5e-3
 """For a first bound. Otherwise it would wait for as long as each greedy plan beats the last."""
 
@@ -43,10 +41,10 @@ LARGEST_TABU_TABLE, LARGEST_ANNEALING = 12_000_000, 4_000_000
 """Cells times colors, at 8 bytes each; and cells times placements, beyond which a sweep takes too long."""
 LONGEST_TABU_GAP = 1000
 """A move of the tabu search visits each color within a gap."""
-MOST_STATES, ARCS_PER_STATE = 200_000, 12
-"""A state graph of up to 60 MiB, whose pricing takes seconds."""
-MOST_SLOT_BITS, MOST_NODES = 23, 16_000_000
-"""The counting search's memory of 64 MiB; and as many nodes as the checker can follow within its own limit."""
+ARCS_PER_STATE = 12
+"""The room for arcs in a state graph. Few cells can go next in a state, so this seldom limits one."""
+MOST_SLOT_BITS = 23
+"""The counting search's memory is then 64 MiB."""
 
 # Measured costs that all strategies share.
 PASS_SECONDS = 1e-8
@@ -150,8 +148,9 @@ class Gait(NamedTuple):
     """Periods after which each weight loses a part."""
 
 
-CAREFUL, ROAMING, ROAMING_SHARE = Gait(8, 10, 0, 400), Gait(1, 0, 3, 40), 0.85
-"""With holes, that share of the searches roams, which ends a color or two lower on hexagonal networks."""
+CAREFUL, ROAMING, ROAMING_SHARE = Gait(8, 0, 0, 400), Gait(1, 0, 3, 40), 0.85
+"""The first takes its tenure from the options. With holes, that share of the searches roams, which ends a color or two
+lower on hexagonal networks."""
 FADING_PERIOD, ENTRIES_FADED_PER_MOVE = 300, 100
 """Moves until the wear is halved. With a large table it is more, so that this takes a small part of the time."""
 LEAST_WEIGHT, WEIGHT_PERIOD, DECAY_DIVISOR = 10, 1000, 10
@@ -170,12 +169,12 @@ MOST_BEAM_STATES, LARGEST_BEAM_TABLE = 15_000, 3_000_000
 """Enough for a dozen cells of a hexagonal network; and states or sets of cells times colors, at 8 bytes each."""
 CORES_REPLANNED, TIGHTEST_CORE_ODDS = 4, 0.6
 """A round takes the tightest with these odds, or else the next, and so on. One core for all rounds is far weaker."""
-BEAM_WIDTHS = (200, 1500)
-"""Tried in turn. The first mostly finds a plan, in less time than a round takes."""
+BEAM_WIDENING = 7.5
+"""For the second try. The first beam mostly finds a plan, in less time than a round takes."""
 TOLLS_PER_COLOR, PACE_TOLLS, TOLL_NOISE = 12.0, 30.0, 0.5
 """In evictions: what a wasted color costs, and straying from the pace; and the noise. All have a broad optimum."""
-FROZEN_PRICE, FROZEN_PART = 0.9, 0.6
-"""Of the highest price, and of the span. With more frozen, the cells around the core seldom fit."""
+FROZEN_PRICE = 0.9
+"""Of the highest price. With more cells frozen, those around the core seldom fit."""
 ROUND_DECAY_DIVISOR = 20
 """The part of its gain that a weight loses in a round. Weights that only grow drown the wear, and the search stalls."""
 RESERVED_DIVISOR = 20
@@ -207,7 +206,7 @@ WANDERING, WANDERING_SWEEPS = CORE_MENDING._replace(cold=CORE_MENDING.hot), 16
 """Takes a core's plan out of the box that has just failed."""
 GAP_PER_SOFTNESS = 5
 """Where the mean gap is longer, the softness grows with it."""
-FIRST_SWEEPS, SWEEP_GROWTH = 30, 1.5
+SWEEP_GROWTH = 1.5
 """Of the coolings on all cells, so that the last takes a third of the time."""
 SHORTEST_REACH, CELLS_PER_REACH, LONGEST_REACH = 32, 3, 80
 """Placements that a move may pass: more with more cells, since more of them lie between two that interfere."""

@@ -11,7 +11,7 @@ from cdgp.limits import MAX_DOLL_VERTICES
 from cdgp.problem.expansion import by_label
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.run import Run, RunStopped
-from cdgp.solvers.exact.bpb_exact import BpbExact
+from cdgp.solvers.exact.bpb_exact import solve_exactly
 from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable, Refutation, Task, finished, first_to_finish
 
@@ -88,7 +88,7 @@ def _posed(task: Task) -> Instance:
 def _solve_to_the_bound(task: Task) -> Run:
     inner = _run_to_the_bound(task)
     with suppress(RunStopped):
-        BpbExact().solve(_posed(task), inner)
+        solve_exactly(_posed(task), inner)
     return inner
 
 

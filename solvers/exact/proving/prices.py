@@ -11,6 +11,7 @@ from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores.refute import CountingSearch, can_count
 from cdgp.solvers.exact.demands.prices.priced_core import Core, TooManyStates, priced, relaxations
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.proving.task import Prover, Refutation, Task
 from cdgp.solvers.exact.proving.tuning import NODES_TO_SPARE
 from cdgp.solvers.exact.shared.outcomes import EXHAUSTED
@@ -24,12 +25,12 @@ def price_evidence(bounds: PlanBounds, vertices: IntArray, bound: int) -> Genera
         return
     for relaxation in relaxations(network, cells):
         with suppress(TooManyStates):
-            core = yield from priced(network, cells, relaxation, tuning.MOST_STATES, stop)
+            core = yield from priced(network, cells, relaxation, options().most_states, stop)
             if core is not None:
                 bounds.prove_by(core, core.bound)
             if core is not None and bounds.lower <= span and can_count(core):
                 # These prices may differ a little from those that the solver had, and leave more to the search.
-                search = CountingSearch(core, span, NODES_TO_SPARE * tuning.MOST_NODES, stop)
+                search = CountingSearch(core, span, NODES_TO_SPARE * options().most_nodes, stop)
                 if (yield from search.search()) == EXHAUSTED:
                     bounds.prove_by(core, span + 1)
             return

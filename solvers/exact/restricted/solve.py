@@ -16,7 +16,7 @@ from cdgp.solvers.exact.restricted.strategies import Outside, search
 
 
 def solve_restricted(
-    instance: Instance, run: Run, solve_plain: Decider, outside: Outside = (), *, explains: bool = True
+    instance: Instance, run: Run, solve_plain: Decider, outside: Outside | None = None, *, explains: bool = True
 ) -> None:
     def decide(part: Instance, trial: Run) -> None:
         converted, channels = in_channel_numbers(part)
@@ -30,7 +30,7 @@ def solve_restricted(
         else:
             inner = _in_channels(part, trial, converted, channels, converted.max_color)
             with suppress(RunStopped):
-                _search(RestrictedBounds(converted, inner), trial, outside)
+                _search(RestrictedBounds(converted, inner), trial, outside or {})
         if inner.claims.infeasible:
             trial.report_infeasible(inner.claims.evidence)
         trial.stats.update(inner.stats)

@@ -3,7 +3,7 @@
 Their colorings cannot be shifted, reflected or scaled, so few of the reductions for plain instances apply.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from cdgp.solvers.exact.demands.cores import copies
@@ -18,11 +18,11 @@ from cdgp.solvers.exact.restricted.prices.bottlenecks import ListBottlenecks
 from cdgp.solvers.exact.restricted.relaxation import relax
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns
 
-Outside = Sequence[Callable[[RestrictedBounds], Steps]]
-"""Strategies that call other people's solvers."""
+Outside = Mapping[str, Callable[[RestrictedBounds], Steps]]
+"""By name, the strategies that call other people's solvers."""
 
 
-def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
+def search(bounds: RestrictedBounds, outside: Outside) -> None:
     listed = None if bounds.closed else listed_bounds(bounds)
     has_demands = listed is not None and listed.cells.total > listed.cells.n
     strategies = [] if listed is None else _on_cells(listed, 1 if has_demands else tuning.SINGLE_FACTOR)
@@ -32,23 +32,23 @@ def search(bounds: RestrictedBounds, outside: Outside = ()) -> None:
         relaxation_share = tuning.RELAXATION_SHARE_WITH_DEMANDS
     elif bounds.instance.is_exact.any():
         relaxation_share = tuning.RELAXATION_SHARE_WITH_EXACT_EDGES
-    strategies.append(Strategy(relax(bounds, listed), relaxation_share))
+    strategies.append(Strategy(relax(bounds, listed), relaxation_share, name="relaxation"))
     strategies = [own.after(tuning.HEAD_START / relaxation_share) for own in strategies]
-    strategies.append(Strategy(learning, tuning.LEARNING_SHARE))
-    strategies += [Strategy(strategy(bounds), tuning.OUTSIDE_SHARE) for strategy in outside]
-    take_turns(strategies, bounds, bounds.run.nested(bounds.instance), tuning.PRIZE)
+    strategies.append(Strategy(learning, tuning.LEARNING_SHARE, name="cdcl"))
+    strategies += [Strategy(start(bounds), tuning.OUTSIDE_SHARE, name=name) for name, start in outside.items()]
+    take_turns(strategies, bounds, bounds.run.nested(bounds.instance), rewards=True)
 
 
 def _on_cells(bounds: ListedBounds, factor: float) -> list[Strategy]:
     greedy.first_plan(bounds)
     bottlenecks = ListBottlenecks(bounds)
     randomized = {
-        partial(greedy.dispatch_repeatedly, bounds): tuning.DISPATCH_SHARE,
-        partial(tabu.tabu_downward, bounds): tuning.TABU_SHARE,
-        partial(annealing.anneal_all, bounds): tuning.ANNEALING_SHARE,
-        partial(anchor, bounds): tuning.ANCHORING_SHARE,
-        partial(replan_cores, bounds, bottlenecks.tight_cores): tuning.REPLANNING_SHARE,
-        partial(cyclic_patterns.repeat_patterns, bounds): tuning.PATTERN_SHARE,
+        "squeaky_wheel": (partial(greedy.dispatch_repeatedly, bounds), tuning.DISPATCH_SHARE),
+        "tabu": (partial(tabu.tabu_downward, bounds), tuning.TABU_SHARE),
+        "annealing": (partial(annealing.anneal_all, bounds), tuning.ANNEALING_SHARE),
+        "anchoring": (partial(anchor, bounds), tuning.ANCHORING_SHARE),
+        "replanning": (partial(replan_cores, bounds, bottlenecks.tight_cores), tuning.REPLANNING_SHARE),
+        "patterns": (partial(cyclic_patterns.repeat_patterns, bounds), tuning.PATTERN_SHARE),
     }
-    strategies = [Strategy.replicated(start, factor * share) for start, share in randomized.items()]
-    return [*strategies, Strategy(bottlenecks.steps(), factor * tuning.PRICING_SHARE)]
+    strategies = [Strategy.replicated(start, factor * share, name) for name, (start, share) in randomized.items()]
+    return [*strategies, Strategy(bottlenecks.steps(), factor * tuning.PRICING_SHARE, name="prices")]

@@ -9,11 +9,9 @@ PRICING_SHARE, TABU_SHARE, ANCHORING_SHARE = 0.8, 0.3, 0.15
 REPLANNING_SHARE = 2.0
 """It finds most last plans, and needs the longest to do so."""
 ANNEALING_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.05, 0.02, 0.02
-"""Each is the best on some kind of network, where it shows that early and wins the prize."""
+"""Each is the best on some kind of network, where it shows that early and earns a bonus."""
 SINGLE_FACTOR = 0.4
 """On the shares of the strategies on cells, where each vertex needs one color."""
-PRIZE = 1.0
-"""For the strategies that have found a better coloring lately."""
 HEAD_START = 0.005
 """Of clause learning, which decides most small instances, and nearly all that an explanation tries, within it."""
 FIRST_WIDENING, WIDENING = 4, 2
@@ -24,7 +22,7 @@ MOST_HOLES = 5_000_000
 # Prices that respect the lists.
 WIDEST_PRICED_SPAN, LARGEST_TABLE = 200_000, 16_000_000
 """Colors; and colors times states, at 8 bytes each."""
-FIRST_STATES, STATES_GROWTH, MOST_STATES, ARCS_PER_STATE = 3000, 1.3, 200_000, 12
+FIRST_STATES, STATES_GROWTH, ARCS_PER_STATE = 3000, 1.3, 12
 """A cluster of eight mostly has fewer states than the first. The limit of a core grows with each of its failures."""
 HORIZON = 2
 """Times the span, for how far prices that refute it are followed."""

@@ -6,6 +6,7 @@ counted from its work and not read from the clock, so that a seed repeats a run 
 
 import math
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -15,13 +16,19 @@ from itertools import count
 from typing import NamedTuple
 
 from cdgp.run.run import Run
-from cdgp.solvers.exact.shared import tuning
+from cdgp.solvers.exact.options import Profile, options, profile
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.subtrees import Subtrees
 from cdgp.system.stopwatch import wait_until_running
 
 Steps = Iterator[float]
 """A strategy. It yields the nominal seconds of each step: counted work, so that one seed gives one run."""
+BONUS_MOVED = 0.3
+"""The part of the share for successes that each one wins, so that it follows the last three or so."""
+BONUS_GRACE = 0.3
+"""Nominal seconds in which a bonus hardly fades. Every strategy succeeds that early, so those successes say little."""
+SOLO_SECONDS = 2e-3
+"""Before the other threads start. Many runs and blocks take less time than starting those."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +40,13 @@ class Strategy:
     """Starts one more search of this kind, with other random numbers, for a thread that finds the first one busy."""
     subtrees: Subtrees | None = None
     """Where such a thread can help with the strategy's own search."""
+    name: str = ""
+    """The option that scales its share, if it has one."""
 
     @classmethod
-    def replicated(cls, start: Callable[[], Steps], share: float) -> "Strategy":
+    def replicated(cls, start: Callable[[], Steps], share: float, name: str = "") -> "Strategy":
         """Return a randomized strategy, of which several threads may each run their own."""
-        return cls(start(), share, replica=start)
+        return cls(start(), share, replica=start, name=name)
 
     def after(self, head_start: float) -> "Strategy":
         """Return the strategy with a late start: it waits until the others have had this much time for each unit of
@@ -59,13 +68,13 @@ def within(effort: float, steps: Steps) -> Steps:
             return
 
 
-def fading(steps: Steps, progress: Callable[[], int], grace: float, most_surcharge: float) -> Steps:
+def fading(steps: Steps, progress: Callable[[], int], grace: float, most_slowdown: float) -> Steps:
     """Run a strategy, and inflate its costs the more, the longer `progress` has stood still."""
     spent, fruitful, reached = 0.0, 0.0, progress()
     for seconds in steps:
         spent += seconds
         fruitful, reached = (fruitful, reached) if progress() == reached else (spent, progress())
-        yield seconds * min(1 + (spent - fruitful) / (fruitful + grace), most_surcharge)
+        yield seconds * min(1 + (spent - fruitful) / (fruitful + grace), most_slowdown)
 
 
 class _Search(NamedTuple):
@@ -78,6 +87,7 @@ class _Search(NamedTuple):
 class _Account:
     """What a strategy has spent, and those of its searches that no thread is running."""
 
+    name: str
     share: float
     spent: float
     idle: list[_Search]
@@ -98,7 +108,7 @@ class _Account:
 
         A strategy that would need a replica counts as further ahead, so that other strategies come first.
         """
-        lag = tuning.REPLICA_LAG * self.running if self.replica else 0
+        lag = options().replica_lag * self.running if self.replica else 0
         return (self.spent + self.running * self.last_step) / self.share + lag
 
     def take(self) -> _Search | None:
@@ -123,15 +133,21 @@ def _started_later(start: Callable[[], Steps]) -> Steps:
 class _Pool:
     """The strategies of a portfolio. Any number of threads take steps from it, each of the one that is most overdue.
 
-    One that improves a bound is forgiven part of what it spent. `prize` is a further share, which goes to those that
-    have found a better coloring lately, and fades with the square root of the time.
+    One that improves a bound is forgiven part of what it spent. With `rewards`, those that have found a better coloring
+    lately also get a bonus on their share, which fades with the square root of the time.
     """
 
-    def __init__(self, strategies: list[Strategy], bounds: Bounds, prize: float) -> None:
+    def __init__(
+        self, strategies: list[Strategy], bounds: Bounds, rewards: bool, profile: Profile | None = None
+    ) -> None:
+        shares = [own.share * options().factor(own.name) for own in strategies]
         self._accounts = [
-            _Account(s.share, s.head_start * s.share, [_Search(0, s.steps)], s.replica, s.subtrees) for s in strategies
+            _Account(own.name, share, own.head_start * share, [_Search(0, own.steps)], own.replica, own.subtrees)
+            for own, share in zip(strategies, shares, strict=True)
+            if share > 0
         ]
-        self._bounds, self._prize, self._clock, self._lock = bounds, prize, tuning.PRIZE_GRACE, threading.Lock()
+        self._bounds, self._profile, self._clock, self._lock = bounds, profile, BONUS_GRACE, threading.Lock()
+        self._bonuses = options().success_share * rewards
 
     def turns(self) -> Steps:
         """Take steps until the bounds meet, or the other threads suffice for the strategies that are left."""
@@ -142,7 +158,7 @@ class _Pool:
                 self._help(account)
                 yield 0.0
                 continue
-            seconds = next(search.steps, None)
+            seconds = next(search.steps, None) if self._profile is None else self._profiled(account, search)
             has_improved, has_colored = bounds.improvements() > before, bounds.upper < upper
             with self._lock:
                 account.running -= 1
@@ -155,6 +171,18 @@ class _Pool:
                 else:
                     self._charge(account, seconds)
             yield seconds
+
+    def _profiled(self, account: _Account, search: _Search) -> float | None:
+        bounds, began = self._bounds, time.thread_time()
+        lower, upper, before = bounds.lower, bounds.upper, bounds.improvements()
+        seconds = next(search.steps, None)
+        if self._profile is not None and account.name:
+            with self._lock:
+                self._profile.seconds[account.name] += time.thread_time() - began
+                for kind, has_moved in ("coloring", bounds.upper < upper), ("bound", bounds.lower > lower):
+                    if has_moved and bounds.improvements() > before:
+                        self._profile.last[kind] = account.name
+        return seconds
 
     def _take(self) -> tuple[_Account, _Search | None] | None:
         """Return the strategy that is due with one of its searches, or with none if it takes help."""
@@ -173,33 +201,33 @@ class _Pool:
     def _charge(self, account: _Account, seconds: float) -> None:
         account.last_step = seconds / (1 + account.bonus / account.share)
         account.spent += account.last_step
-        for other in self._accounts if self._prize else ():
+        for other in self._accounts if self._bonuses else ():
             other.bonus *= math.sqrt(self._clock / (self._clock + seconds))
         self._clock += seconds
 
     def _reward(self, account: _Account, has_colored: bool) -> None:
-        account.spent *= tuning.KEPT_AFTER_SUCCESS
+        account.spent *= options().kept_after_success
         for other in self._accounts if has_colored else ():
-            other.bonus += tuning.PRIZE_MOVED * ((self._prize if other is account else 0) - other.bonus)
+            other.bonus += BONUS_MOVED * ((self._bonuses if other is account else 0) - other.bonus)
 
 
-def turns(strategies: list[Strategy], bounds: Bounds, prize: float = 0.0) -> Steps:
+def turns(strategies: list[Strategy], bounds: Bounds, rewards: bool = False) -> Steps:
     """Return a portfolio as one strategy, which runs these in turn, each for its share of nominal time."""
-    return _Pool(strategies, bounds, prize).turns()
+    return _Pool(strategies, bounds, rewards).turns()
 
 
 def take_turns(
     strategies: list[Strategy],
     bounds: Bounds,
     run: Run,
-    prize: float = 0.0,
+    rewards: bool = False,
     is_done: Callable[[], bool] = lambda: False,
 ) -> None:
     """Run a portfolio on all threads of the run, until the bounds meet or it is done. The kernels release the GIL.
 
     Whichever thread closes the bounds, or fails, stops the run, so that the others leave their kernels.
     """
-    pool = _Pool(strategies, bounds, prize)
+    pool = _Pool(strategies, bounds, rewards, profile())
 
     def follow(steps: Steps) -> None:
         while not (run.should_stop() or is_done()) and next(steps, None) is not None:
@@ -214,7 +242,7 @@ def take_turns(
         if bounds.closed:
             run.stop()
 
-    follow(pool.turns() if run.threads == 1 else within(tuning.SOLO_SECONDS, pool.turns()))
+    follow(pool.turns() if run.threads == 1 else within(SOLO_SECONDS, pool.turns()))
     if run.threads > 1 and not (bounds.closed or run.should_stop()):
         with ThreadPoolExecutor(run.threads - 1) as threads:
             others = [threads.submit(copy_context().run, work) for _ in range(run.threads - 1)]

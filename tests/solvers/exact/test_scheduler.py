@@ -11,7 +11,8 @@ import pytest
 import cdgp
 from cdgp import generate
 from cdgp.run.run import Run, Settings
-from cdgp.solvers.exact.shared import tuning
+from cdgp.solvers.exact.options import options
+from cdgp.solvers.exact.shared import scheduler, tuning
 from cdgp.solvers.exact.shared.bounds import Scaled
 from cdgp.solvers.exact.shared.scheduler import Strategy, _Pool, take_turns, turns
 from cdgp.solvers.exact.shared.subtrees import Subtrees
@@ -67,7 +68,7 @@ def test_the_first_search_goes_on_although_a_replica_ran_last():
         may_end.wait(300)
         yield from counting(counts, "replica")
 
-    pool = _Pool([Strategy(first(), 1, replica=replica)], opened()[0], prize=0)
+    pool = _Pool([Strategy(first(), 1, replica=replica)], opened()[0], rewards=False)
     with ThreadPoolExecutor(1) as other_thread:
         next(pool.turns())
         may_end.set()
@@ -84,8 +85,8 @@ def test_a_replica_starts_only_once_its_strategy_lags_behind():
         yield 1.0
 
     busy = Strategy(first(), 1, replica=lambda: counting(counts, "replica"))
-    other = Strategy(counting(counts, "other", 0.3 * tuning.REPLICA_LAG), 1)
-    pool = _Pool([busy, other], opened()[0], prize=0)
+    other = Strategy(counting(counts, "other", 0.3 * options().replica_lag), 1)
+    pool = _Pool([busy, other], opened()[0], rewards=False)
     next(pool.turns())
     assert seen == [0, 0, 0, 0, 1]
 
@@ -154,7 +155,7 @@ def test_a_failure_in_any_thread_stops_the_others():
 @pytest.mark.parametrize("problem", ["eq", "mineq"])
 def test_threads_under_equality_agree_with_one_over_many_blocks(monkeypatch, problem):
     """The thread that settles a block stops the others, and the next block must still be searched."""
-    monkeypatch.setattr(tuning, "SOLO_SECONDS", 0)
+    monkeypatch.setattr(scheduler, "SOLO_SECONDS", 0)
     for seed in range(6):
         blocks = [generate.planted(25, max_distance=9, seed=10 * seed + k).edges.tolist() for k in range(4)]
         edges = [(u + 24 * k, v + 24 * k, d) for k, block in enumerate(blocks) for u, v, d in block]

@@ -12,6 +12,7 @@ from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.prices.priced_core import Core, Relaxation, TooManyStates, priced, relaxations
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps, fading
 
 Pricing = Generator[float, None, Core | None]
@@ -43,7 +44,7 @@ class Bottlenecks:
                 if core.relaxation != Relaxation():
                     core = (yield from self._relaxed_as_needed(core.cells, int(most_states), core.value)) or core
                 yield from self._climb(core, int(most_states))
-            most_states, climbs = min(most_states * tuning.STATES_GROWTH, tuning.MOST_STATES), climbs + 1
+            most_states, climbs = min(most_states * tuning.STATES_GROWTH, options().most_states), climbs + 1
             yield tuning.CORE_SECONDS
 
     def _start(self, cells: IntArray) -> Steps:

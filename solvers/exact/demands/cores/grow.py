@@ -18,6 +18,7 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.cores.refute import CountingSearch, can_count
 from cdgp.solvers.exact.demands.prices.priced_core import Core, Relaxation, TooManyStates, priced
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
 from cdgp.solvers.exact.shared.scheduler import Steps, fading
 
@@ -49,7 +50,7 @@ class _Tightening:
             core = near[(attempt + 1) // 2 % len(near) if attempt % 2 else 0]
             yield from self._grow(core, self._by_weight(core))
             yield from self._grow(next(iter(self._near_the_bound()), core), self._with_most_pull)
-            self._most_nodes = min(tuning.TIGHTENING_GROWTH * self._most_nodes, tuning.MOST_NODES)
+            self._most_nodes = min(tuning.TIGHTENING_GROWTH * self._most_nodes, options().most_nodes)
             yield tuning.TIGHTENING_IDLE_SECONDS
 
     def _near_the_bound(self) -> list[Core]:
@@ -93,7 +94,7 @@ class _Tightening:
         return None
 
     def _priced(self, cells: IntArray, like: Core) -> Generator[float, None, Core | None]:
-        most_states = min(tuning.MOST_STATES, self._most_nodes // tuning.NODES_PER_TIGHTENED_STATE)
+        most_states = min(options().most_states, self._most_nodes // tuning.NODES_PER_TIGHTENED_STATE)
         if self._too_large.get(cells.tobytes(), 0) >= most_states:
             return None
         try:

@@ -13,6 +13,7 @@ from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, can_anneal
 from cdgp.solvers.exact.demands.prices import count_kernel as kernel
 from cdgp.solvers.exact.demands.prices.priced_core import Core, Relaxation, TooManyStates, priced
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
 from cdgp.solvers.exact.shared.scheduler import Steps
 
@@ -77,13 +78,13 @@ def close_last_colors(bounds: PlanBounds) -> Steps:
             if core.value > bounds.lower - reach:
                 yield from _grow(bounds, core.priced_cells, most_nodes, rng)
         yield tuning.NODE_SECONDS * most_nodes
-        most_nodes = min(2 * most_nodes, tuning.MOST_NODES)
+        most_nodes = min(2 * most_nodes, options().most_nodes)
 
 
 def decide(bounds: PlanBounds, cells: IntArray, span: int, most_nodes: int) -> Generator[float, None, IntArray | None]:
     """Return the order of a plan of these cells within the span. If there is none, raise the lower bound."""
     network, stop = bounds.cells, bounds.run.stop_flag
-    most_states, like = min(tuning.MOST_STATES, most_nodes // tuning.NODES_PER_STATE), next(iter(bounds.cores), None)
+    most_states, like = min(options().most_states, most_nodes // tuning.NODES_PER_STATE), next(iter(bounds.cores), None)
     if not _has_keys(1, network.demand[cells]):
         return None
     try:
@@ -92,7 +93,7 @@ def decide(bounds: PlanBounds, cells: IntArray, span: int, most_nodes: int) -> G
         return None
     if core is None or not can_count(core):
         return None
-    search = CountingSearch(core, span, min(most_nodes, tuning.MOST_NODES), stop)
+    search = CountingSearch(core, span, min(most_nodes, options().most_nodes), stop)
     outcome = yield from search.search()
     if outcome == EXHAUSTED:
         bounds.prove_by(core, max(span + 1, core.bound))

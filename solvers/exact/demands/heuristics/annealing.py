@@ -15,6 +15,7 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import anneal_kernel as kernel
 from cdgp.solvers.exact.demands.holes import permitted_table
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.tuning import IDLE_SECONDS
 
@@ -135,7 +136,7 @@ class Annealing:
 
 
 def _rounds() -> Iterator[tuple[int, tuning.Schedule]]:
-    sweeps = float(tuning.FIRST_SWEEPS)
+    sweeps = float(options().first_sweeps)
     for schedule in cycle(tuning.SCHEDULES):
         yield int(sweeps), schedule
         sweeps *= tuning.SWEEP_GROWTH

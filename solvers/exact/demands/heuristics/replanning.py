@@ -16,6 +16,7 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.heuristics.beam import BeamSearch
 from cdgp.solvers.exact.demands.heuristics.tabu import Plan, TabuSearch, can_tabulate, even_weights, improve
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.tuning import IDLE_SECONDS
 
@@ -104,14 +105,14 @@ class _Replanning:
         around.start_from(*_placements(rest, plan[rest]))
         toll = around.evictions()[beam.cells] / self._weight.mean()
         toll += tuning.TOLL_NOISE * self._rng.random(toll.shape)
-        for width in tuning.BEAM_WIDTHS:
+        for width in (options().beam_width, int(tuning.BEAM_WIDENING * options().beam_width)):
             if (of_core := (yield from beam.plan(plan[beam.cells], toll, width, self._rng))) is not None:
                 return of_core
         return None
 
     def _frozen(self, beam: BeamSearch) -> Plan:
         """Return the dearest cells of the core, in a random stretch of the colors that may wrap around."""
-        is_within = np.roll(np.arange(self._span) < tuning.FROZEN_PART * self._span, self._rng.integers(self._span))
+        is_within = np.roll(np.arange(self._span) < options().frozen_part * self._span, self._rng.integers(self._span))
         return np.outer(beam.price >= tuning.FROZEN_PRICE * beam.price.max(), is_within)
 
 

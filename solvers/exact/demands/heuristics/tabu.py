@@ -13,6 +13,7 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import tabu_kernel as kernel
 from cdgp.solvers.exact.demands.holes import permitted_table
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
 
@@ -45,7 +46,8 @@ class TabuSearch:
         """
         self._cells, self.span, self._stop, self._charged = cells, span, stop, 0
         if gait is None:
-            gait = tuning.ROAMING if cells.has_holes and rng.random() < tuning.ROAMING_SHARE else tuning.CAREFUL
+            is_roaming = cells.has_holes and rng.random() < tuning.ROAMING_SHARE
+            gait = tuning.ROAMING if is_roaming else tuning.CAREFUL._replace(tenure=options().tabu_tenure)
         evicts, tabu_until = np.zeros((2, cells.n * span), np.int32)
         self._state = kernel.TabuState(
             span=span,

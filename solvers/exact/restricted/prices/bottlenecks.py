@@ -18,6 +18,7 @@ from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.holes import palette_within, permitted_table
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, relaxations
 from cdgp.solvers.exact.demands.tuning import CORE_SECONDS
+from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.listed import ListedBounds
 from cdgp.solvers.exact.restricted.prices.column_generation import Gaps, ListCore, priced_within
@@ -48,7 +49,7 @@ class ListBottlenecks:
         span = self._bounds.lower
         with suppress(TooManyStates):
             for gaps in reversed(list(self._shortened(cells, cells, price))) if self._is_narrow() else ():
-                core = yield from priced_within(self._bounds, cells, gaps, tuning.MOST_STATES, 1, None)
+                core = yield from priced_within(self._bounds, cells, gaps, options().most_states, 1, None)
                 if core is not None and core.refuted >= span:
                     self._prove(core)
                     return
@@ -91,10 +92,12 @@ class ListBottlenecks:
     def _improve_best(self) -> Steps:
         best = min(self._pool, key=lambda own: self._colors_to_spare(own.core) + tuning.FAILURE_COLORS * own.failures)
         core, is_stale = best.core, best.core.span < self._bounds.lower
-        most_states = min(tuning.MOST_STATES, int(tuning.FIRST_STATES * tuning.STATES_GROWTH ** min(best.failures, 99)))
+        most_states = min(
+            options().most_states, int(tuning.FIRST_STATES * tuning.STATES_GROWTH ** min(best.failures, 99))
+        )
         yield CORE_SECONDS + self._network.pass_seconds
         if is_stale:
-            better = yield from self._price(core.cells, tuning.MOST_STATES, tuning.PROMISING_FIT, core)
+            better = yield from self._price(core.cells, options().most_states, tuning.PROMISING_FIT, core)
             self._pool.remove(best)
         else:
             cells, margin = self._larger(best)[:MAX_WALK_CELLS], tuning.SAME_ROOM / core.span

@@ -45,20 +45,20 @@ def test_a_clique_takes_the_first_colors_only_where_colors_are_interchangeable()
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("nodes", [1, 50_000])
-def test_neither_an_unfinished_enumeration_nor_a_failed_box_refutes(monkeypatch, nodes):
+def test_neither_an_unfinished_enumeration_nor_a_failed_box_refutes(monkeypatch, set_options, nodes):
     monkeypatch.setattr(driver.ColorSearch, "search", lambda self, conflicts: UNDECIDED)
     monkeypatch.setattr(driver.ColorSearch, "spent", lambda self: 0.01)
     monkeypatch.setattr(tuning, "NODES_PER_STEP", nodes)
     monkeypatch.setattr(orders.OrderSearch, "spent", lambda self: 0.01)
-    monkeypatch.setattr(tuning, "FIRST_CORE", 4)
+    set_options(first_core=4)
     for seed in range(6):
         assert_strategy_is_sound(lambda p: Guided(p, np.arange(1)).steps(), dense(seed), 600, closes=False)
 
 
-def test_an_inherited_enumeration_refutes_only_the_new_span(monkeypatch):
+def test_an_inherited_enumeration_refutes_only_the_new_span(monkeypatch, set_options):
     """Without the free search, every coloring and every proof comes from a core that has grown at some span."""
     monkeypatch.setattr(Guided, "_free_search", lambda self, effort: iter([0.01]))
-    monkeypatch.setattr(tuning, "FIRST_CORE", 4)
+    set_options(first_core=4)
     for seed in range(12):
         assert_strategy_is_sound(lambda p: Guided(p, np.arange(1)).steps(), dense(seed), 10**4, closes=True)
 

@@ -10,7 +10,6 @@ from exact_support import started
 import cdgp
 from cdgp import generate
 from cdgp.run.result import Evidence
-from cdgp.solvers.exact.bandwidth import tuning as single_tuning
 from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cores import candidates, grow
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
@@ -41,10 +40,9 @@ def test_the_heaviest_subgraph_may_leave_its_seed():
     assert found == [[0, 1], [1, 2, 3, 4, 5], list(range(8))]
 
 
-def test_tightening_does_not_repeat_itself_at_the_limit_of_states(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_STATES", 1000)
+def test_tightening_does_not_repeat_itself_at_the_limit_of_states(monkeypatch, set_options):
+    set_options(most_states=1000, most_nodes=200_000)
     monkeypatch.setattr(tuning, "FIRST_TIGHTENING_NODES", 200_000)
-    monkeypatch.setattr(tuning, "MOST_NODES", 200_000)
     bounds, tried = started(generate.geometric(90, seed=4)), []
     list(within(0.05, Bottlenecks(bounds).steps()))
 
@@ -73,6 +71,5 @@ def test_the_whole_portfolio_with_them_in_the_lead(monkeypatch, threads):
     optima = [cdgp.solve(instance).span for instance in instances]
     for name in ("SINGLE_HEAD_START", "NARROW_GAP_DELAY"):
         monkeypatch.setattr(tuning, name, 0)
-    monkeypatch.setattr(single_tuning, "GUIDED_SHARE", 0.05)
-    results = [cdgp.solve(instance, threads=threads) for instance in instances]
+    results = [cdgp.solve(instance, "auto[guided=0.05]", threads=threads) for instance in instances]
     assert [(result.status, result.span) for result in results] == [("optimal", span) for span in optima]
