@@ -9,8 +9,11 @@ from cdgp.problem.instance import Instance
 from cdgp.problem.objectives import SPAN
 from cdgp.run.result import Progress
 from cdgp.run.run import Findings, RunStopped, findings_of
-from cdgp.solvers.auto import solve_span, tuning
+from cdgp.solvers.auto import solve_span
 from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
+
+SEARCH_SHARE, ENGINE_SHARE, UNLIKELY_ENGINE_SHARE = 0.5, 0.95, 0.2
+"""For local search before the long attempt; and for that attempt, depending on whether a proof seems within reach."""
 
 
 def find_any_plan(bounds: ValueBounds) -> None:
@@ -19,7 +22,7 @@ def find_any_plan(bounds: ValueBounds) -> None:
     if bounds.upper < NO_PLAN or bounds.closed or "demands" in instance.relax:
         return
     hard = replace(instance._hard_part, objective=SPAN, start=None)
-    if hard.asks_plain_span and (found := _fit(bounds, hard, tuning.SEARCH_SHARE, explains=True)).infeasible:
+    if hard.asks_plain_span and (found := _fit(bounds, hard, SEARCH_SHARE, explains=True)).infeasible:
         run.report_infeasible(found.evidence)
         run.stats["bound_by"] = "auto"
         if found.conflict is not None:

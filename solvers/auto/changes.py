@@ -14,9 +14,9 @@ from cdgp.models.sat.objectives import hard_clauses
 from cdgp.problem.instance import Instance
 from cdgp.problem.objectives import highest_color
 from cdgp.solvers.exact.cost.patches import running_plan
-from cdgp.solvers.exact.network import tuning
 from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
-from cdgp.solvers.exact.network.formula import ENGINE, seconds_of, solve_briefly
+from cdgp.solvers.exact.network.cores import MOST_CORE_CLAUSES
+from cdgp.solvers.exact.network.formula import CLAUSE_SECONDS, ENGINE, seconds_of, solve_briefly
 from cdgp.solvers.exact.shared.scheduler import Steps
 
 
@@ -32,7 +32,7 @@ def widen_around_changes(bounds: ValueBounds) -> Steps:
             bounds.offer_plan(plan)
             return
         core, part = wider, instance.subgraph(instance.labels[v] for v in wider)
-        if assignment_size(part, top) > tuning.MOST_CORE_CLAUSES / 4:
+        if assignment_size(part, top) > MOST_CORE_CLAUSES / 4:
             return
         if (solution := (yield from _fewest_changes(bounds, part, core, top))) is None:
             return
@@ -73,7 +73,7 @@ def _fewest_changes(
     clauses, paid = list(hard_clauses(boolean)), [literal for literal, _ in boolean.costs]
     with Glucose4(bootstrap_with=clauses) as solver, ITotalizer(paid or [-1], 1, boolean.variables) as counter:
         solver.append_formula(counter.cnf.clauses)
-        yield 4 * tuning.CLAUSE_SECONDS * len(clauses)
+        yield 4 * CLAUSE_SECONDS * len(clauses)
         while True:
             bound, before = bounds.lower, seconds_of(solver)
             if (most := bound - boolean.offset) < len(paid):

@@ -10,8 +10,7 @@ from cdgp.problem.objectives import COST, ORDER, highest_color
 from cdgp.run.result import Stop
 from cdgp.run.run import Run
 from cdgp.run.solver import Solver
-from cdgp.solvers.auto import tuning
-from cdgp.solvers.auto.by_span import find_any_plan, try_for_no_cost
+from cdgp.solvers.auto.by_span import ENGINE_SHARE, SEARCH_SHARE, UNLIKELY_ENGINE_SHARE, find_any_plan, try_for_no_cost
 from cdgp.solvers.auto.changes import widen_around_changes
 from cdgp.solvers.auto.engines import prove_with
 from cdgp.solvers.engines.cpsat.backend import CpSat
@@ -23,6 +22,15 @@ from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
 from cdgp.solvers.exact.network.network import EmptyDomain, Network, TooLarge
 from cdgp.solvers.exact.order.strategies import order_strategies
 from cdgp.solvers.exact.shared.scheduler import Strategy, take_turns, turns, within
+
+OPENING_SECONDS, OPENING_SECONDS_PER_COLOR = 0.1, 0.001
+"""Nominal. Most easy instances are settled by then, and any other has a plan unless that is hard to find."""
+BRIEF_SECONDS, BRIEF_SHARE = 3.0, 0.1
+"""The most for an early attempt at a proof, which toulbar2 often has at once."""
+SMALL_MODEL, MODEL_SIZE_PER_SECOND = 3000, 1000
+"""In constraints. CP-SAT settles most models up to the first, and gets nowhere on one that is large for its time."""
+SMALL_TABLES = 2_000_000
+"""Up to so many costs, an engine often has a proof at once, above all on a tiny or a tree-like network."""
 
 
 def solve_any(instance: Instance, run: Run) -> None:
@@ -37,12 +45,12 @@ def solve_any(instance: Instance, run: Run) -> None:
     _open(strategies, bounds)
     find_any_plan(bounds)
     has_copies = _colors_needed(instance) > instance.n
-    if not bounds.closed and table_size(instance, highest_color(instance, run.plan)) <= tuning.SMALL_TABLES:
+    if not bounds.closed and table_size(instance, highest_color(instance, run.plan)) <= SMALL_TABLES:
         _search(strategies, bounds, _brief(run) * run.remaining / 2)
         prove_with([Sat() if has_copies else Prover()], bounds, 2 * _brief(run))
     # Cores need a network, and treat each color of a cell apart, where the engine's model counts them.
-    _search(strategies, bounds, run.remaining * (tuning.SEARCH_SHARE if network is None or has_copies else 1))
-    refusal = prove_with([Sat()], bounds, tuning.ENGINE_SHARE if network is None else tuning.SEARCH_SHARE)
+    _search(strategies, bounds, run.remaining * (SEARCH_SHARE if network is None or has_copies else 1))
+    refusal = prove_with([Sat()], bounds, ENGINE_SHARE if network is None else SEARCH_SHARE)
     _search(strategies, bounds, run.remaining)
     _end(bounds, refusal)
 
@@ -67,7 +75,7 @@ def _minimize_cost(bounds: ValueBounds, network: Network | None) -> None:
     instance, run = bounds.instance, bounds.run
     strategies, has_converged = cost_strategies(bounds, network)
     if instance._counts_changes:
-        strategies.append(Strategy(widen_around_changes(bounds), 1.0).after(tuning.OPENING_SECONDS))
+        strategies.append(Strategy(widen_around_changes(bounds), 1.0).after(OPENING_SECONDS))
     _open(strategies, bounds)
     find_any_plan(bounds)
     if bounds.closed:
@@ -76,17 +84,17 @@ def _minimize_cost(bounds: ValueBounds, network: Network | None) -> None:
     has_tables = instance.demands is None and instance.allowed is not None
     engines: list[Solver] = [Prover(), CpSat()] if has_tables else [CpSat()]
     size = assignment_size(instance, highest_color(instance))
-    if has_tables and size > tuning.SMALL_MODEL:
+    if has_tables and size > SMALL_MODEL:
         _search(strategies, bounds, _brief(run) * run.remaining / 2, has_converged)
-    if has_tables or table_size(instance, highest_color(instance)) <= tuning.SMALL_TABLES:
+    if has_tables or table_size(instance, highest_color(instance)) <= SMALL_TABLES:
         prove_with([Prover()], bounds, _brief(run))
-    if size <= tuning.SMALL_MODEL:
+    if size <= SMALL_MODEL:
         prove_with([CpSat()], bounds, _brief(run))
-    _search(strategies, bounds, tuning.SEARCH_SHARE * run.remaining, has_converged)
-    try_for_no_cost(bounds, tuning.UNLIKELY_ENGINE_SHARE)
-    is_promising = has_converged() or size <= tuning.SMALL_MODEL
-    is_worth_trying = is_promising or has_tables or size <= tuning.MODEL_SIZE_PER_SECOND * run.remaining
-    share = tuning.ENGINE_SHARE if is_promising else tuning.UNLIKELY_ENGINE_SHARE
+    _search(strategies, bounds, SEARCH_SHARE * run.remaining, has_converged)
+    try_for_no_cost(bounds, UNLIKELY_ENGINE_SHARE)
+    is_promising = has_converged() or size <= SMALL_MODEL
+    is_worth_trying = is_promising or has_tables or size <= MODEL_SIZE_PER_SECOND * run.remaining
+    share = ENGINE_SHARE if is_promising else UNLIKELY_ENGINE_SHARE
     refusal = prove_with(engines, bounds, share) if is_worth_trying else None
     _search(strategies, bounds, run.remaining)
     _end(bounds, refusal or prove_with(engines, bounds, 1))
@@ -94,12 +102,12 @@ def _minimize_cost(bounds: ValueBounds, network: Network | None) -> None:
 
 def _brief(run: Run) -> float:
     """Return the share of the remaining time that a brief attempt gets."""
-    return tuning.BRIEF_SECONDS / max(run.remaining, tuning.BRIEF_SECONDS / tuning.BRIEF_SHARE)
+    return BRIEF_SECONDS / max(run.remaining, BRIEF_SECONDS / BRIEF_SHARE)
 
 
 def _open(strategies: list[Strategy], bounds: ValueBounds) -> None:
     """Take the first turns, which are counted and not timed, so that a seed repeats a short run."""
-    seconds = min(tuning.OPENING_SECONDS, tuning.OPENING_SECONDS_PER_COLOR * _colors_needed(bounds.instance))
+    seconds = min(OPENING_SECONDS, OPENING_SECONDS_PER_COLOR * _colors_needed(bounds.instance))
     for _ in within(seconds + bounds.report_seconds, turns(strategies, bounds)):
         bounds.run.check()
 

@@ -22,8 +22,9 @@ from cdgp import generate
 from cdgp.certificates import nogoods as checker_nogoods
 from cdgp.certificates.budget import Budget
 from cdgp.certificates.subgraph import subgraph_of
-from cdgp.solvers.exact.equality import tuning as equality_tuning
+from cdgp.solvers.exact.equality import spans
 from cdgp.solvers.exact.proving import equality, nogoods, orders
+from cdgp.solvers.exact.proving import equality as equality_prover
 from cdgp.solvers.exact.proving.task import Colorable
 
 RULES = ["tree", "orders", "nogoods", "parity", "balance", "splits", "directions"]
@@ -244,9 +245,10 @@ def test_a_long_proof_is_checked_without_the_compiler(monkeypatch):
 
 
 def test_restarts_leave_a_whole_tree_of_splits(monkeypatch):
-    monkeypatch.setattr(equality_tuning, "WIDEST_BITSET_ON_SMALL_CORE", 10**4)
-    monkeypatch.setattr(equality_tuning, "FIRST_BUDGET", 1)
-    monkeypatch.setattr(equality_tuning, "FIRST_VERTEX_BUDGET", 0)
+    monkeypatch.setattr(spans, "WIDEST_BITSET_ON_SMALL_CORE", 10**4)
+    for module in (spans, equality_prover):
+        monkeypatch.setattr(module, "FIRST_BUDGET", 1)
+        monkeypatch.setattr(module, "FIRST_VERTEX_BUDGET", 0)
     monkeypatch.setattr(equality.intervals, "decide", lambda *_: (equality.UNDECIDED, 0))
     longest = 0
     for seed in range(25):

@@ -6,9 +6,8 @@ from certificate_files import check, pack, proof_by, true_optimum
 from exact_support import GO, near_clique
 
 import cdgp
-from cdgp.solvers.exact.bandwidth.dolls import tuning
-from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
-from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE
+from cdgp.solvers.exact.bandwidth.dolls import prices
+from cdgp.solvers.exact.bandwidth.dolls.table import SCALE, Dolls
 from cdgp.solvers.exact.proving.dolls import prove_by_dolls
 from cdgp.solvers.exact.proving.task import Colorable
 
@@ -56,7 +55,7 @@ def test_each_condition_on_dolls(claim, numbers, flaw):
 
 
 def test_the_prover_for_dolls_is_accepted_and_refutes_no_more(monkeypatch):
-    monkeypatch.setattr(tuning, "BALANCING_ROUNDS", 1)
+    monkeypatch.setattr(prices, "BALANCING_ROUNDS", 1)
     for seed in range(3):
         best = true_optimum(instance := near_clique(seed, 6, 20))
         assert check(instance, pack(*proof_by(prove_by_dolls, instance, best))).flaw is None

@@ -7,13 +7,21 @@ from collections.abc import Generator
 
 import numpy as np
 
-from cdgp.solvers.exact.bandwidth import tuning
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.cdcl.colors.driver import ColorSearch, can_encode
 from cdgp.solvers.exact.cdcl.directions.driver import DirectionSearch
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.span_descent import descend_to_proof, take_step
+
+EXHAUSTING_CONFLICTS, EXHAUSTING_STEP = 2000, 0.05
+"""The longest turn on the whole graph. Each turn begins with short restarts, so it must not be much shorter."""
+FIRST_PROBE_SECONDS, FIRST_PROBE_EDGE_SECONDS = 1e-3, 3e-6
+"""The budget of one span: a few passes over the graph."""
+UNDECIDED_PROBES, PROBE_GROWTH = 5, 3
+"""After so many spans have stayed undecided, the budget grows by this factor."""
+IDLE_SECONDS = 1.0
+"""What a search by colors charges itself while the span is still too wide for it."""
 
 
 def descend_by_directions(problem: Reduced) -> Steps:
@@ -27,11 +35,11 @@ def descend_by_directions(problem: Reduced) -> Steps:
 def bisect_by_directions(problem: Reduced) -> Steps:
     """Bisect between the bounds, with a budget for each span. With long distances a descent would take too long."""
     bounds, activity = problem.bounds, None
-    effort = tuning.FIRST_PROBE_SECONDS + tuning.FIRST_PROBE_EDGE_SECONDS * len(problem.edges)
+    effort = FIRST_PROBE_SECONDS + FIRST_PROBE_EDGE_SECONDS * len(problem.edges)
     while True:
         # Spans that stayed undecided lie between these two. They are left out until the budget has grown.
         below, above, span = bounds.upper, 0, bounds.lower
-        for _ in range(tuning.UNDECIDED_PROBES):
+        for _ in range(UNDECIDED_PROBES):
             outcome = COLORED
             while outcome in (COLORED, EXHAUSTED):
                 directions = DirectionSearch(problem.n, problem.edges, span, problem.run.stop_flag, activity)
@@ -40,7 +48,7 @@ def bisect_by_directions(problem: Reduced) -> Steps:
                 if outcome == UNDECIDED:
                     below, above = min(below, span), max(above, span)
                 span = _widest_untried(bounds.lower, below, above, bounds.upper)
-        effort *= tuning.PROBE_GROWTH
+        effort *= PROBE_GROWTH
 
 
 def _widest_untried(lower: int, below: int, above: int, upper: int) -> int:
@@ -74,11 +82,11 @@ class _UpToReflection(ColorSearch):
         self.prefer(np.arange(len(best)), best if 2 * best[self._heaviest] <= span else span + 2 - best)
 
     def step(self) -> int:
-        return self.search(tuning.EXHAUSTING_CONFLICTS, tuning.EXHAUSTING_STEP)
+        return self.search(EXHAUSTING_CONFLICTS, EXHAUSTING_STEP)
 
 
 def descend_by_colors(problem: Reduced) -> Steps:
     """Run span descent with CDCL over the colors, once the best span is small enough to encode."""
     while not can_encode(problem.n, problem.bounds.upper):
-        yield tuning.IDLE_SECONDS
+        yield IDLE_SECONDS
     yield from descend_to_proof(_UpToReflection(problem), problem.bounds, problem.offer, problem.prove)

@@ -11,6 +11,9 @@ from cdgp.graphs.adjacency import Graph
 from cdgp.native.arrays import Bytes, Ints
 from cdgp.native.jit import helper, kernel, stopped
 
+CLIQUE_BUDGET = 30_000_000
+"""Edge visits for all thresholds together: a few hundredths of a second."""
+
 # A CANDIDATE is joined to every member so far. While a new member's edges are gone through, those that
 # it is joined to as well become CONFIRMED, and the rest then drop OUT.
 OUT, CANDIDATE, CONFIRMED = range(3)

@@ -9,42 +9,51 @@ import numpy as np
 
 from cdgp.native.vectors import LANES
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.bandwidth import first_fit, tuning
-from cdgp.solvers.exact.bandwidth.orders import OrderSearch
+from cdgp.solvers.exact.bandwidth import first_fit
+from cdgp.solvers.exact.bandwidth.orders import LARGEST_CORE, OrderSearch
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
+
+FIRST_CLUSTER, FIRST_BLAMED_CORE = 12, 14
+"""Vertices. Cores of these sizes are solved within milliseconds."""
+SIDE_CORES, CLUSTERS_PER_CORE = 3, 3
+"""How many grow, and how many clusters are looked at for each. The heaviest is often not the tightest."""
+FIRST_STRIDE_DIVISOR = 100
+"""The first probe lies the bound over this above it, so that large distances take no more probes than small."""
+BLAME_STEP_SECONDS, EXTENSION_SECONDS, EXTENSION_EDGE_SECONDS = 1e-3, 3e-4, 3e-8
+"""Measured costs of choosing a core, and of coloring the rest around one."""
 
 
 def starting_cores(problem: Reduced, count: int) -> list[IntArray]:
     """Return clusters of heavy vertices from different parts of the graph, the heaviest first."""
     clusters: list[IntArray] = []
     free = np.ones(problem.n, bool)
-    while free.any() and len(clusters) < tuning.CLUSTERS_PER_CORE * count:
+    while free.any() and len(clusters) < CLUSTERS_PER_CORE * count:
         first = int((problem.weights * free).argmax())
-        clusters.append(problem.pick_core(np.ones(problem.n), tuning.FIRST_CLUSTER, first))
+        clusters.append(problem.pick_core(np.ones(problem.n), FIRST_CLUSTER, first))
         free[clusters[-1]] = False
     return sorted(clusters, key=lambda core: -problem.matrix(core)[1].sum())[:count]
 
 
 def follow_blame(problem: Reduced, memory: int) -> Iterator[float]:
     """Solve ever larger cores of the vertices that cause the most conflicts in the search for colorings."""
-    size = tuning.FIRST_BLAMED_CORE
+    size = FIRST_BLAMED_CORE
     while size <= min(problem.n, LANES):
         lower = problem.bounds.lower
         if problem.blame.any():
             yield from _solve_core(problem, problem.pick_core(problem.blame, size), memory)
             size += problem.bounds.lower == lower
-        yield tuning.BLAME_STEP_SECONDS
+        yield BLAME_STEP_SECONDS
 
 
 def grow_core(problem: Reduced, core: IntArray, memory: int) -> Iterator[float]:
     """While the core fits in the lower bound, add a vertex that its coloring leaves no room for."""
-    while len(core) <= tuning.LARGEST_CORE:
+    while len(core) <= LARGEST_CORE:
         core, colors = yield from _solve_core(problem, core, memory)
         if colors is None or (blocked := _extend(problem, core, colors)) is None:
             return
         core = np.append(core, blocked)
-        yield tuning.EXTENSION_SECONDS + tuning.EXTENSION_EDGE_SECONDS * len(problem.edges)
+        yield EXTENSION_SECONDS + EXTENSION_EDGE_SECONDS * len(problem.edges)
 
 
 def _solve_core(
@@ -57,7 +66,7 @@ def _solve_core(
     bounds = problem.bounds
     core, matrix = problem.matrix(vertices)
     # The whole graph is searched downward, since each of its colorings is an upper bound.
-    stride = bounds.upper if len(core) == problem.n else 1 + bounds.lower // tuning.FIRST_STRIDE_DIVISOR
+    stride = bounds.upper if len(core) == problem.n else 1 + bounds.lower // FIRST_STRIDE_DIVISOR
     while not bounds.closed:
         span, colors = min(bounds.lower + stride, bounds.upper) - 1, None
         search = OrderSearch(matrix, span, problem.run.stop_flag, memory)

@@ -15,15 +15,42 @@ import numpy as np
 
 from cdgp.native.vectors import LANES
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.bandwidth import tuning
+from cdgp.solvers.exact.bandwidth.cdcl_strategies import IDLE_SECONDS
 from cdgp.solvers.exact.bandwidth.orders import OrderSearch
-from cdgp.solvers.exact.bandwidth.reduced import Reduced
+from cdgp.solvers.exact.bandwidth.reduced import OBSTACLE_SAMPLES, OBSTACLE_SECONDS, Reduced
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.colors.boxes import boxes_around
 from cdgp.solvers.exact.cdcl.colors.driver import ColorSearch
 from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import luby
+
+SMALLEST_CORE, CORE_AFTER_RESTART = 12, 18
+"""Vertices. A smaller core says too little, and each further vertex doubles the cost."""
+MOST_ADDED = 12
+"""Vertices that may join a core before a new one is chosen."""
+REGIONS, SAME_REGION = 2, 0.6
+"""Enumerations kept under way, each with its memory; and the overlap at which a core counts as one of them."""
+FIRST_EFFORT, EFFORT_GROWTH, UNIFORM_EFFORT = 0.015, 1.4, 0.3
+"""Nominal seconds of a round. Most targets fall at once, so it starts small. Uniform graphs have no cores to try."""
+FREE_SEARCH_DIVISOR, ENUMERATION_EFFORT, BOX_EFFORT_WHILE_GROWING, MOST_REGION_EFFORT = 6, 1.3, 0.6, 8
+"""In efforts of the round. The free search only has to find the blame; a region is dropped at the last."""
+FREE_CONFLICTS, FEWEST_BOX_CONFLICTS, CONFLICTS_PER_SECOND = 500, 1000, 50_000
+"""Budgets of one call, short enough to let the other strategies have their turns."""
+BOX_GROWTH_DIVISOR = 16
+"""After an undecided box the budget grows by this part."""
+REBUILD_BELOW = 0.7
+"""Of the span that clause learning was set up for. Below it the tables are mostly waste."""
+BLAME_DECAY = 0.7
+"""For each round, so that the blame follows the last three or so."""
+SHUFFLED_DEPTH = 3
+"""Levels branched at random, so that an unfinished enumeration does not always see the same beginnings."""
+LOOSE, TIGHT = 100_000, 1000
+"""Colorings for each nominal second of enumeration: above, a core says too little; below, it costs too much."""
+EASY, SECONDS_BEFORE_GROWING = 25_000, 0.04
+"""At so many colorings a second, a core grows before all are known. The first moments say little of that rate."""
+WORTH_INHERITING, INHERITED_EFFORT = 0.1, 0.1
+"""An enumeration that has cost so much goes on at the next span. One that was complete goes first, with this effort."""
 
 
 @dataclass(eq=False)
@@ -55,7 +82,7 @@ class Guided:
         while not driver.can_encode(self._problem.n, self._bounds.upper):
             if not driver.can_encode(self._problem.n, self._bounds.lower):
                 return
-            yield tuning.IDLE_SECONDS
+            yield IDLE_SECONDS
         while not self._bounds.closed:
             # The time to a coloring has a heavy tail, so a target that resists gets fresh starts.
             for attempt, length in enumerate(luby()):
@@ -67,13 +94,13 @@ class Guided:
 
     def _rounds(self, allowance: float) -> Iterator[float]:
         for region in [region for region in self._regions if region.was_complete]:
-            yield from self._search_around(region, tuning.INHERITED_EFFORT)
-        effort = tuning.FIRST_EFFORT
+            yield from self._search_around(region, INHERITED_EFFORT)
+        effort = FIRST_EFFORT
         while self._on_target and effort < allowance:
-            yield from self._free_search(effort / tuning.FREE_SEARCH_DIVISOR)
+            yield from self._free_search(effort / FREE_SEARCH_DIVISOR)
             if self._on_target and self._longest > 1:
                 yield from self._search_around(self._blamed_region(), effort)
-            effort = effort * tuning.EFFORT_GROWTH if self._longest > 1 else tuning.UNIFORM_EFFORT
+            effort = effort * EFFORT_GROWTH if self._longest > 1 else UNIFORM_EFFORT
 
     @property
     def _on_target(self) -> bool:
@@ -82,9 +109,9 @@ class Guided:
     def _aim(self, afresh: bool) -> None:
         problem, self._span = self._problem, self._bounds.upper - 1
         if afresh:
-            self._blame, self._size, self._regions = np.zeros(problem.n), tuning.CORE_AFTER_RESTART, []
+            self._blame, self._size, self._regions = np.zeros(problem.n), CORE_AFTER_RESTART, []
         self._inherit_regions()
-        if afresh or self._span < tuning.REBUILD_BELOW * self._built_for:
+        if afresh or self._span < REBUILD_BELOW * self._built_for:
             self._search = ColorSearch(problem.graph, self._span, problem.run.stop_flag)
             self._built_for = self._span
             if self._longest == 1:
@@ -97,10 +124,10 @@ class Guided:
 
     def _inherit_regions(self) -> None:
         """Take the costly enumerations down to the new span. What failed still fails, so they repeat little."""
-        self._regions = [own for own in self._regions if own.was_complete or own.seconds > tuning.WORTH_INHERITING]
+        self._regions = [own for own in self._regions if own.was_complete or own.seconds > WORTH_INHERITING]
         for region in self._regions:
             region.orders.narrow(self._span)
-            region.orders.shuffle(tuning.SHUFFLED_DEPTH, self._rng)
+            region.orders.shuffle(SHUFFLED_DEPTH, self._rng)
             region.seconds = 0.0
 
     def _take(self, outcome: int) -> float:
@@ -112,22 +139,22 @@ class Guided:
 
     def _free_search(self, effort: float) -> Iterator[float]:
         while effort > 0 and self._on_target:
-            effort -= (seconds := self._take(self._search.search(tuning.FREE_CONFLICTS)))
+            effort -= (seconds := self._take(self._search.search(FREE_CONFLICTS)))
             yield seconds
         if (conflicts := self._search.take_involvement()).any():
-            self._problem.blame = self._blame = tuning.BLAME_DECAY * self._blame + conflicts / conflicts.max()
+            self._problem.blame = self._blame = BLAME_DECAY * self._blame + conflicts / conflicts.max()
 
     def _blamed_region(self) -> _Region:
         """Return a region of the vertices with the most conflicts. One that is under way is reused if it is similar."""
         problem = self._problem
         core = problem.pick_core(self._blame, self._size)
         for region in self._regions:
-            if np.isin(core, region.core).mean() >= tuning.SAME_REGION:
+            if np.isin(core, region.core).mean() >= SAME_REGION:
                 return region
-        del self._regions[tuning.REGIONS - 1 :]
+        del self._regions[REGIONS - 1 :]
         core, matrix = problem.matrix(core)
         orders = OrderSearch(matrix, self._span, problem.run.stop_flag)
-        orders.shuffle(tuning.SHUFFLED_DEPTH, self._rng)
+        orders.shuffle(SHUFFLED_DEPTH, self._rng)
         self._regions.insert(0, _Region(core, len(core), orders))
         return self._regions[0]
 
@@ -136,31 +163,31 @@ class Guided:
 
         Once all are known, or if they come too easily to say much, add a vertex that blocks them.
         """
-        problem, orders, deadline = self._problem, region.orders, region.seconds + tuning.ENUMERATION_EFFORT * effort
+        problem, orders, deadline = self._problem, region.orders, region.seconds + ENUMERATION_EFFORT * effort
         while True:
             began = region.seconds
             complete = yield from self._enumerate(region, deadline)
-            is_easy = region.seconds > max(began, tuning.SECONDS_BEFORE_GROWING) and (
-                orders.colorings > tuning.EASY * (region.seconds - began)
+            is_easy = region.seconds > max(began, SECONDS_BEFORE_GROWING) and (
+                orders.colorings > EASY * (region.seconds - began)
             )
-            grows = (complete or is_easy) and len(region.core) < min(problem.n, LANES, region.base + tuning.MOST_ADDED)
+            grows = (complete or is_easy) and len(region.core) < min(problem.n, LANES, region.base + MOST_ADDED)
             samples = self._rng.permutation(orders.samples())
-            box_effort = tuning.BOX_EFFORT_WHILE_GROWING * effort if grows else effort
+            box_effort = BOX_EFFORT_WHILE_GROWING * effort if grows else effort
             yield from self._try_boxes(region.core, samples, box_effort)
             conflicts = self._search.take_involvement()
             if not self._on_target:
                 return
             if not grows:
                 break
-            obstacle = problem.obstacle(region.core, samples[: tuning.OBSTACLE_SAMPLES], self._span, conflicts)
+            obstacle = problem.obstacle(region.core, samples[:OBSTACLE_SAMPLES], self._span, conflicts)
             region.core = np.append(region.core, obstacle)
             orders.add_vertex(problem.distances(region.core))
-            yield tuning.OBSTACLE_SECONDS
-        loose = orders.colorings > region.seconds * tuning.LOOSE
+            yield OBSTACLE_SECONDS
+        loose = orders.colorings > region.seconds * LOOSE
         if len(region.core) == region.base and not complete:
-            change = 1 if loose else -1 if orders.colorings < region.seconds * tuning.TIGHT else 0
-            self._size = min(max(region.base + change, tuning.SMALLEST_CORE), LANES)
-        if complete or loose or region.seconds > tuning.MOST_REGION_EFFORT * effort:
+            change = 1 if loose else -1 if orders.colorings < region.seconds * TIGHT else 0
+            self._size = min(max(region.base + change, SMALLEST_CORE), LANES)
+        if complete or loose or region.seconds > MOST_REGION_EFFORT * effort:
             self._regions.remove(region)
 
     def _enumerate(self, region: _Region, deadline: float) -> Generator[float, None, bool]:
@@ -178,11 +205,11 @@ class Guided:
     def _try_boxes(self, core: IntArray, samples: IntArray, effort: float) -> Iterator[float]:
         """Search a box around each sample that lies in no failed box. Undecided boxes return with a larger budget."""
         reach = 1 + int(self._rng.integers(max(1, self._longest // 2)))
-        affordable = int(effort * tuning.CONFLICTS_PER_SECOND) + tuning.FEWEST_BOX_CONFLICTS
+        affordable = int(effort * CONFLICTS_PER_SECOND) + FEWEST_BOX_CONFLICTS
         conflicts = min(options().box_conflicts, affordable)
         boxes = boxes_around(core, samples, reach)
         while boxes.left[0] and effort > 0 and self._on_target:
             if (outcome := self._search.search_next_box(boxes, conflicts)) != ASSUMPTIONS_FAILED:
-                conflicts += conflicts // tuning.BOX_GROWTH_DIVISOR
+                conflicts += conflicts // BOX_GROWTH_DIVISOR
             effort -= (seconds := self._take(outcome))
             yield seconds

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from cdgp.graphs.adjacency import Graph
 from cdgp.native.arrays import Bytes, Ints, Words
 from cdgp.native.jit import kernel, random_below, stopped, unchecked
-from cdgp.solvers.exact.bandwidth.tuning import WALK_MOVE_STEPS, WALK_NEIGHBOR_STEPS
+
+WALK_MOVE_STEPS, WALK_NEIGHBOR_STEPS = 20, 3
+"""What a move costs, beside one step for each color."""
 
 
 class Walk(NamedTuple):

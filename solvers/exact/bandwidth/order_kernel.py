@@ -25,8 +25,10 @@ from cdgp.native.vectors import (
     store,
 )
 from cdgp.solvers.exact.bandwidth.order_memo import Memo, expect_lookup, known_to_fail, remember
-from cdgp.solvers.exact.bandwidth.tuning import SAMPLES
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
+
+SAMPLES = 512
+"""Colorings kept of an enumeration: more than the guided search gets to try in one round."""
 
 DEPTH, NODES, SHUFFLED_DEPTH, COLORINGS, FRUITFUL_DEPTHS, COUNTERS = range(6)
 """FRUITFUL_DEPTHS counts the states on the current path, from the root, that have led to a coloring."""

@@ -11,9 +11,27 @@ from cdgp.native.jit import random_state, repeated
 from cdgp.native.vectors import LANES, compiled, lane_type, new_lanes, width_for
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth import order_kernel as kernel
-from cdgp.solvers.exact.bandwidth import order_memo, tuning
+from cdgp.solvers.exact.bandwidth import order_memo
+from cdgp.solvers.exact.bandwidth.order_kernel import SAMPLES
 
-_VERTEX_KEYS = np.random.default_rng(0).integers(0, 2**62, tuning.LARGEST_CORE)
+GUIDED_CORE_MEMORY = 256 * 2**20
+"""In bytes. Together the searches of a run on one thread stay under 1 GiB."""
+LARGEST_CORE = 2048
+"""Vertices. The rows of a search take the square of this."""
+FIRST_TABLE = 13
+"""Vertices in the first table of tails, which takes as long to fill as the search to set up."""
+TABLE_LEAD = 2
+"""The table has up to 2 to this power entries for each node so far; an entry costs a sixth of a node."""
+NODES_PER_STEP = 50_000
+"""A few milliseconds between two looks at the other strategies."""
+NODE_SECONDS, TABLE_ENTRY_SECONDS, ORDER_STEP_SECONDS = 1.3e-7, 2e-8, 1e-5
+"""Measured costs."""
+MOST_BUCKETS, BYTES_PER_BUCKET = 2**20, 128
+"""More buckets than this leave the processor's cache without shortening any."""
+ROWS_PER_SUBSET = 64
+"""The memo of a small core needs no more than this for each set of placed vertices."""
+
+_VERTEX_KEYS = np.random.default_rng(0).integers(0, 2**62, LARGEST_CORE)
 
 
 class Kernels(NamedTuple):
@@ -28,7 +46,7 @@ def kernels(dtype: str) -> Kernels:
 class OrderSearch:
     """Enumerates the colorings within a span of the graph with this distance matrix. List the heavy vertices first."""
 
-    def __init__(self, matrix: IntArray, span: int, stop: Bytes, memory: int = tuning.GUIDED_CORE_MEMORY) -> None:
+    def __init__(self, matrix: IntArray, span: int, stop: Bytes, memory: int = GUIDED_CORE_MEMORY) -> None:
         """Set up the search. The memo and the table of tails may each take half of `memory`."""
         self._n = n = len(matrix)
         self._stop, self._dtype = stop, lane_type(span)
@@ -53,7 +71,7 @@ class OrderSearch:
             cursor=np.zeros(width + 1, np.int64),
             choice_end=np.zeros(width + 1, np.int64),
             color=self._lanes(width, 0),
-            samples=self._lanes(tuning.SAMPLES * width),
+            samples=self._lanes(SAMPLES * width),
             vertex_key=_VERTEX_KEYS[:width] * (np.arange(width) < n),
             set_key=np.zeros(width + 1, np.int64),
             counters=np.zeros(kernel.COUNTERS, np.int64),
@@ -61,7 +79,7 @@ class OrderSearch:
         )
         self._affordable_table = max(1, (memory // 2 // (LANES * rows.itemsize)).bit_length() - 1)
         self._charged_nodes, self._nodes_before_growing, self._table_seconds = 0, 0, 0.0
-        self._build_table(min(self._largest_table, tuning.FIRST_TABLE))
+        self._build_table(min(self._largest_table, FIRST_TABLE))
         self.narrow(span)
 
     @property
@@ -69,10 +87,10 @@ class OrderSearch:
         return min(self._n, self._affordable_table)
 
     def _empty_memo(self, width: int, memory: int) -> order_memo.Memo:
-        subsets, affordable = 1 << self._n, max(1, memory // tuning.BYTES_PER_BUCKET)
-        buckets = min(subsets, tuning.MOST_BUCKETS, 1 << affordable.bit_length() - 1)
+        subsets, affordable = 1 << self._n, max(1, memory // BYTES_PER_BUCKET)
+        buckets = min(subsets, MOST_BUCKETS, 1 << affordable.bit_length() - 1)
         row_bytes = width * np.dtype(self._dtype).itemsize
-        capacity = min(memory // 2 // row_bytes, tuning.ROWS_PER_SUBSET * subsets, order_memo.MOST_ROWS)
+        capacity = min(memory // 2 // row_bytes, ROWS_PER_SUBSET * subsets, order_memo.MOST_ROWS)
         return order_memo.Memo(
             width=width,
             buckets=buckets,
@@ -90,7 +108,7 @@ class OrderSearch:
     def _build_table(self, size: int) -> None:
         self._state = self._state._replace(tails=self._lanes(LANES << size), tabled=size)
         self._kernels.fill_tails(self._state.tails, self._state.distance, self._state.width, size)
-        self._table_seconds += (1 << size) * tuning.TABLE_ENTRY_SECONDS
+        self._table_seconds += (1 << size) * TABLE_ENTRY_SECONDS
 
     def state_with_table(self, size: int) -> kernel.Search:
         """Return the kernel's state with a table of this size, so that a prover can search by the same rules."""
@@ -133,10 +151,10 @@ class OrderSearch:
         """
         state = self._state
         searched = int(state.counters[kernel.NODES]) - self._nodes_before_growing
-        larger = min(self._largest_table, searched.bit_length() + tuning.TABLE_LEAD)
+        larger = min(self._largest_table, searched.bit_length() + TABLE_LEAD)
         if larger > state.tabled + 1 or state.tabled < larger == self._largest_table:
             self._build_table(larger)
-        nodes = min(tuning.NODES_PER_STEP, 1 << self._state.tabled)
+        nodes = min(NODES_PER_STEP, 1 << self._state.tabled)
         return self._kernels.advance(self._state, self._memo, nodes, colorings, self._stop)
 
     @property
@@ -146,13 +164,13 @@ class OrderSearch:
 
     def samples(self) -> IntArray:
         """A uniform sample of the colorings that were found, with one in each row."""
-        rows = self._state.samples.reshape(tuning.SAMPLES, -1)
+        rows = self._state.samples.reshape(SAMPLES, -1)
         return rows[: self.colorings, : self._n].astype(np.int64)
 
     def spent(self) -> float:
         """Return the work since the last call in nominal seconds, which are counted and do not depend on the clock."""
         nodes = int(self._state.counters[kernel.NODES])
-        seconds = (nodes - self._charged_nodes) * tuning.NODE_SECONDS + self._table_seconds + tuning.ORDER_STEP_SECONDS
+        seconds = (nodes - self._charged_nodes) * NODE_SECONDS + self._table_seconds + ORDER_STEP_SECONDS
         self._charged_nodes, self._table_seconds = nodes, 0.0
         return seconds
 

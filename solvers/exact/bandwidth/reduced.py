@@ -6,9 +6,16 @@ from numpy.typing import NDArray
 from cdgp.graphs.adjacency import Graph, graph_of
 from cdgp.problem.instance import IntArray, induced_edges
 from cdgp.run.run import Run
-from cdgp.solvers.exact.bandwidth import first_fit, tuning
+from cdgp.solvers.exact.bandwidth import first_fit
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.graph import distances_among, weights_of
+
+WEIGHT_AS_BLAME = 1e-4
+"""Beside a blame of at most 1, so that weight only breaks ties."""
+OBSTACLE_CANDIDATES, OBSTACLE_SAMPLES, OBSTACLE_SECONDS = 16, 64, 1e-3
+"""Vertices and colorings looked at to choose the next vertex of a core, and what that costs."""
+BLOCKED_FLOOR, INVOLVED_FLOOR = 0.05, 0.3
+"""Added to two shares in that choice, so that a zero in one does not erase the other."""
 
 # Lets a core leave its component when nothing else is left.
 _FAINTEST_PULL = 1e-6
@@ -71,19 +78,19 @@ class Reduced:
     def obstacle(self, core: IntArray, colorings: IntArray, span: int, conflicts: IntArray) -> int:
         """Return a vertex with heavy edges into the core, for which the core's colorings often leave no color."""
         pull = self.pull(core)
-        near = np.argsort(-pull, kind="stable")[: min(tuning.OBSTACLE_CANDIDATES, self.n - len(core))]
+        near = np.argsort(-pull, kind="stable")[: min(OBSTACLE_CANDIDATES, self.n - len(core))]
         distances = self.distances(np.concatenate([core, near]))[len(core) :, None, : len(core)]
         # The smallest free color, if there is one, is 1 or lies just far enough above a neighbor.
         candidates = np.concatenate([np.ones((len(near), len(colorings), 1), np.int64), colorings + distances], axis=2)
         clash = (np.abs(candidates[..., None] - colorings[:, None, :]) < distances[:, :, None, :]).any(axis=3)
         blocked = (clash | (candidates > span)).all(axis=2).mean(axis=1)
         involved = conflicts[near] / max(1, conflicts[near].max())
-        score = (blocked + tuning.BLOCKED_FLOOR) * (involved + tuning.INVOLVED_FLOOR) * pull[near]
+        score = (blocked + BLOCKED_FLOOR) * (involved + INVOLVED_FLOOR) * pull[near]
         return int(near[score.argmax()])
 
     def pick_core(self, blame: NDArray[np.float64], size: int, first: int | None = None) -> IntArray:
         """Choose a core of vertices that were in many conflicts and have heavy edges to each other."""
-        blame = blame / (blame.max() or 1) + tuning.WEIGHT_AS_BLAME * self.weights / self.weights.max()
+        blame = blame / (blame.max() or 1) + WEIGHT_AS_BLAME * self.weights / self.weights.max()
         pull, core = np.full(self.n, _FAINTEST_PULL), [int(blame.argmax()) if first is None else first]
         while len(core) < min(size, self.n):
             others, distances = self.neighbors(core[-1])

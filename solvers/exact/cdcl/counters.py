@@ -1,5 +1,14 @@
 """The places of the counters that both CDCL solvers keep. Each adds its own from SHARED_COUNTERS on."""
 
+ACTIVITY_DECAY, RESTART_UNIT = 0.95, 100
+"""MiniSat's values. The unit is in conflicts."""
+LARGEST_BUMP = 1e100
+"""Activities are scaled down at this, well before a float overflows."""
+REDUCE_INTERVAL, REDUCE_GROWTH = 2000, 10
+"""Conflicts between two clean-ups: the first, plus the second times the root of all conflicts."""
+GLUE_ALWAYS_KEPT, WORST_GLUE_KEPT = 2, 30
+"""Levels in a nogood. Between the two it stays if it was used since the last clean-up."""
+
 # The ends of the trail, of the arena of nogoods and of the log; past `log_size`, nogoods were lost. The decision level.
 TRAIL, ARENA, LOGGED, LEVEL = range(4)
 # The conflicts so far, the literals in the current one, and the conflict at which nogoods are next cleaned up.

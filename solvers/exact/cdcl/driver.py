@@ -5,8 +5,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.counters import CONFLICTS, LOGGED, WORK
+
+WORK_SECONDS, CONFLICT_WORK, LEARNING_STEP_SECONDS = 5e-9, 1000, 5e-5
+"""Measured costs: of an edge or watch visited, of a conflict in such visits, and of a call."""
 
 
 class Driver:
@@ -30,5 +32,5 @@ class Driver:
         """Return the work since the last call, in nominal seconds."""
         counters = self._state.counters
         work = int(counters[WORK] + self._conflict_work * counters[CONFLICTS])
-        seconds, self._charged = (work - self._charged) * tuning.WORK_SECONDS + tuning.LEARNING_STEP_SECONDS, work
+        seconds, self._charged = (work - self._charged) * WORK_SECONDS + LEARNING_STEP_SECONDS, work
         return seconds

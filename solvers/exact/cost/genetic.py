@@ -11,11 +11,18 @@ import numpy as np
 
 from cdgp.native.jit import repeated
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.cost import tuning
+from cdgp.solvers.exact.cost.cooling import DESCENT_SWEEPS, STEP_SECONDS
 from cdgp.solvers.exact.cost.fusion_kernel import Cut, fuse
 from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
 from cdgp.solvers.exact.network.chain import Chain, Energies, narrow
 from cdgp.solvers.exact.shared.scheduler import Steps
+
+FIRST_POPULATION, MOST_GENES, MOST_GENERATIONS, STALLED_GENERATIONS = 12, 30_000_000, 60, 4
+"""The population doubles with each start, until it holds so many values. It mostly converges in 15 generations."""
+FUSION_SECONDS, FUSION_TERM_SECONDS = 3e-5, 2e-8
+"""Measured costs of a crossover: of the call, and for each constraint."""
+AGREEING_STARTS, LEAST_AGREEING_POPULATION = 2, 96
+"""Once so many starts of this size or more have ended at the best cost, it is time to try for a proof."""
 
 
 class Crossover:
@@ -27,7 +34,7 @@ class Crossover:
         ours, theirs = variable[source[arcs]].astype(np.int64), variable[target[arcs]].astype(np.int64)
         pairs = np.unique(np.concatenate([ours * n + theirs, theirs * n + ours]))
         tail, head = np.divmod(pairs, n)
-        self.seconds = tuning.FUSION_SECONDS + tuning.FUSION_TERM_SECONDS * len(arcs)
+        self.seconds = FUSION_SECONDS + FUSION_TERM_SECONDS * len(arcs)
         level, cursor, queue, path = np.zeros((4, n), np.int32)
         self._cut = Cut(
             terms=len(arcs),
@@ -56,23 +63,23 @@ class Evolution:
     """The starts of the genetic algorithm in all threads."""
 
     def __init__(self, bounds: ValueBounds, energies: Energies) -> None:
-        self._bounds, self._energies, self._population = bounds, energies, tuning.FIRST_POPULATION
+        self._bounds, self._energies, self._population = bounds, energies, FIRST_POPULATION
         self._endings: Counter[int] = Counter()
         self._offered = NO_PLAN
 
     @property
     def has_converged(self) -> bool:
         """Whether several large populations have ended at the same energy, and none below it."""
-        return bool(self._endings) and self._endings[min(self._endings)] >= tuning.AGREEING_STARTS
+        return bool(self._endings) and self._endings[min(self._endings)] >= AGREEING_STARTS
 
     def steps(self) -> Steps:
         bounds, energies, rng = self._bounds, self._energies, self._bounds.new_random()
         chain, cross = Chain(energies, rng, bounds.run.stop_flag), Crossover(energies)
         while True:
-            size = min(self._population, max(2, tuning.MOST_GENES // energies.tables.variables))
+            size = min(self._population, max(2, MOST_GENES // energies.tables.variables))
             self._population = 2 * size
             best = yield from self._evolve(chain, cross, size, rng)
-            if size >= tuning.LEAST_AGREEING_POPULATION:
+            if size >= LEAST_AGREEING_POPULATION:
                 self._endings[_descend(chain, best)] += 1
             if (plan := bounds.run.plan) is not None:
                 chain.start(energies.network.values_from(plan))
@@ -84,17 +91,17 @@ class Evolution:
     ) -> Generator[float, None, IntArray]:
         plans, energy = np.full((size, chain.energies.tables.variables), -1, np.int32), np.zeros(size, np.int64)
         stalled, total, seconds = 0, None, 0.0
-        for generation in range(tuning.MOST_GENERATIONS):
+        for generation in range(MOST_GENERATIONS):
             for own, mate in enumerate((np.arange(size) + rng.integers(1, size, size)) % size):
                 energy[own] = _descend(chain, cross(plans[own], plans[mate]) if generation else plans[own])
                 plans[own], seconds = chain.values, seconds + chain.spent() + cross.seconds
-                if seconds > tuning.STEP_SECONDS:
+                if seconds > STEP_SECONDS:
                     yield seconds
                     seconds = 0.0
             chain.start(plans[energy.argmin()])
             seconds += self._offer(chain)
             stalled, total = stalled + 1 if energy.sum(dtype=float) == total else 0, energy.sum(dtype=float)
-            if energy.min() == energy.max() or stalled == tuning.STALLED_GENERATIONS:
+            if energy.min() == energy.max() or stalled == STALLED_GENERATIONS:
                 break
         yield seconds
         return np.array(plans[energy.argmin()], np.int64)
@@ -109,5 +116,5 @@ class Evolution:
 
 def _descend(chain: Chain, values: IntArray) -> int:
     chain.start(values)
-    chain.sweep(0.0, tuning.DESCENT_SWEEPS)
+    chain.sweep(0.0, DESCENT_SWEEPS)
     return chain.energy

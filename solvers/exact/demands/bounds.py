@@ -4,11 +4,13 @@ import numpy as np
 
 from cdgp.problem.instance import Instance, IntArray
 from cdgp.run.run import Run
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.prices.priced_core import Core
 from cdgp.solvers.exact.demands.sequences import pack
 from cdgp.solvers.exact.shared.bounds import Bounds
+
+CORES_KEPT, SAME_CORE = 3, 0.7
+"""Cores that climb on; and the overlap at which two count as one."""
 
 
 class PlanBounds(Bounds):
@@ -52,9 +54,9 @@ class PlanBounds(Bounds):
         kept: list[Core] = []
         for other in sorted([*self.cores, core], key=lambda other: (-round(other.value, 2), -len(other.priced_cells))):
             own = other.priced_cells
-            if len(own) and all(np.isin(own, better.cells).mean() < tuning.SAME_CORE for better in kept):
+            if len(own) and all(np.isin(own, better.cells).mean() < SAME_CORE for better in kept):
                 kept.append(other)
-        self.cores = kept[: tuning.CORES_KEPT]
+        self.cores = kept[:CORES_KEPT]
 
     def prove_by(self, core: Core, bound: int) -> None:
         """Report a bound that the core forces: by its prices alone, or above their bound by the counting search."""

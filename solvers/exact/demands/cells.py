@@ -9,9 +9,17 @@ from numpy.typing import NDArray
 from cdgp.graphs.adjacency import Graph, graph_of
 from cdgp.problem.expansion import expanded_edge_count, expanded_edges
 from cdgp.problem.instance import Instance, IntArray, induced_edges
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.holes import no_holes, palette_within
 from cdgp.solvers.exact.shared.graph import distances_among
+
+MOST_EXPANDED_EDGES = 2_000_000
+"""At some 100 bytes each, in the searches on copies."""
+PASS_SECONDS = 1e-8
+"""Measured, for each cell and edge in a pass by numpy."""
+EXPANDED_EDGE_SECONDS = 2e-7
+"""Measured, for each edge between two copies."""
+PACKING_SECONDS, PACKED_EDGE_SECONDS, EDGES_PER_PLACEMENT = 1e-4, 1.5e-9, 30
+"""Of giving an order its earliest colors. A placement costs as much as that many edges."""
 
 
 class Expansion(NamedTuple):
@@ -48,9 +56,9 @@ class Cells:
         self.load = self.pull(self.demand.astype(float)) + self.demand * self.separation
         """The sum of the gaps from one placement of a cell to all others."""
         self.expanded_edge_count = expanded_edge_count(self.edges, self.demand)
-        self.pass_seconds = tuning.PASS_SECONDS * (self.n + len(edges))
-        visits = int(self.demand @ (np.diff(self.graph.start) + tuning.EDGES_PER_PLACEMENT))
-        self.packing_seconds = tuning.PACKING_SECONDS + tuning.PACKED_EDGE_SECONDS * visits
+        self.pass_seconds = PASS_SECONDS * (self.n + len(edges))
+        visits = int(self.demand @ (np.diff(self.graph.start) + EDGES_PER_PLACEMENT))
+        self.packing_seconds = PACKING_SECONDS + PACKED_EDGE_SECONDS * visits
 
     @property
     def has_holes(self) -> bool:

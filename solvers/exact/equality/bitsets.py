@@ -11,13 +11,14 @@ import numpy as np
 from cdgp.native.arrays import Bytes, Ints, Words
 from cdgp.native.jit import count_bits, helper, kernel, lowest_bit, random_below, routine, stopped, unchecked
 from cdgp.solvers.exact.equality.shape import Shape
-from cdgp.solvers.exact.equality.tuning import (
-    BRANCHING_CANDIDATES,
-    FIRST_RESTART,
-    LONGEST_TRAIL,
-    RESTART_GROWTH_DIVISOR,
-)
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
+
+MOST_BITSET_WORDS, LONGEST_TRAIL, LARGEST_POOL = 2**25, 2**25, 2**26
+"""Each keeps its search within about half a GiB."""
+BRANCHING_CANDIDATES = 2000
+"""Vertices looked at for one decision, which would otherwise take time linear in a large core."""
+FIRST_RESTART, RESTART_GROWTH_DIVISOR = 50, 4
+"""Failures before a restart, and the part by which that grows. An early wrong decision is costly."""
 
 _TRAIL, _WORK, _LOGGED_AT_ROOT, _GAVE_UP, _COUNTERS = range(5)
 # A decision: its vertex and bit, the length of the trail before it, and the first place of the core that was open.

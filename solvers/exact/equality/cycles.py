@@ -6,7 +6,11 @@ A cycle has a coloring exactly when its lengths split into two equal sums.
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.equality import tuning
+
+SMALL_TABLE_BITS, LARGEST_TABLE_BITS = 2**20, 2**30
+"""Of the subset-sum table: one that is filled at once, and one of 128 MiB."""
+QUICK_MEETING, LARGEST_MEETING = 24, 40
+"""Lengths whose signs meet in the middle: a millisecond, and a million sums on each side."""
 
 
 class Undecided(Exception):
@@ -18,13 +22,13 @@ def balance(lengths: list[int]) -> list[int] | None:
     total = sum(lengths)
     if total % 2 or 2 * max(lengths) > total:
         return None
-    if len(lengths) * total <= tuning.SMALL_TABLE_BITS:
+    if len(lengths) * total <= SMALL_TABLE_BITS:
         return _by_table(lengths)
-    for free in (tuning.QUICK_MEETING, tuning.LARGEST_MEETING):
+    for free in (QUICK_MEETING, LARGEST_MEETING):
         signed = _by_meeting(lengths, free)
         if signed is not None or len(lengths) <= free:
             return signed
-        if len(lengths) * total <= tuning.LARGEST_TABLE_BITS:
+        if len(lengths) * total <= LARGEST_TABLE_BITS:
             return _by_table(lengths)
     raise Undecided
 

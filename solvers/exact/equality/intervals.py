@@ -12,8 +12,10 @@ from cdgp.native.arrays import Bytes, Ints
 from cdgp.native.jit import helper, kernel, routine, stopped
 from cdgp.solvers.exact.equality.pieces import Pieces, Plan
 from cdgp.solvers.exact.equality.shape import Shape
-from cdgp.solvers.exact.equality.tuning import NODE_WORK
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
+
+NODE_WORK = 4
+"""What a node costs, beside its intervals."""
 
 # A list is pool[begin:end]: the first and last color of each interval, in ascending order.
 _WORK_LEFT = 0

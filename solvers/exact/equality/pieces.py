@@ -11,8 +11,10 @@ import numpy as np
 
 from cdgp.graphs.adjacency import graph_of
 from cdgp.native.arrays import Ints
-from cdgp.solvers.exact.equality import tuning
 from cdgp.solvers.exact.equality.shape import Shape, blocks, ear_order
+
+MOST_PATTERNS, MOST_PARTIAL_PATTERNS = 256, 4096
+"""Colorings of a block that counts as small, and of the part of it listed so far: a cycle of a dozen edges."""
 
 Block = list[tuple[int, int, int]]
 
@@ -46,12 +48,12 @@ def _patterns(block: Block) -> tuple[list[int], list[tuple[int, ...]]] | None:
     for v, u, distance in block:
         if u in place:
             patterns = [own for own in patterns if abs(own[place[u]] - own[place[v]]) == distance]
-        elif 2 * len(patterns) > tuning.MOST_PARTIAL_PATTERNS:
+        elif 2 * len(patterns) > MOST_PARTIAL_PATTERNS:
             return None
         else:
             place[u] = len(place)
             patterns = [(*own, own[place[v]] + step) for own in patterns for step in {distance, -distance}]
-    return (list(place), sorted(patterns)) if len(patterns) <= tuning.MOST_PATTERNS else None
+    return (list(place), sorted(patterns)) if len(patterns) <= MOST_PATTERNS else None
 
 
 def plan_of(shape: Shape, check: Callable[[], None]) -> Plan:

@@ -10,7 +10,9 @@ from cdgp.graphs.adjacency import Graph, adjacency_lists, graph_of
 from cdgp.native.arrays import Ints
 from cdgp.native.jit import kernel
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.equality import tuning
+
+EAR_SOURCES = 300
+"""Placed vertices from which the next ear is sought. This keeps the ordering near linear."""
 
 # While the leaves are peeled, in place of the number of a core.
 _PEELED, _UNVISITED = -1, -2
@@ -149,7 +151,7 @@ def ear_order(shape: Shape, check: Callable[[], None]) -> IntArray:
             while closing and closing[0] in placed:
                 closing.popleft()
             sources: list[int] = []
-            while not closing and frontier and len(sources) < tuning.EAR_SOURCES:
+            while not closing and frontier and len(sources) < EAR_SOURCES:
                 v = frontier.popleft()
                 sources += [v] if placed_neighbors[v] < start[v + 1] - start[v] else []
             frontier.extendleft(reversed(sources))

@@ -9,11 +9,10 @@ from cdgp.problem.relations import Relation, plain_relation
 from cdgp.solvers.exact.forbidden.complete_graphs import CompleteGraphs
 from cdgp.solvers.exact.network.bounds import ValueBounds
 from cdgp.solvers.exact.network.chain import Chain, Energies
-from cdgp.solvers.exact.network.cores import grow_cores
+from cdgp.solvers.exact.network.cores import MOST_CORE_VARIABLES, grow_cores
 from cdgp.solvers.exact.network.formula import Formula
 from cdgp.solvers.exact.network.network import Network
 from cdgp.solvers.exact.network.points import Points
-from cdgp.solvers.exact.network.tuning import MOST_CORE_VARIABLES
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, luby, within
 
 _REPAIR_SECONDS = 0.002

@@ -7,8 +7,10 @@ from cdgp.problem.costs import Plan
 from cdgp.problem.evaluate import verify_in_order
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.run import Run, report_plan
-from cdgp.solvers.exact.network import tuning
 from cdgp.solvers.exact.shared.bounds import Bounds
+
+REPORT_SECONDS, REPORT_PAIR_SECONDS = 3e-4, 1e-6
+"""Measured costs of verifying a plan: of a call, and for each arc and each color of a cell."""
 
 NO_PLAN = 2**63 - 1
 
@@ -20,7 +22,7 @@ class ValueBounds(Bounds):
         super().__init__(0, 1, run)
         self.instance, self.run = instance, run
         copies = sum(instance.demands or (1,) * instance.n) / max(1, instance.n)
-        self.report_seconds = tuning.REPORT_SECONDS + tuning.REPORT_PAIR_SECONDS * instance.m * copies
+        self.report_seconds = REPORT_SECONDS + REPORT_PAIR_SECONDS * instance.m * copies
         self.follow()
 
     @property

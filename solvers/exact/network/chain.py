@@ -6,11 +6,16 @@ from numpy.typing import NDArray
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.native.jit import random_state, repeated
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.network import moves, tuning
+from cdgp.solvers.exact.network import moves
 from cdgp.solvers.exact.network.annealing_kernel import Schedule, anneal_patches, sweep_patch
 from cdgp.solvers.exact.network.breakout_kernel import break_out
 from cdgp.solvers.exact.network.moves import BARRED, BROKEN, ENERGY, ENERGY_SHIFT, WORK
 from cdgp.solvers.exact.network.network import HARD, Network
+
+FINEST_STEPS, LARGEST_WEIGHT = 16, 2**22
+"""A weight of 1 has so many steps of energy, unless the largest would have more than this. Then no sum overflows."""
+WORK_SECONDS, CALL_WORK = 2e-9, 15_000
+"""Measured costs: of looking at one value of a pair, and of a call from Python in those units."""
 
 Columns = NDArray[np.bool_]
 _THRESHOLDS = -np.log((np.arange(moves.THRESHOLDS) + 0.5) / moves.THRESHOLDS)
@@ -29,7 +34,7 @@ class Energies:
         unary = np.concatenate([np.zeros(0, np.int64), *(own.costs - own.costs.min() for own in distinct)])
         charged = np.unique(np.concatenate([weight, unary]))
         charged = charged[charged > 0] if charged.max(initial=0) > 0 else np.ones(1, np.int64)
-        self.scale = min(tuning.FINEST_STEPS, tuning.LARGEST_WEIGHT / charged[-1])
+        self.scale = min(FINEST_STEPS, LARGEST_WEIGHT / charged[-1])
         self.lightest, self.heaviest = map(float, self._of(charged[[0, -1]]))
         self.hard = int(self._of(hardness * charged[-1:])[0]) + 1
         pairs = [own for own in members if own.cells[1:]]
@@ -133,7 +138,7 @@ class Chain:
         s.value[:], self._reweighted = values, None
         s.patch[:] = self._rng.permutation(len(s.patch)) if s.value.min(initial=0) < 0 else self._all
         s.pay[:] = (alone if closed is None else alone + self._energy_of(closed)).ravel()
-        s.counters[WORK] += len(s.pay) // 2 + tuning.CALL_WORK
+        s.counters[WORK] += len(s.pay) // 2 + CALL_WORK
         self._place_all(self.energies.tables, s, fills)
 
     def _energy_of(self, closed: Columns | Floats) -> IntArray:
@@ -147,7 +152,7 @@ class Chain:
         self._sweep_patch(self.energies.tables, self._state, len(chosen), heat, sweeps, self._stop)
 
     def anneal_patches(self, schedule: Schedule, seconds: float) -> None:
-        anneal_patches(self.energies.tables, self._state, schedule, int(seconds / tuning.WORK_SECONDS), self._stop)
+        anneal_patches(self.energies.tables, self._state, schedule, int(seconds / WORK_SECONDS), self._stop)
 
     def repair(self, seconds: float) -> bool:
         """Say whether a search ends with nothing hard broken. Only a new start then restores the energies."""
@@ -158,7 +163,7 @@ class Chain:
             self._state,
             self.blame,
             self.energies.hard - 1,
-            int(seconds / tuning.WORK_SECONDS),
+            int(seconds / WORK_SECONDS),
             self._stop,
         )
         return not self.broken
@@ -182,4 +187,4 @@ class Chain:
     def spent(self) -> float:
         """Return the work since the last call, in nominal seconds."""
         work, self._charged = int(self._state.counters[WORK]) - self._charged, int(self._state.counters[WORK])
-        return (work + tuning.CALL_WORK) * tuning.WORK_SECONDS
+        return (work + CALL_WORK) * WORK_SECONDS

@@ -10,11 +10,19 @@ import numpy as np
 
 from cdgp.problem.instance import IntArray
 from cdgp.problem.objectives import SPAN
-from cdgp.solvers.exact.network import tuning
 from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
 from cdgp.solvers.exact.network.chain import Chain, Energies
-from cdgp.solvers.exact.network.formula import ENGINE, Formula
+from cdgp.solvers.exact.network.formula import ENGINE, FIRST_CONFLICTS, Formula
 from cdgp.solvers.exact.shared.scheduler import Steps, luby
+
+MOST_CORE_VARIABLES, MOST_CORE_CLAUSES = 20_000, 6_000_000
+"""The first limits the sets of bits in which cliques are sought. The second keeps a formula within about 1 GiB."""
+SMALLEST_START, SIZE_POWER = 0.6, 2
+"""A core starts from a clique with this share of the largest one's size or more, and prefers it by this power."""
+CORE_GROWTH, HOPEFUL_GROWTH = 0.2, 1.0
+"""The share by which a core grows. A small one keeps its twins for a proof. Aiming at the bound, it saves rounds."""
+COMPLETING_SECONDS = 0.003
+"""For completing a core's coloring by local search."""
 
 Formulate = Callable[[list[int], int, int], Formula]
 """Returns a formula with an empty core, given the clique to start from, the value to beat and the attempt's number."""
@@ -26,17 +34,17 @@ def grow_cores(bounds: ValueBounds, energies: Energies, cliques: list[list[int]]
     The largest comes first, and then those that local search has found most troublesome.
     """
     chain = Chain(energies, bounds.new_random(), bounds.run.stop_flag)
-    cliques = [own for own in cliques if len(own) >= tuning.SMALLEST_START * len(cliques[0])]
+    cliques = [own for own in cliques if len(own) >= SMALLEST_START * len(cliques[0])]
     blame, tries = np.zeros(1 + max(map(max, cliques))), np.zeros(len(cliques))
     for attempt, length in enumerate(luby()):
-        score = [len(own) ** tuning.SIZE_POWER * (1 + blame[own].sum()) for own in cliques]
+        score = [len(own) ** SIZE_POWER * (1 + blame[own].sum()) for own in cliques]
         clique = cliques[chosen := int(np.argmax(score * 0.5**tries))]
         tries[chosen], target = tries[chosen] + 1, None
         while target != bounds.upper:
             with closing(formulate(clique, target := bounds.upper, attempt)) as formula:
                 formula.add(clique)
                 yield formula.spent()
-                yield from _grow(bounds, chain, formula, target, length * tuning.FIRST_CONFLICTS, tuning.CORE_GROWTH)
+                yield from _grow(bounds, chain, formula, target, length * FIRST_CONFLICTS, CORE_GROWTH)
         blame[: len(chain.blame)] = chain.blame[: len(blame)]
         tries -= tries.min()
 
@@ -52,16 +60,12 @@ def aim_at_bound(
     while target <= bounds.lower and (target := (-(-bounds.lower // step) + 1) * step) < bounds.upper:
         with closing(formulate(target)) as formula:
             formula.add(clique)
-            yield from _grow(bounds, chain, formula, target, NO_PLAN, tuning.HOPEFUL_GROWTH)
+            yield from _grow(bounds, chain, formula, target, NO_PLAN, HOPEFUL_GROWTH)
 
 
 def _grow(bounds: ValueBounds, chain: Chain, formula: Formula, target: int, patience: int, growth: float) -> Steps:
     points, network, give_up = formula.points, formula.points.network, patience
-    while (
-        bounds.lower < target <= bounds.upper
-        and formula.conflicts < give_up
-        and formula.clauses < tuning.MOST_CORE_CLAUSES
-    ):
+    while bounds.lower < target <= bounds.upper and formula.conflicts < give_up and formula.clauses < MOST_CORE_CLAUSES:
         if (answer := formula.solve()) is False:
             cells = (cell for variable in formula.core for cell in points.variables[variable].cells)
             bounds.prove_value(target, "core", cells, ENGINE)
@@ -79,7 +83,7 @@ def _grow(bounds: ValueBounds, chain: Chain, formula: Formula, target: int, pati
             options = np.append(chain.options(values, closed), np.zeros(len(network.constants), np.int64))
             chain.start(values, closed)
             earlier = chain.blame.copy()
-            if chain.repair(tuning.COMPLETING_SECONDS):
+            if chain.repair(COMPLETING_SECONDS):
                 bounds.offer_plan(chain.plan())
             formula.add(
                 _most_hindered(formula, growth, options, np.append(chain.blame - earlier, 0 * options[len(earlier) :]))

@@ -5,8 +5,16 @@ from typing import Any
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.network import tuning
 from cdgp.solvers.exact.network.points import Points
+
+FIRST_CONFLICTS, STEP_CONFLICTS = 6000, 2000
+"""A core is given up once one call needs the first, times the Luby sequence. The second makes a turn."""
+STEP_PROPAGATIONS = 2_000_000
+"""They end a turn in a formula whose conflicts are slow."""
+CONFLICT_SECONDS, PROPAGATION_SECONDS, CLAUSE_SECONDS, POINT_SECONDS = 1e-5, 1e-7, 1e-6, 4e-5
+"""Measured costs: of a conflict and a propagation in Glucose, of adding a clause, and of a point in each round."""
+WIDEST_DIRECT_WINDOW = 2
+"""Up to here a window gets a clause for each color, which propagates more than one clause on the bounds."""
 
 ENGINE = "glucose"
 TRUE = 1
@@ -14,8 +22,8 @@ TRUE = 1
 
 def solve_briefly(solver: Any, assumptions: list[int]) -> bool | None:
     """Search for one turn. Glucose keeps to its budget, where CaDiCaL can overrun it by seconds."""
-    solver.conf_budget(tuning.STEP_CONFLICTS)
-    solver.prop_budget(tuning.STEP_PROPAGATIONS)
+    solver.conf_budget(STEP_CONFLICTS)
+    solver.prop_budget(STEP_PROPAGATIONS)
     # Only this form releases the GIL.
     answer: bool | None = solver.solve_limited(assumptions, expect_interrupt=True)
     return answer
@@ -24,7 +32,7 @@ def solve_briefly(solver: Any, assumptions: list[int]) -> bool | None:
 def seconds_of(solver: Any) -> float:
     """Return the nominal seconds that the solver has searched."""
     counts = solver.accum_stats()
-    return float(tuning.CONFLICT_SECONDS * counts["conflicts"] + tuning.PROPAGATION_SECONDS * counts["propagations"])
+    return float(CONFLICT_SECONDS * counts["conflicts"] + PROPAGATION_SECONDS * counts["propagations"])
 
 
 class Formula:
@@ -109,8 +117,8 @@ class Formula:
 
     def _bar(self, point: int, other: int, ends: IntArray) -> None:
         (low, high), has = ends.T, self.has[point]
-        if (high - low).max() <= tuning.WIDEST_DIRECT_WINDOW:
-            for step in range(tuning.WIDEST_DIRECT_WINDOW):
+        if (high - low).max() <= WIDEST_DIRECT_WINDOW:
+            for step in range(WIDEST_DIRECT_WINDOW):
                 self.add_rows(-has[low + step < high], -self.has[other][low[low + step < high] + step])
             return
         for ours, theirs in (point, other), (other, point):
@@ -137,9 +145,9 @@ class Formula:
 
     def spent(self) -> float:
         """Return the work since the last call, in nominal seconds."""
-        total = seconds_of(self._solver) + tuning.CLAUSE_SECONDS * self.clauses
+        total = seconds_of(self._solver) + CLAUSE_SECONDS * self.clauses
         seconds, self._charged = total - self._charged, total
-        return seconds + tuning.POINT_SECONDS * len(self.has)
+        return seconds + POINT_SECONDS * len(self.has)
 
     def close(self) -> None:
         self._solver.delete()

@@ -9,7 +9,9 @@ from cdgp.graphs.variables import Variable, value_count, variables_of
 from cdgp.problem.costs import Plan
 from cdgp.problem.instance import Instance, IntArray
 from cdgp.problem.relations import signed_intervals
-from cdgp.solvers.exact.network import tuning
+
+MOST_VALUES, MOST_ENTRIES = 100_000_000, 10_000_000
+"""Of all variables, which sets the time of a sweep; and of a table by cell and color, at 8 bytes each."""
 
 HARD = -1
 
@@ -29,7 +31,7 @@ class Network:
     """
 
     def __init__(self, instance: Instance, top: int, check: Callable[[], None]) -> None:
-        if value_count(instance, top) > tuning.MOST_VALUES:
+        if value_count(instance, top) > MOST_VALUES:
             raise TooLarge
         self.instance, found = instance, variables_of(instance, top, check)
         if not all(len(own.costs) for own in found.members):
@@ -37,7 +39,7 @@ class Network:
         distinct = {id(own): own for own in found.members}.values()
         self.colors = np.setdiff1d(np.concatenate([[0], *(own.values.ravel() for own in distinct)]), [0])
         self.columns = len(self.colors) + 1
-        if instance.n * self.columns > tuning.MOST_ENTRIES:
+        if instance.n * self.columns > MOST_ENTRIES:
             raise TooLarge
         self.members: list[Variable] = [own for own in found.members if len(own.costs) > 1 or own.cells[1:]]
         self.constants = [own for own in found.members if len(own.costs) == 1 and not own.cells[1:]]
@@ -59,7 +61,7 @@ class Network:
 
         @cache
         def window(low: int, high: int) -> int:
-            if (len(self._windows) + 1) * self.columns > tuning.MOST_ENTRIES:
+            if (len(self._windows) + 1) * self.columns > MOST_ENTRIES:
                 raise TooLarge
             ends = np.searchsorted(colors, colors + low), np.searchsorted(colors, colors + high, "right")
             self._windows.append(np.append(np.column_stack(ends), [0, 0]))

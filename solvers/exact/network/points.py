@@ -8,8 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.network import tuning
 from cdgp.solvers.exact.network.network import Network
+
+MOST_SEEDS, CLIQUE_SECONDS = 500, 2e-7
+"""Cliques are grown from so many variables, at this cost for each candidate that is looked at."""
 
 
 class Points:
@@ -78,14 +80,14 @@ class Points:
         for variable in range(len(self.variables)):
             rivals.append(self._rivals(variable))
             if variable % 256 == 255:
-                yield 256 * 10 * tuning.CLIQUE_SECONDS * rivals[-1].bit_count()
-        for seed in sorted(range(len(rivals)), key=lambda v: -rivals[v].bit_count())[: tuning.MOST_SEEDS]:
+                yield 256 * 10 * CLIQUE_SECONDS * rivals[-1].bit_count()
+        for seed in sorted(range(len(rivals)), key=lambda v: -rivals[v].bit_count())[:MOST_SEEDS]:
             clique, left, work = [seed], rivals[seed], 0
             while candidates := list(_bits(left)):
                 clique.append(max(candidates, key=lambda v: (rivals[v] & left).bit_count()))
                 left, work = left & rivals[clique[-1]], work + len(candidates)
             found.add(tuple(sorted(clique)))
-            yield work * tuning.CLIQUE_SECONDS
+            yield work * CLIQUE_SECONDS
         return [list(own) for own in sorted(found, key=lambda own: (-len(own), own))]
 
     def _table_of(self, palette: bytes, other: bytes, windows: tuple[int, ...]) -> bytes:

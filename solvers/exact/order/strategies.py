@@ -12,26 +12,33 @@ from cdgp.run.result import Progress
 from cdgp.solvers.exact.mingeq import mingeq_steps
 from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
 from cdgp.solvers.exact.network.chain import Energies
-from cdgp.solvers.exact.network.cores import aim_at_bound, grow_cores
+from cdgp.solvers.exact.network.cores import MOST_CORE_VARIABLES, aim_at_bound, grow_cores
 from cdgp.solvers.exact.network.formula import Formula
 from cdgp.solvers.exact.network.network import Network
 from cdgp.solvers.exact.network.points import Points
-from cdgp.solvers.exact.network.tuning import MOST_CORE_VARIABLES
-from cdgp.solvers.exact.order import tuning
 from cdgp.solvers.exact.order.emptying import empty_colors
 from cdgp.solvers.exact.order.formulas import Counted, Slotted
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, turns
+
+RELAXATION_SHARE, SOLE_RELAXATION_SHARE = 0.1, 10.0
+"""Of classical coloring. Where nothing limits the colors, it is the whole problem."""
+EMPTYING_SHARE, CORE_SHARE = 1.0, 2.0
+"""The first finds most plans, and the second the proofs that no clique gives."""
+MOST_FREE_SLOTS = (1, 1, 3, -1)
+"""For the attempts in turn. Slots refute faster where few are free, and a counter is better at finding plans."""
+HEAD_START = 0.5
+"""Of the cores that aim below the best value. Before that, the bound is seldom what a search should aim at."""
 
 
 def order_strategies(bounds: ValueBounds, network: Network | None) -> list[Strategy]:
     instance = bounds.instance
     is_free = not (instance.restricts_colors or instance.is_exact.any() or instance.max_color)
-    strategies = [Strategy(_relax(bounds), tuning.SOLE_RELAXATION_SHARE if is_free else tuning.RELAXATION_SHARE)]
+    strategies = [Strategy(_relax(bounds), SOLE_RELAXATION_SHARE if is_free else RELAXATION_SHARE)]
     if network is not None:
         energies, points = Energies(network, 1), Points(network)
-        strategies.append(Strategy.replicated(partial(empty_colors, bounds, energies, points), tuning.EMPTYING_SHARE))
+        strategies.append(Strategy.replicated(partial(empty_colors, bounds, energies, points), EMPTYING_SHARE))
         if len(points.variables) <= MOST_CORE_VARIABLES:
-            strategies.append(Strategy(_refute(bounds, energies, points), tuning.CORE_SHARE))
+            strategies.append(Strategy(_refute(bounds, energies, points), CORE_SHARE))
     return strategies
 
 
@@ -70,9 +77,9 @@ def _refute(bounds: ValueBounds, energies: Energies, points: Points) -> Steps:
         if upper == NO_PLAN:
             return Formula(points, points.columns)
         most = (upper - 1) // width
-        has_slots = most - len(clique) <= tuning.MOST_FREE_SLOTS[attempt % len(tuning.MOST_FREE_SLOTS)]
+        has_slots = most - len(clique) <= MOST_FREE_SLOTS[attempt % len(MOST_FREE_SLOTS)]
         return Slotted(points, most, clique) if has_slots else Counted(points, most)
 
     hoping = aim_at_bound(bounds, energies, cliques[0], lambda target: Counted(points, (target - 1) // width), width)
     refuting = Strategy(grow_cores(bounds, energies, cliques, formulate), 1.0)
-    yield from turns([refuting, Strategy(hoping, 1.0).after(tuning.HEAD_START)], bounds)
+    yield from turns([refuting, Strategy(hoping, 1.0).after(HEAD_START)], bounds)

@@ -12,8 +12,22 @@ from cdgp.problem.expansion import by_label
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.run import Run, RunStopped
 from cdgp.solvers.exact.bpb_exact import solve_exactly
-from cdgp.solvers.exact.proving import tuning
-from cdgp.solvers.exact.proving.task import Colorable, Refutation, Task, finished, first_to_finish
+from cdgp.solvers.exact.proving.task import (
+    LIKELY_SHARE,
+    UNLIKELY_SHARE,
+    Colorable,
+    Refutation,
+    Task,
+    finished,
+    first_to_finish,
+)
+
+SMALL_CORE = 40
+"""Vertices. Above, layers rarely finish unless most vertices are twins."""
+SPARSE_EDGES_PER_VERTEX, SMALLEST_PRICED_CORE = 4, 18
+"""With no more edges, nogoods suit even a small subgraph. Below the second, layers end before prices are found."""
+DOLLS_DENSITY, DOLLS_SHARE = 0.8, 4.0
+"""From this density on, no other prover is likely to finish on a graph that is not small."""
 
 _LARGEST_TREE = 8192
 
@@ -130,25 +144,23 @@ def _refute(task: Task) -> Refutation | None:
         from cdgp.solvers.exact.proving.equality import prove_equality
 
         return first_to_finish({prove_equality(task): 1.0}, task.run)
-    from cdgp.solvers.exact.bandwidth.tuning import LONG_DISTANCE, SMALL_GRAPH
-    from cdgp.solvers.exact.demands.tuning import LARGEST_CORE
+    from cdgp.solvers.exact.bandwidth.strategies import LONG_DISTANCE, SMALL_GRAPH
+    from cdgp.solvers.exact.demands.cores.candidates import LARGEST_CORE
     from cdgp.solvers.exact.proving.dolls import prove_by_dolls
     from cdgp.solvers.exact.proving.nogoods import prove_by_directions, prove_by_learning
     from cdgp.solvers.exact.proving.orders import prove_by_layers
     from cdgp.solvers.exact.proving.prices import prove_by_prices
 
-    is_sparse = len(graph.edges) <= tuning.SPARSE_EDGES_PER_VERTEX * graph.n
-    is_core = graph.n <= tuning.SMALL_CORE and graph.edges[:, 2].max(initial=0) > 1
+    is_sparse = len(graph.edges) <= SPARSE_EDGES_PER_VERTEX * graph.n
+    is_core = graph.n <= SMALL_CORE and graph.edges[:, 2].max(initial=0) > 1
     is_wide = graph.edges[:, 2].max(initial=0) >= LONG_DISTANCE and (is_sparse or not is_core)
     shares = {
-        prove_by_layers(task): tuning.LIKELY_SHARE if is_core or task.owners is not None else tuning.UNLIKELY_SHARE,
-        prove_by_learning(task): tuning.UNLIKELY_SHARE if is_core else tuning.LIKELY_SHARE,
-        prove_by_directions(task): tuning.LIKELY_SHARE if is_wide else tuning.UNLIKELY_SHARE,
+        prove_by_layers(task): LIKELY_SHARE if is_core or task.owners is not None else UNLIKELY_SHARE,
+        prove_by_learning(task): UNLIKELY_SHARE if is_core else LIKELY_SHARE,
+        prove_by_directions(task): LIKELY_SHARE if is_wide else UNLIKELY_SHARE,
     }
-    if SMALL_GRAPH < graph.n <= MAX_DOLL_VERTICES and 2 * len(graph.edges) >= tuning.DOLLS_DENSITY * graph.n * (
-        graph.n - 1
-    ):
-        shares[prove_by_dolls(task)] = tuning.DOLLS_SHARE if task.owners is None else tuning.UNLIKELY_SHARE
-    if tuning.SMALLEST_PRICED_CORE <= graph.n <= LARGEST_CORE and task.owners is None and not is_sparse:
-        shares[prove_by_prices(task)] = tuning.LIKELY_SHARE
+    if SMALL_GRAPH < graph.n <= MAX_DOLL_VERTICES and 2 * len(graph.edges) >= DOLLS_DENSITY * graph.n * (graph.n - 1):
+        shares[prove_by_dolls(task)] = DOLLS_SHARE if task.owners is None else UNLIKELY_SHARE
+    if SMALLEST_PRICED_CORE <= graph.n <= LARGEST_CORE and task.owners is None and not is_sparse:
+        shares[prove_by_prices(task)] = LIKELY_SHARE
     return first_to_finish(shares, task.run)

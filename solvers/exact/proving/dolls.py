@@ -2,8 +2,7 @@
 
 from cdgp.solvers.exact.bandwidth.dolls.orders import Orders
 from cdgp.solvers.exact.bandwidth.dolls.prices import shallow_tables
-from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
-from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE
+from cdgp.solvers.exact.bandwidth.dolls.table import SCALE, Dolls
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task, racing
 from cdgp.solvers.exact.shared.subtrees import Subtrees
 

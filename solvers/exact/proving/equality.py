@@ -7,13 +7,23 @@ import numpy as np
 from cdgp.graphs.forest import folded_forest, odd_cycle
 from cdgp.native.jit import random_state
 from cdgp.solvers.exact.equality import bitsets, cycles, intervals
-from cdgp.solvers.exact.equality import tuning as search_tuning
+from cdgp.solvers.exact.equality.bitsets import LONGEST_TRAIL
 from cdgp.solvers.exact.equality.pieces import plan_of
 from cdgp.solvers.exact.equality.shape import shape_of
-from cdgp.solvers.exact.equality.spans import bitsets_fit, blamed_vertices, interval_pool, wide_bitsets_pay
-from cdgp.solvers.exact.proving import tuning
+from cdgp.solvers.exact.equality.spans import (
+    FIRST_BUDGET,
+    FIRST_VERTEX_BUDGET,
+    HOPELESS_BUDGET,
+    bitsets_fit,
+    blamed_vertices,
+    interval_pool,
+    wide_bitsets_pay,
+)
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
+
+FIRST_SPLITS = 2**12
+"""Room for the decisions of a search under equality, which doubles with its budget."""
 
 
 def prove_equality(task: Task) -> Prover:
@@ -27,12 +37,10 @@ def prove_equality(task: Task) -> Prover:
                 return Refutation(task.vertices, {"rule": "balance"})
     plan, colors = plan_of(shape, task.run.check), np.zeros(graph.n, np.int64)
     failures, random = np.diff(shape.start) + 1, random_state(task.run.seed)
-    budget, room = search_tuning.FIRST_BUDGET + search_tuning.FIRST_VERTEX_BUDGET * graph.n, tuning.FIRST_SPLITS
-    while budget < search_tuning.HOPELESS_BUDGET:
-        outcome, culprit, log = UNDECIDED, 0, np.zeros(min(room, search_tuning.LONGEST_TRAIL), np.int64)
-        if bitsets_fit(shape, graph.span) or (
-            room > tuning.FIRST_SPLITS and wide_bitsets_pay(shape, graph.span, budget)
-        ):
+    budget, room = FIRST_BUDGET + FIRST_VERTEX_BUDGET * graph.n, FIRST_SPLITS
+    while budget < HOPELESS_BUDGET:
+        outcome, culprit, log = UNDECIDED, 0, np.zeros(min(room, LONGEST_TRAIL), np.int64)
+        if bitsets_fit(shape, graph.span) or (room > FIRST_SPLITS and wide_bitsets_pay(shape, graph.span, budget)):
             outcome, culprit = bitsets.decide_logged(shape, graph.span, budget, failures, random, colors, log, stop)
             claim = {"rule": "splits", "mirror": int(shape.core[0]) if len(shape.core) else 0}
         if outcome == UNDECIDED:

@@ -9,10 +9,9 @@ from cdgp.certificates.subgraph import Subgraph, subgraph_with_lists
 from cdgp.problem import expansion
 from cdgp.problem.instance import Instance, IntArray
 from cdgp.solvers.exact.cdcl.colors.driver import can_encode
-from cdgp.solvers.exact.proving import tuning
-from cdgp.solvers.exact.proving.nogoods import logged_search
+from cdgp.solvers.exact.proving.nogoods import LOG_SIZE, logged_search
 from cdgp.solvers.exact.proving.orientation import steps_by_orientation
-from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, racing
+from cdgp.solvers.exact.proving.task import LIKELY_SHARE, UNLIKELY_SHARE, Prover, Refutation, Task, racing
 from cdgp.solvers.exact.restricted.cdcl_strategy import search_for
 
 
@@ -36,8 +35,8 @@ def provers(task: Task) -> dict[Prover, float]:
     owners, span = expansion.owners(task.instance), None if task.bound is None else task.bound - 1
     listing = _Listing(owners, subgraph_with_lists(task.instance, owners.tolist(), span, task.budget()))
     is_wide = not can_encode(len(owners), listing.graph.span)
-    by_orientation = {_by_orientation(listing): tuning.LIKELY_SHARE if is_wide else tuning.UNLIKELY_SHARE}
-    return by_orientation if is_wide else {_by_learning(task, listing): tuning.LIKELY_SHARE, **by_orientation}
+    by_orientation = {_by_orientation(listing): LIKELY_SHARE if is_wide else UNLIKELY_SHARE}
+    return by_orientation if is_wide else {_by_learning(task, listing): LIKELY_SHARE, **by_orientation}
 
 
 def _groups(instance: Instance, owners: IntArray) -> IntArray:
@@ -51,7 +50,7 @@ def _groups(instance: Instance, owners: IntArray) -> IntArray:
 def _by_learning(task: Task, listing: _Listing) -> Prover:
     (owners, graph), instance = listing, task.instance
     exact, groups = np.array(graph.exact, np.int64).reshape(-1, 3), _groups(instance, owners)
-    search = search_for(graph.edges, exact, list(graph.palettes), graph.span, task.run.stop_flag, tuning.LOG_SIZE)
+    search = search_for(graph.edges, exact, list(graph.palettes), graph.span, task.run.stop_flag, LOG_SIZE)
     search.order_copies(groups, np.array(instance.separations or (0,) * instance.n)[owners])
     claim = {"rule": "lists", "pinned": [], "ordered": np.flatnonzero(groups[:-1] == groups[1:]).tolist()}
     steps = yield from logged_search(search)

@@ -9,13 +9,17 @@ from cdgp.certificates.nogoods import numbered_edges
 from cdgp.certificates.propagation import END
 from cdgp.graphs.adjacency import graph_of
 from cdgp.solvers.exact.bandwidth import cliques
-from cdgp.solvers.exact.bandwidth.tuning import CLIQUE_BUDGET
+from cdgp.solvers.exact.bandwidth.cliques import CLIQUE_BUDGET
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.directions.driver import DirectionSearch
-from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
 from cdgp.solvers.exact.shared.graph import weights_of
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
+
+LOG_SIZE = 2**23
+"""Numbers: room for the nogoods of one turn of clause learning. Only what is used takes memory."""
+MOST_NUMBERS = 30_000_000
+"""In all nogoods together, within what the checker allows."""
 
 
 def prove_by_learning(task: Task) -> Prover:
@@ -26,7 +30,7 @@ def prove_by_learning(task: Task) -> Prover:
     if graph.distance.max(initial=0) == 1:
         pinned = cliques.best_clique(graph, np.argsort(-weights_of(graph), kind="stable"), 1, CLIQUE_BUDGET, stop)[1]
         pinned = pinned[: subgraph.span]
-    search = driver.ColorSearch(graph, subgraph.span, stop, tuning.LOG_SIZE)
+    search = driver.ColorSearch(graph, subgraph.span, stop, LOG_SIZE)
     search.restrict(pinned, np.arange(1, len(pinned) + 1), np.arange(1, len(pinned) + 1))
     claim = {"rule": "nogoods", "pinned": pinned.tolist()}
     if task.owners is not None and not len(pinned):
@@ -41,7 +45,7 @@ def prove_by_learning(task: Task) -> Prover:
 
 def prove_by_directions(task: Task) -> Prover:
     graph = task.graph()
-    search = DirectionSearch(graph.n, numbered_edges(graph), graph.span, task.run.stop_flag, log_size=tuning.LOG_SIZE)
+    search = DirectionSearch(graph.n, numbered_edges(graph), graph.span, task.run.stop_flag, log_size=LOG_SIZE)
     steps = yield from logged_search(search)
     return None if steps is None else Refutation(task.vertices, {"rule": "nogoods", "pinned": []}, steps)
 
@@ -53,7 +57,7 @@ def logged_search(search: driver.ColorSearch | DirectionSearch) -> Generator[Non
     while outcome == UNDECIDED:
         yield
         outcome = search.step()
-        if (log := search.take_log()) is None or (numbers := numbers + len(log)) > tuning.MOST_NUMBERS:
+        if (log := search.take_log()) is None or (numbers := numbers + len(log)) > MOST_NUMBERS:
             return None
         steps.append(log)
     if outcome == COLORED:

@@ -9,10 +9,18 @@ from numpy.typing import NDArray
 from cdgp.certificates.orders import NEW
 from cdgp.native.vectors import LANES, compiled, lane_type
 from cdgp.solvers.exact.bandwidth.order_kernel import Search
-from cdgp.solvers.exact.bandwidth.orders import OrderSearch
-from cdgp.solvers.exact.bandwidth.tuning import LARGEST_CORE
-from cdgp.solvers.exact.proving import orders_kernel, tuning
+from cdgp.solvers.exact.bandwidth.orders import LARGEST_CORE, OrderSearch
+from cdgp.solvers.exact.proving import orders_kernel
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
+
+FIRST_TABLE, TABLE_STEP, LARGEST_TABLE = 10, 3, 22
+"""Vertices in the table of tails. The checker builds it too, so it grows only when the proof does."""
+CHILDREN_PER_ENTRY = 4
+"""A proof with more rows than this for each entry of the table starts again with a larger one."""
+TABLE_MEMORY, LAYER_MEMORY = 256 * 2**20, 384 * 2**20
+"""Within what the checker allows."""
+PAIRS_PER_STEP = 2**18
+"""Rows times vertices between two looks at the other provers."""
 
 Array = NDArray[Any]
 _BYTES_BESIDE_A_ROW = 32
@@ -28,10 +36,10 @@ def prove_by_layers(task: Task) -> Prover:
     task = task.on(np.argsort(-(task.graph().matrix().astype(float) ** 2).sum(axis=1), kind="stable"))
     graph = task.graph()
     entry_bytes = LANES * np.dtype(lane_type(graph.span)).itemsize
-    largest = min(graph.n, tuning.LARGEST_TABLE, (tuning.TABLE_MEMORY // entry_bytes).bit_length() - 1)
-    for tabled in [*range(tuning.FIRST_TABLE, largest, tuning.TABLE_STEP), largest]:
+    largest = min(graph.n, LARGEST_TABLE, (TABLE_MEMORY // entry_bytes).bit_length() - 1)
+    for tabled in [*range(FIRST_TABLE, largest, TABLE_STEP), largest]:
         state = OrderSearch(graph.matrix(), graph.span, task.run.stop_flag, memory=0).state_with_table(tabled)
-        most_rows = tuning.CHILDREN_PER_ENTRY << tabled if tabled < largest else 2**62
+        most_rows = CHILDREN_PER_ENTRY << tabled if tabled < largest else 2**62
         if (steps := (yield from _layers(state, most_rows, task))) is not None:
             return Refutation(task.vertices, {"rule": "orders", "tabled": tabled}, steps)
     return None
@@ -42,7 +50,7 @@ def _layers(state: Search, most_rows: int, task: Task) -> Generator[None, None, 
     expand, find_covers = kernels(state.rows.dtype.name)
     n, width = state.n, state.width
     rows, steps = state.rows[None, :width].copy(), []
-    shift, batch = max(0, (n * state.span).bit_length() - orders_kernel.SUM_BITS), max(1, tuning.PAIRS_PER_STEP // n)
+    shift, batch = max(0, (n * state.span).bit_length() - orders_kernel.SUM_BITS), max(1, PAIRS_PER_STEP // n)
     reasons, born, keys = (
         np.empty(batch * n, np.int32),
         np.empty((batch * n, width), rows.dtype),
@@ -54,7 +62,7 @@ def _layers(state: Search, most_rows: int, task: Task) -> Generator[None, None, 
             pairs, children = expand(state, rows[start : start + batch].ravel(), shift, reasons, born.ravel(), keys)
             parts.append((reasons[:pairs].copy(), born[:children].copy(), keys[:children].copy()))
             count += children
-            if count > most_rows or count * (born[0].nbytes + _BYTES_BESIDE_A_ROW) > tuning.LAYER_MEMORY:
+            if count > most_rows or count * (born[0].nbytes + _BYTES_BESIDE_A_ROW) > LAYER_MEMORY:
                 return None
             yield
         most_rows -= count

@@ -13,8 +13,12 @@ from cdgp.certificates.propagation import END, ENDED, FAILED, NOGOODS, POSITION,
 from cdgp.certificates.subgraph import Subgraph
 from cdgp.native.arrays import Floats
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.task import Colorable
+
+FIRST_ORIENTATION_RESTART = 30
+"""Failures; it doubles. The first decisions are made before any failure has shown where the trouble is."""
+MOST_ORIENTATION_NUMBERS = 2**22
+"""In the nogoods of a proof by orientation, which would take hours to find so many."""
 
 _HOLDS = 2
 """The value of a direction's slot."""
@@ -23,9 +27,9 @@ _HOLDS = 2
 def steps_by_orientation(graph: Subgraph) -> Generator[None, None, list[ArrayLike] | None]:
     """Direct edges that the lowest colors break, until the decisions are a nogood. Then take the last one back."""
     edges = numbered_edges(graph)
-    tables = tables_for(graph, edges, [], np.empty(tuning.MOST_ORIENTATION_NUMBERS, np.int64))
+    tables = tables_for(graph, edges, [], np.empty(MOST_ORIENTATION_NUMBERS, np.int64))
     decisions, failures = list[int](), np.zeros(graph.n)
-    end, failed, restart_at = 0, 0, tuning.FIRST_ORIENTATION_RESTART
+    end, failed, restart_at = 0, 0, FIRST_ORIENTATION_RESTART
     while True:
         step = [len(decisions), *(number for slot in decisions for number in (slot, _HOLDS))]
         if end + len(step) >= len(tables.steps):

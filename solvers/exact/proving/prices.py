@@ -7,21 +7,23 @@ import numpy as np
 
 from cdgp.certificates.subgraph import edges_among
 from cdgp.problem.instance import Instance, IntArray
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
+from cdgp.solvers.exact.demands.cores.candidates import LARGEST_CORE
 from cdgp.solvers.exact.demands.cores.refute import CountingSearch, can_count
 from cdgp.solvers.exact.demands.prices.priced_core import Core, TooManyStates, priced, relaxations
 from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.proving.task import Prover, Refutation, Task
-from cdgp.solvers.exact.proving.tuning import NODES_TO_SPARE
 from cdgp.solvers.exact.shared.outcomes import EXHAUSTED
+
+NODES_TO_SPARE = 3
+"""Times the nodes that the solver may spend on counting one core."""
 
 
 def price_evidence(bounds: PlanBounds, vertices: IntArray, bound: int) -> Generator[float, None, None]:
     """Price these vertices alone and prove what they allow, which spares the search for a core."""
     network, stop, span = bounds.cells, bounds.run.stop_flag, (bound - 2) // bounds.unit + 1
     cells = np.flatnonzero(np.isin(network.vertices, vertices))
-    if bounds.lower > span or not 0 < len(cells) <= tuning.LARGEST_CORE:
+    if bounds.lower > span or not 0 < len(cells) <= LARGEST_CORE:
         return
     for relaxation in relaxations(network, cells):
         with suppress(TooManyStates):

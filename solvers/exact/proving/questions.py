@@ -19,9 +19,11 @@ from cdgp.run.run import RunStopped, report_plan
 from cdgp.solvers.exact.network import network as networks
 from cdgp.solvers.exact.network.formula import solve_briefly
 from cdgp.solvers.exact.network.points import Points
-from cdgp.solvers.exact.proving import tuning
 from cdgp.solvers.exact.proving.choose_prover import refutation_of
 from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, finished, first_to_finish
+
+RELAXATION_SHARE, PINNED_CLIQUES = 0.2, 4
+"""Of the time, for a relaxation that may prove too little; and the cliques that race as the slots of an order."""
 
 
 def refutation_of_question(task: Task, is_infeasible: bool) -> Refutation | None:
@@ -45,7 +47,7 @@ def refutation_of_question(task: Task, is_infeasible: bool) -> Refutation | None
 def _by_relaxation(task: Task, relaxed: Instance, cells: IntArray, is_exact: bool) -> Refutation | None:
     part = relaxed.subgraph(relaxed.labels[v] for v in cells.tolist())
     kept = np.sort(cells)
-    inner = task.run.nested(part, time_limit=task.run.remaining * (1 if is_exact else tuning.RELAXATION_SHARE))
+    inner = task.run.nested(part, time_limit=task.run.remaining * (1 if is_exact else RELAXATION_SHARE))
     evidence = np.searchsorted(kept, task.vertices)
     with suppress(RunStopped):
         if found := refutation_of(Task(part, evidence, task.bound, inner)):
@@ -81,7 +83,7 @@ def _provers(task: Task) -> Iterator[Prover]:
     claim: dict[str, Any] = {"twins": list(trades)}
     if instance.objective == ORDER and task.bound is not None:
         claim["paired"] = points.partner is not None
-        for clique in finished(points.cliques(), task.run)[: tuning.PINNED_CLIQUES]:
+        for clique in finished(points.cliques(), task.run)[:PINNED_CLIQUES]:
             yield _by_clauses(task, vertices, claim | {"pinned": [place[2 * v] for v in clique]})
     yield _by_clauses(task, vertices, claim)
 

@@ -11,13 +11,18 @@ from cdgp.certificates.raster import Raster, highest_color, in_channels
 from cdgp.limits import MAX_DISTANCE, MAX_WALK_CELLS
 from cdgp.problem.instance import IntArray
 from cdgp.run.run import RunStopped
-from cdgp.solvers.exact.proving import lists, tuning
-from cdgp.solvers.exact.proving.task import Prover, Refutation, Task, first_to_finish
+from cdgp.solvers.exact.proving import lists
+from cdgp.solvers.exact.proving.task import LIKELY_SHARE, UNLIKELY_SHARE, Prover, Refutation, Task, first_to_finish
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.channels import channels_of, in_channel_numbers
 from cdgp.solvers.exact.restricted.listed import listed_bounds
 from cdgp.solvers.exact.restricted.prices.bottlenecks import ListBottlenecks
 from cdgp.solvers.exact.restricted.relaxation import relaxed
+
+FIRST_ATTEMPT_SECONDS, ATTEMPT_GROWTH = 0.25, 4
+"""By the clock, for proving the bound of a restricted instance without its lists. Each attempt starts afresh."""
+RELAXED_SHARE_WITH_EXACT_EDGES = 0.1
+"""Of that time. Taken as least distances, exact edges seldom force the bound."""
 
 PlainProver = Callable[[Task], Refutation | None]
 
@@ -44,10 +49,10 @@ def _race(task: Task, prove_plain: PlainProver) -> Refutation | None:
         # The lists say nothing more, so no other prover could do better.
         return first_to_finish({_without_lists(task, prove_plain, task.run.time_limit): 1.0}, task.run)
     is_mixed = instance.exact_pairs is not None
-    share = tuning.RELAXED_SHARE_WITH_EXACT_EDGES if is_mixed else tuning.LIKELY_SHARE
-    shares = {_by_list_prices(task): tuning.LIKELY_SHARE if instance.demands else tuning.UNLIKELY_SHARE}
-    shares |= {_without_lists(task, prove_plain, tuning.FIRST_ATTEMPT_SECONDS * share): share}
-    return first_to_finish(shares | {lists.prove_with_lists(task): tuning.LIKELY_SHARE}, task.run)
+    share = RELAXED_SHARE_WITH_EXACT_EDGES if is_mixed else LIKELY_SHARE
+    shares = {_by_list_prices(task): LIKELY_SHARE if instance.demands else UNLIKELY_SHARE}
+    shares |= {_without_lists(task, prove_plain, FIRST_ATTEMPT_SECONDS * share): share}
+    return first_to_finish(shares | {lists.prove_with_lists(task): LIKELY_SHARE}, task.run)
 
 
 def _without_lists(task: Task, prove_plain: PlainProver, seconds: float) -> Prover:
@@ -60,7 +65,7 @@ def _without_lists(task: Task, prove_plain: PlainProver, seconds: float) -> Prov
             found = prove_plain(Task(plain, task.vertices, task.bound, attempt))
             if found or not attempt.should_stop():
                 return found
-        seconds *= tuning.ATTEMPT_GROWTH
+        seconds *= ATTEMPT_GROWTH
         yield
     return None
 

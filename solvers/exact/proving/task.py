@@ -9,7 +9,11 @@ from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.subgraph import Subgraph, subgraph_of
 from cdgp.problem.instance import Instance, IntArray, induced_edges
 from cdgp.run.run import Run
-from cdgp.solvers.exact.proving.tuning import HEAD_START
+
+LIKELY_SHARE, UNLIKELY_SHARE = 1.0, 0.1
+"""Of the time, for a prover that suits the subgraph, and for one that is tried in case."""
+HEAD_START = 0.003
+"""Seconds, divided by its share, that a prover waits. So one that is tried in case does not delay a quick proof."""
 
 Outcome = TypeVar("Outcome")
 

@@ -8,11 +8,14 @@ from cdgp.problem.color_lists import Intervals
 from cdgp.problem.expansion import copy_counts
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl.colors import driver
-from cdgp.solvers.exact.demands.tuning import EXPANDED_EDGE_SECONDS, LITERAL_SECONDS, MOST_EXPANDED_EDGES
-from cdgp.solvers.exact.restricted import tuning
+from cdgp.solvers.exact.cdcl.colors.driver import LITERAL_SECONDS
+from cdgp.solvers.exact.demands.cells import EXPANDED_EDGE_SECONDS, MOST_EXPANDED_EDGES
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.span_descent import descend_to_proof
+
+FIRST_WIDENING, WIDENING = 4, 2
+"""Times the lower bound, for the first span that is tried where the colors are unbounded; and after each refutation."""
 
 
 def search_for(
@@ -26,7 +29,7 @@ def search_for(
 
 def learn(bounds: RestrictedBounds) -> Steps:
     """Descend from the widest span that matters. If that is far above the bound, narrower spans are refuted first."""
-    n, widening = len(bounds.owner), tuning.FIRST_WIDENING
+    n, widening = len(bounds.owner), FIRST_WIDENING
     if bounds.expanded_edge_count > MOST_EXPANDED_EDGES:
         return
     if bounds.instance.demands is not None:
@@ -38,7 +41,7 @@ def learn(bounds: RestrictedBounds) -> Steps:
     while bounds.lower <= widest and not bounds.closed:
         span = min(bounds.upper - 1, widest, widening * bounds.lower)
         yield from _descend(bounds, span)
-        widening = tuning.WIDENING
+        widening = WIDENING
 
 
 def _descend(bounds: RestrictedBounds, span: int) -> Steps:

@@ -9,8 +9,10 @@ from cdgp.problem.color_lists import Intervals, complement
 from cdgp.problem.instance import Instance, IntArray
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.holes import holes_from
-from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
+
+MOST_HOLES = 5_000_000
+"""Of all cells together, at some 100 bytes each while they are listed."""
 
 
 class ListedBounds(PlanBounds):
@@ -81,7 +83,7 @@ class ListedBounds(PlanBounds):
 def listed_bounds(outer: RestrictedBounds) -> ListedBounds | None:
     """Return the view of the cells, unless the instance has exact edges, is too large, or has only fixed colors."""
     instance = outer.instance
-    if instance.is_exact.any() or instance.n > MAX_TOTAL_DEMAND or _hole_count(instance) > tuning.MOST_HOLES:
+    if instance.is_exact.any() or instance.n > MAX_TOTAL_DEMAND or _hole_count(instance) > MOST_HOLES:
         return None
     if not any((rest := without_fixed_colors(instance)).demands or ()):
         outer.offer(fixed_plan(instance))

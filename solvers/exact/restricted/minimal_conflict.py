@@ -15,7 +15,15 @@ from cdgp.problem.features import KINDS
 from cdgp.problem.instance import Instance
 from cdgp.run.result import Constraint, Evidence, Progress
 from cdgp.run.run import Run, RunStopped
-from cdgp.solvers.exact.restricted import tuning
+
+EXPLAINING_SECONDS, EXPLAINING_FACTOR = 10.0, 3
+"""By the clock: an explanation may take this long, or so many times as long as the proof did."""
+SHARE_OF_TIME_LEFT = 0.9
+"""And no more of the run's own time than this, so that the proof does not count as late."""
+FIRST_TRIAL_DIVISOR, TRIAL_GROWTH = 40, 4
+"""One trial gets that part of the time. Those that stay undecided come again with so many times more."""
+MOST_CONSTRAINTS = 50_000
+"""Vertices and edges. A longer list would explain nothing, and swell every stored result."""
 
 Decider = Callable[[Instance, Run], None]
 Part = TypeVar("Part")
@@ -90,9 +98,9 @@ class _Shrinking(Generic[Part]):
 
 def explain(instance: Instance, run: Run, decide: Decider) -> Evidence:
     """Return a minimal conflict, as far as time allows, of an instance that `run` has proven infeasible."""
-    allowed = max(tuning.EXPLAINING_SECONDS, tuning.EXPLAINING_FACTOR * run.elapsed)
-    clock = run.nested(instance, time_limit=min(allowed, tuning.SHARE_OF_TIME_LEFT * run.remaining))
-    trial_seconds = clock.time_limit / tuning.FIRST_TRIAL_DIVISOR
+    allowed = max(EXPLAINING_SECONDS, EXPLAINING_FACTOR * run.elapsed)
+    clock = run.nested(instance, time_limit=min(allowed, SHARE_OF_TIME_LEFT * run.remaining))
+    trial_seconds = clock.time_limit / FIRST_TRIAL_DIVISOR
 
     def is_infeasible(part: Instance) -> bool | None:
         """Return whether this part has no coloring, or None if the trial's time ran out."""
@@ -115,13 +123,13 @@ def explain(instance: Instance, run: Run, decide: Decider) -> Evidence:
     with suppress(RunStopped):
         vertices.shrink()
     core = instance.subgraph(vertices.parts)
-    if core.n + core.m > tuning.MOST_CONSTRAINTS:
+    if core.n + core.m > MOST_CONSTRAINTS:
         return Evidence("core", core.labels)
     constraints = _Shrinking(list(constraints_of(core)), lambda kept: is_infeasible(with_only(core, kept)))
     with suppress(RunStopped):
-        while not constraints.is_minimal and trial_seconds < tuning.TRIAL_GROWTH * clock.time_limit:
+        while not constraints.is_minimal and trial_seconds < TRIAL_GROWTH * clock.time_limit:
             constraints.shrink()
-            trial_seconds *= tuning.TRIAL_GROWTH
+            trial_seconds *= TRIAL_GROWTH
     named = {label for constraint in constraints.parts for label in constraint.vertices}
     involved = tuple(label for label in core.labels if label in named)
     return Evidence("conflict", involved, None, tuple(constraints.parts), constraints.is_minimal)

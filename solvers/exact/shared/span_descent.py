@@ -8,10 +8,16 @@ from collections.abc import Callable
 from typing import Protocol
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.shared import tuning
 from cdgp.solvers.exact.shared.bounds import Bounds
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, OUT_OF_ROOM
 from cdgp.solvers.exact.shared.scheduler import Steps, luby
+
+IDLE_SECONDS = 0.1
+"""What a strategy charges itself while the span is still too wide for it."""
+DEEP_CUT_EFFORT = 0.3
+"""Of the shortest attempt, for a target several colors down. It is worth having only if it comes easily."""
+STRIDE_CUT = 4
+"""After a failure the stride is divided by this, and after a success it doubles."""
 
 Offer = Callable[[IntArray], None]
 Prove = Callable[[int], None]
@@ -63,7 +69,7 @@ def descend_by_attempts(
     stride, lengths = 1, luby()
     while can_attempt(bounds.lower):
         if not can_attempt(span := max(bounds.lower, bounds.upper - stride)):
-            yield tuning.IDLE_SECONDS
+            yield IDLE_SECONDS
             continue
-        yield from attempt(span, next(lengths) if stride == 1 else tuning.DEEP_CUT_EFFORT)
-        stride = 2 * stride if bounds.upper <= span else max(1, stride // tuning.STRIDE_CUT)
+        yield from attempt(span, next(lengths) if stride == 1 else DEEP_CUT_EFFORT)
+        stride = 2 * stride if bounds.upper <= span else max(1, stride // STRIDE_CUT)

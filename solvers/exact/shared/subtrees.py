@@ -4,7 +4,8 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from cdgp.solvers.exact.shared import tuning
+SUBTREE_WAIT_SECONDS = 5e-3
+"""What a strategy charges itself while helpers hold all its open subtrees: about one of their steps."""
 
 
 class Subtrees:
@@ -30,7 +31,7 @@ class Subtrees:
             with self._lock:
                 seconds, self._unreported, is_over = self._unreported, 0.0, not self._unfinished
             if seconds or not (has_stepped or is_over):
-                yield seconds or tuning.SUBTREE_WAIT_SECONDS
+                yield seconds or SUBTREE_WAIT_SECONDS
             if is_over:
                 return
 

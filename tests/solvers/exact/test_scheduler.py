@@ -12,7 +12,7 @@ import cdgp
 from cdgp import generate
 from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.options import options
-from cdgp.solvers.exact.shared import scheduler, tuning
+from cdgp.solvers.exact.shared import scheduler
 from cdgp.solvers.exact.shared.bounds import Scaled
 from cdgp.solvers.exact.shared.scheduler import Strategy, _Pool, take_turns, turns
 from cdgp.solvers.exact.shared.subtrees import Subtrees
@@ -127,7 +127,7 @@ def test_a_search_waits_for_the_subtree_of_a_helper_and_reports_its_cost():
 
     leader = subtrees.search([subtree()])
     assert next(leader) == 1.0 and subtrees.step()
-    assert while_helping == [tuning.SUBTREE_WAIT_SECONDS] * 5 and list(leader) == [2.0]
+    assert while_helping == [subtrees.SUBTREE_WAIT_SECONDS] * 5 and list(leader) == [2.0]
 
 
 def test_a_subtree_that_fails_in_a_helper_never_passes_for_searched():

@@ -5,9 +5,7 @@ import threading
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.bandwidth.dolls import tuning
-from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
-from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE
+from cdgp.solvers.exact.bandwidth.dolls.table import ENTRY_SECONDS, SCALE, Dolls
 from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.subtrees import Subtrees
@@ -45,7 +43,7 @@ class Orders:
             if limited_for != (self.span, dolls.depth):
                 limited_for = self.span, dolls.depth
                 search.limit(dolls.limits_of_all(limited_for[0], first))
-                yield tuning.ENTRY_SECONDS * dolls.n**2
+                yield ENTRY_SECONDS * dolls.n**2
             outcome, seconds = search.step()
             if outcome == COLORED:
                 order, colors = search.found()

@@ -6,11 +6,20 @@ import numpy as np
 
 from cdgp.native.arrays import Bytes
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.bandwidth.dolls import tuning
-from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
-from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE
+from cdgp.solvers.exact.bandwidth.dolls.table import ENTRY_SECONDS, MATCHING_ROW_SECONDS, SCALE, Dolls
 from cdgp.solvers.exact.shared.linear_programs import new_program
 from cdgp.solvers.exact.shared.scheduler import Steps, within
+
+SHALLOW_DEPTH, SHALLOW_SECONDS = 8, 0.1
+"""Prices that balance runs of eight also suit longer ones. On a large graph, the time allows only shorter runs."""
+MOST_MATCHING_ROUNDS, MATCHING_TOLERANCE = 200, 1e-6
+"""Several times the rounds that a path of 500 vertices needs; and the error of the program."""
+FIRST_PRICE = 0.5
+"""Times a vertex's mean distance. It is the best start on random graphs."""
+BALANCING_ROUNDS, FIRST_RATE, RATE_KEPT = 15, 0.023, 0.92
+"""A price first moves by that part of the mean distance, times the logarithm of its vertex's share of the uses."""
+RUNS_PER_VERTEX, COUNTING_SECONDS, USE_FLOOR = 70, 0.1, 0.1
+"""Counted in a round, unless that takes longer. The floor keeps the step of an unused vertex finite."""
 
 
 def shallow_tables(matrix: IntArray, stop: Bytes, tables: list[Dolls]) -> Steps:
@@ -26,7 +35,7 @@ def shallow_tables(matrix: IntArray, stop: Bytes, tables: list[Dolls]) -> Steps:
 
 
 def _first_rows(dolls: Dolls) -> Steps:
-    return within(tuning.SHALLOW_SECONDS, dolls.fill(tuning.SHALLOW_DEPTH))
+    return within(SHALLOW_SECONDS, dolls.fill(SHALLOW_DEPTH))
 
 
 def _matching_prices(matrix: IntArray) -> Generator[float, None, IntArray]:
@@ -42,13 +51,13 @@ def _matching_prices(matrix: IntArray) -> Generator[float, None, IntArray]:
         program.Add(variable <= level + own)
     program.Maximize(2 * program.Sum(variables) - 2 * level - program.Sum(above))
     price = np.zeros(n)
-    for _ in range(tuning.MOST_MATCHING_ROUNDS):
+    for _ in range(MOST_MATCHING_ROUNDS):
         if program.Solve() != program.OPTIMAL:
             break
         price = longest * np.array([variable.solution_value() for variable in variables])
-        yield tuning.MATCHING_ROW_SECONDS * program.NumConstraints() + tuning.ENTRY_SECONDS * n**2
+        yield MATCHING_ROW_SECONDS * program.NumConstraints() + ENTRY_SECONDS * n**2
         slack = matrix - price - price[:, None] + np.diag(np.full(n, np.inf))
-        if not (violated := _most_violated(slack + tuning.MATCHING_TOLERANCE * longest)):
+        if not (violated := _most_violated(slack + MATCHING_TOLERANCE * longest)):
             break
         for u, v in violated:
             row = program.Constraint(-program.infinity(), int(matrix[u, v]) / longest)
@@ -73,16 +82,16 @@ def _balanced_prices(matrix: IntArray, stop: Bytes) -> Generator[float, None, In
     This is subgradient ascent, smoothed by counting thousands of good runs and not only the best.
     """
     mean = matrix.sum(axis=1) / (len(matrix) - 1)
-    price, rate = SCALE * tuning.FIRST_PRICE * (mean - mean.mean()), SCALE * tuning.FIRST_RATE * mean.mean()
-    for _ in range(tuning.BALANCING_ROUNDS):
+    price, rate = SCALE * FIRST_PRICE * (mean - mean.mean()), SCALE * FIRST_RATE * mean.mean()
+    for _ in range(BALANCING_ROUNDS):
         dolls = Dolls(matrix, np.rint(price).astype(np.int64), stop)
         yield from _first_rows(dolls)
         uses = np.zeros(dolls.n, np.int64)
-        yield from within(tuning.COUNTING_SECONDS, _count_uses(dolls, uses))
+        yield from within(COUNTING_SECONDS, _count_uses(dolls, uses))
         if not uses.any():
             break
-        price -= rate * np.log((uses / uses.mean() + tuning.USE_FLOOR) / (1 + tuning.USE_FLOOR))
-        rate *= tuning.RATE_KEPT
+        price -= rate * np.log((uses / uses.mean() + USE_FLOOR) / (1 + USE_FLOOR))
+        rate *= RATE_KEPT
     return np.asarray(np.rint(price), np.int64)
 
 
@@ -90,7 +99,7 @@ def _count_uses(dolls: Dolls, uses: IntArray) -> Steps:
     """Enumerate the runs within ever more excess, and write the uses of each complete enumeration into `uses`."""
     search, allowed = dolls.new_search(), int(dolls.least[dolls.depth].min())
     search.limit(dolls.limits_within(dolls.depth))
-    while uses.sum() < 2 * dolls.depth * tuning.RUNS_PER_VERTEX * dolls.n:
+    while uses.sum() < 2 * dolls.depth * RUNS_PER_VERTEX * dolls.n:
         for v in np.flatnonzero(dolls.least[dolls.depth] <= allowed).tolist():
             search.start(v, int(dolls.price[v]) + allowed)
             yield from search.find(2**62)

@@ -8,8 +8,13 @@ from cdgp.native.arrays import Bytes
 from cdgp.native.jit import repeated
 from cdgp.native.vectors import compiled, new_lanes, width_for
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.bandwidth.dolls import kernel, tuning
+from cdgp.solvers.exact.bandwidth.dolls import kernel
 from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
+
+NODES_PER_STEP = 300_000
+"""A few milliseconds between two looks at the other strategies."""
+NODE_SECONDS, ROW_BYTE_SECONDS, CALL_SECONDS = 2e-8, 5e-11, 1.5e-5
+"""Measured costs."""
 
 
 class RunSearch:
@@ -30,7 +35,7 @@ class RunSearch:
         counters = np.zeros(kernel.COUNTERS, np.int64)
         self._state = kernel.Runs(width, never - 1, lanes, price, rows, need, room, credit, order, uses, counters)
         self._advance = repeated(compiled(kernel.advance, dtype))
-        self._node_seconds = tuning.NODE_SECONDS + tuning.ROW_BYTE_SECONDS * self._rows[0].nbytes
+        self._node_seconds = NODE_SECONDS + ROW_BYTE_SECONDS * self._rows[0].nbytes
 
     def limit(self, limits: IntArray) -> None:
         """Set the limits by position and vertex, and with them the length of a run. Those of position 0 are ignored."""
@@ -51,8 +56,8 @@ class RunSearch:
         """Go on for one step, or until so many runs are found in it. Returns the outcome and the nominal seconds."""
         counters = self._state.counters
         counters[kernel.RUNS_WANTED], counters[kernel.NODES] = wanted, 0
-        outcome = self._advance(self._state, tuning.NODES_PER_STEP, self._stop)
-        return outcome, tuning.CALL_SECONDS + self._node_seconds * int(counters[kernel.NODES])
+        outcome = self._advance(self._state, NODES_PER_STEP, self._stop)
+        return outcome, CALL_SECONDS + self._node_seconds * int(counters[kernel.NODES])
 
     def find(self, wanted: int = 1) -> Generator[float, None, bool]:
         """Go on until so many runs are found in one step, or none is left. Returns whether it was the former."""

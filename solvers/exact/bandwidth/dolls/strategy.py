@@ -3,13 +3,15 @@
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.orders import Orders
 from cdgp.solvers.exact.bandwidth.dolls.prices import shallow_tables
 from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, turns
 from cdgp.solvers.exact.shared.subtrees import Subtrees
+
+CHEAP_SECONDS, LEAST_GROWTH, MOST_GROWTH = 0.02, 2, 8
+"""The stride doubles after a span that was cheap or cost less than so many times the last, and halves above that."""
 
 
 def russian_dolls(problem: Reduced, core: IntArray, subtrees: Subtrees) -> Steps:
@@ -41,8 +43,8 @@ def _climb(problem: Reduced, core: IntArray, dolls: Dolls, subtrees: Subtrees) -
             cost += seconds
             yield seconds
         problem.prove(orders.span + 1, core)
-        if cost < max(tuning.CHEAP_SECONDS, tuning.LEAST_GROWTH * last_cost):
+        if cost < max(CHEAP_SECONDS, LEAST_GROWTH * last_cost):
             stride *= 2
-        elif cost > tuning.MOST_GROWTH * last_cost:
+        elif cost > MOST_GROWTH * last_cost:
             stride = max(1, stride // 2)
         last_cost = cost

@@ -13,17 +13,22 @@ import numpy as np
 from cdgp.limits import MAX_DOLL_VERTICES
 from cdgp.native.arrays import Bytes
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.bandwidth.dolls import tuning
 from cdgp.solvers.exact.bandwidth.dolls.runs import RunSearch
-from cdgp.solvers.exact.bandwidth.dolls.tuning import SCALE
 from cdgp.solvers.exact.shared.scheduler import Steps
+
+SCALE = 8
+"""Prices are in eighths of a color. Those of a matching need halves, and finer ones would soon outgrow 16 bits."""
+STEPS_PER_LONGEST_DISTANCE = 15
+"""With random distances, a search takes about three times as long for each such step of excess."""
+SUM_SECONDS, ENTRY_SECONDS, MATCHING_ROW_SECONDS = 6e-6, 3e-9, 1e-5
+"""Measured costs: of a row of the table, of an entry in a pass by numpy, and of a row of the program in a round."""
 
 
 class Dolls:
     def __init__(self, matrix: IntArray, price: IntArray, stop: Bytes) -> None:
         """Fill the table for runs of two. Prices and excesses are in colors times SCALE."""
         self.n, self.price, self._distance, self._stop = len(matrix), price, SCALE * matrix, stop
-        self.step = max(SCALE, int(self._distance.max()) // tuning.STEPS_PER_LONGEST_DISTANCE)
+        self.step = max(SCALE, int(self._distance.max()) // STEPS_PER_LONGEST_DISTANCE)
         """A difference in excess that makes a search a few times as long."""
         self.least = np.zeros((self.n + 1, self.n), np.int64)
         """No run of k vertices that starts or ends at v has less excess than least[k, v]."""
@@ -83,7 +88,7 @@ class Dolls:
                 row[v] = yield from self._least_from(search, v, int(row[v]))
             self.least[length], self.depth = row, length
             self._sum_up()
-            yield tuning.SUM_SECONDS * self.n + tuning.ENTRY_SECONDS * length * self.n**2
+            yield SUM_SECONDS * self.n + ENTRY_SECONDS * length * self.n**2
 
     def _least_from(self, search: RunSearch, first: int, known: int) -> Generator[float, None, int]:
         """Raise the allowed excess until there is a run, and then lower it below each run that is found."""

@@ -24,9 +24,19 @@ from cdgp.solvers.exact.cdcl.colors.state import (
     push,
     view_of,
 )
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, TRAIL
+from cdgp.solvers.exact.cdcl.counters import (
+    ARENA,
+    CONFLICT_SIZE,
+    CONFLICTS,
+    GLUE_ALWAYS_KEPT,
+    LEVEL,
+    TRAIL,
+    WORST_GLUE_KEPT,
+)
 from cdgp.solvers.exact.cdcl.proof_log import log_forgetting, log_number
-from cdgp.solvers.exact.cdcl.tuning import GLUE_ALWAYS_KEPT, MINIMIZING_STEPS, WORST_GLUE_KEPT
+
+MINIMIZING_STEPS = 5
+"""Causes looked at to drop one literal of a nogood. More drop few."""
 
 _IMPLIED, _NEEDED, _DEPENDS_ON_CAUSES = range(3)
 

@@ -10,14 +10,23 @@ from cdgp.native.arrays import Bytes
 from cdgp.native.jit import repeated
 from cdgp.problem.color_lists import Intervals, complement
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.colors import state
+from cdgp.solvers.exact.cdcl.colors.analysis import MINIMIZING_STEPS
 from cdgp.solvers.exact.cdcl.colors.boxes import Boxes, drop_failed, postpone_first, set_up_first
 from cdgp.solvers.exact.cdcl.colors.search import restrict, search
 from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, TRAIL, WORK
-from cdgp.solvers.exact.cdcl.driver import Driver
+from cdgp.solvers.exact.cdcl.driver import CONFLICT_WORK, WORK_SECONDS, Driver
 from cdgp.solvers.exact.cdcl.heap import full_heap
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED
+
+WIDEST_LEARNING, MOST_LITERALS = 2000, 3_000_000
+"""Colors, and vertices times colors, at some 80 bytes each."""
+ARENA_WORDS = 2**24
+"""Words for nogoods: 64 MiB."""
+STEP_CONFLICTS, LONGEST_STEP = 2000, 0.1
+"""A step ends after this many conflicts or nominal seconds, so that other strategies get their turns."""
+LITERAL_SECONDS = 1e-8
+"""Measured, for each placement and color, to set up clause learning."""
 
 _NO_ASSUMPTIONS = np.zeros(0, np.int64)
 _ENDLESS = 1e9
@@ -25,7 +34,7 @@ _ENDLESS = 1e9
 
 def widest_span(n: int) -> int:
     """Return the largest span at which the tables of a search on n vertices stay small."""
-    return min(tuning.WIDEST_LEARNING, tuning.MOST_LITERALS // max(1, n))
+    return min(WIDEST_LEARNING, MOST_LITERALS // max(1, n))
 
 
 def can_encode(n: int, span: int) -> bool:
@@ -36,7 +45,7 @@ class ColorSearch(Driver):
     """An incremental, complete search for a coloring within a span."""
 
     _state: state.State
-    _conflict_work = tuning.CONFLICT_WORK
+    _conflict_work = CONFLICT_WORK
 
     def __init__(self, graph: Graph, span: int, stop: Bytes, log_size: int = 0) -> None:
         """Set up the search. `log_size` is the room for the proof log of one call, in numbers."""
@@ -53,7 +62,7 @@ class ColorSearch(Driver):
 
         self._state = state.State(
             n=n,
-            arena_size=tuning.ARENA,
+            arena_size=ARENA_WORDS,
             top=self._top,
             shift=self._shift,
             start=graph.start.astype(np.int32),
@@ -74,7 +83,7 @@ class ColorSearch(Driver):
             event_cause=zeros(3 * events),
             level_start=zeros(events + 2 * n),
             watch=zeros(literals),
-            arena=zeros(tuning.ARENA + 2 * n + 16),
+            arena=zeros(ARENA_WORDS + 2 * n + 16),
             activity=np.zeros(literals),
             peak=np.zeros(n),
             heap=full_heap(np.zeros(n)),
@@ -83,7 +92,7 @@ class ColorSearch(Driver):
             needed=zeros(events),
             conflict=zeros(2 * n + 4),
             learned=zeros(events + 2 * n),
-            scratch=zeros((tuning.MINIMIZING_STEPS + 2) * (2 * n + 4)),
+            scratch=zeros((MINIMIZING_STEPS + 2) * (2 * n + 4)),
             latest_event=zeros(2 * n),
             marks=zeros(events + 2 * n),
             counters=np.zeros(state.COUNTERS, np.int64),
@@ -156,7 +165,7 @@ class ColorSearch(Driver):
 
     def step(self) -> int:
         """Search for one turn of the scheduler, and return the outcome."""
-        return self.search(tuning.STEP_CONFLICTS, tuning.LONGEST_STEP)
+        return self.search(STEP_CONFLICTS, LONGEST_STEP)
 
     def search(self, conflicts: int, seconds: float = _ENDLESS) -> int:
         """Search for so many conflicts, and return the outcome.
@@ -184,7 +193,7 @@ class ColorSearch(Driver):
         return outcome
 
     def _search(self, assumptions: IntArray, conflicts: int, seconds: float) -> int:
-        work_limit = int(self._state.counters[WORK]) + int(seconds / tuning.WORK_SECONDS)
+        work_limit = int(self._state.counters[WORK]) + int(seconds / WORK_SECONDS)
         return self._advance(self._state, assumptions, conflicts, work_limit, self._stop)
 
     def failed_box(self, vertices: IntArray) -> tuple[IntArray, IntArray]:

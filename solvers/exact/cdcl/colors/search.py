@@ -17,9 +17,21 @@ from cdgp.solvers.exact.cdcl.colors.state import (
     negated,
     push,
 )
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, NEXT_REDUCE, TRAIL, WORK
+from cdgp.solvers.exact.cdcl.counters import (
+    ACTIVITY_DECAY,
+    ARENA,
+    CONFLICT_SIZE,
+    CONFLICTS,
+    LARGEST_BUMP,
+    LEVEL,
+    NEXT_REDUCE,
+    REDUCE_GROWTH,
+    REDUCE_INTERVAL,
+    RESTART_UNIT,
+    TRAIL,
+    WORK,
+)
 from cdgp.solvers.exact.cdcl.heap import drop_top, sift_down
-from cdgp.solvers.exact.cdcl.tuning import ACTIVITY_DECAY, LARGEST_BUMP, REDUCE_GROWTH, REDUCE_INTERVAL, RESTART_UNIT
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED, UNDECIDED
 
 _RESCALING = 1 / LARGEST_BUMP

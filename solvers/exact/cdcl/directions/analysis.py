@@ -1,7 +1,16 @@
 """CDCL conflict analysis over edge directions, which learns a nogood at the first unique implication point."""
 
 from cdgp.native.jit import helper, routine
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, TRAIL, WORK
+from cdgp.solvers.exact.cdcl.counters import (
+    ARENA,
+    CONFLICT_SIZE,
+    CONFLICTS,
+    GLUE_ALWAYS_KEPT,
+    LEVEL,
+    TRAIL,
+    WORK,
+    WORST_GLUE_KEPT,
+)
 from cdgp.solvers.exact.cdcl.directions.state import (
     DECISION,
     GLUE,
@@ -19,7 +28,6 @@ from cdgp.solvers.exact.cdcl.directions.state import (
 )
 from cdgp.solvers.exact.cdcl.heap import ABSENT, sift_up
 from cdgp.solvers.exact.cdcl.proof_log import log_forgetting, log_number
-from cdgp.solvers.exact.cdcl.tuning import GLUE_ALWAYS_KEPT, WORST_GLUE_KEPT
 
 
 @routine

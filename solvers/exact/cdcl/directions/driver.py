@@ -5,20 +5,27 @@ import numpy as np
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.native.jit import repeated
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.cdcl import tuning
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICTS, WORK
+from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICTS, RESTART_UNIT, WORK
 from cdgp.solvers.exact.cdcl.directions import state
-from cdgp.solvers.exact.cdcl.directions.search import search
+from cdgp.solvers.exact.cdcl.directions.search import (
+    DIRECTION_CONFLICT_WORK,
+    DIRECTION_SETUP_WORK,
+    DIRECTION_STEP_WORK,
+    search,
+)
 from cdgp.solvers.exact.cdcl.driver import Driver
 from cdgp.solvers.exact.cdcl.heap import full_heap
 from cdgp.solvers.exact.shared.scheduler import luby
+
+MOST_EVENTS, DIRECTION_ARENA = 2**21, 2**22
+"""80 MiB for rises of bounds, and 16 MiB for nogoods."""
 
 
 class DirectionSearch(Driver):
     """A complete search for a coloring within a span, which can be paused and resumed."""
 
     _state: state.State
-    _conflict_work = tuning.DIRECTION_CONFLICT_WORK
+    _conflict_work = DIRECTION_CONFLICT_WORK
 
     def __init__(
         self, n: int, edges: IntArray, span: int, stop: Bytes, activity: Floats | None = None, log_size: int = 0
@@ -28,7 +35,7 @@ class DirectionSearch(Driver):
         `activity` carries the branching scores of an earlier search over. Without it, long edges are decided first.
         """
         m, lower, length = len(edges), edges[:, :2].ravel(), edges[:, 2].copy()
-        upward, most_events = np.argsort(lower, kind="stable"), 2 * n + min(tuning.MOST_EVENTS, 2 * n * m)
+        upward, most_events = np.argsort(lower, kind="stable"), 2 * n + min(MOST_EVENTS, 2 * n * m)
         events = np.empty((most_events, state.EVENT_FIELDS), np.int64)
         events[: 2 * n, state.BOUND] = 1
         level, reason, trail, trail_start, event_start, learned, marks = np.zeros((7, m + 2), np.int32)
@@ -54,8 +61,8 @@ class DirectionSearch(Driver):
             events=events.ravel(),
             most_events=most_events,
             watch=np.zeros(2 * m, np.int32),
-            arena=np.empty(tuning.DIRECTION_ARENA + 2 * m + 16, np.int32),
-            arena_size=tuning.DIRECTION_ARENA,
+            arena=np.empty(DIRECTION_ARENA + 2 * m + 16, np.int32),
+            arena_size=DIRECTION_ARENA,
             heap=full_heap(length / length.max(initial=1) if activity is None else activity),
             bump=np.ones(1),
             saved=np.zeros(m, np.uint8),
@@ -69,7 +76,7 @@ class DirectionSearch(Driver):
         )
         self._state.counters[[state.EVENTS, ARENA]] = 2 * n, 1
         self._stop, self._restarts, self._restart_at = stop, luby(), 0
-        self._advance, self._charged = repeated(search), -tuning.DIRECTION_SETUP_WORK * m
+        self._advance, self._charged = repeated(search), -DIRECTION_SETUP_WORK * m
 
     @property
     def span(self) -> int:
@@ -90,6 +97,6 @@ class DirectionSearch(Driver):
     def step(self) -> int:
         counters = self._state.counters
         if restarts := counters[CONFLICTS] >= self._restart_at:
-            self._restart_at = counters[CONFLICTS] + tuning.RESTART_UNIT * next(self._restarts)
-        work_limit = counters[WORK] + tuning.DIRECTION_STEP_WORK
+            self._restart_at = counters[CONFLICTS] + RESTART_UNIT * next(self._restarts)
+        work_limit = counters[WORK] + DIRECTION_STEP_WORK
         return self._advance(self._state, restarts, self._restart_at, work_limit, self._stop)

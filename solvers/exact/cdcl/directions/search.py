@@ -2,13 +2,27 @@
 
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import helper, kernel, stopped, unchecked
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, CONFLICTS, LEVEL, NEXT_REDUCE, TRAIL, WORK
+from cdgp.solvers.exact.cdcl.counters import (
+    ACTIVITY_DECAY,
+    ARENA,
+    CONFLICT_SIZE,
+    CONFLICTS,
+    LARGEST_BUMP,
+    LEVEL,
+    NEXT_REDUCE,
+    REDUCE_GROWTH,
+    REDUCE_INTERVAL,
+    TRAIL,
+    WORK,
+)
 from cdgp.solvers.exact.cdcl.directions.analysis import analyze, learn, reduce_nogoods
 from cdgp.solvers.exact.cdcl.directions.propagation import lacks_room, propagate, turn_around
 from cdgp.solvers.exact.cdcl.directions.state import DECISION, EVENTS, OPEN, State, assign, backtrack
 from cdgp.solvers.exact.cdcl.heap import drop_top
-from cdgp.solvers.exact.cdcl.tuning import ACTIVITY_DECAY, DECISION_WORK, LARGEST_BUMP, REDUCE_GROWTH, REDUCE_INTERVAL
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, OUT_OF_ROOM, UNDECIDED
+
+DIRECTION_STEP_WORK, DIRECTION_SETUP_WORK, DIRECTION_CONFLICT_WORK, DECISION_WORK = 10**6, 60, 400, 15
+"""In visits of an edge: the longest turn, and measured costs of an edge's setup, a conflict and a step of the heap."""
 
 
 @helper

@@ -6,21 +6,35 @@ import numpy as np
 
 from cdgp.native.arrays import Floats
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
+
+FIRST_CLUSTER, LARGEST_CORE, MOST_NEIGHBORS = 8, 200, 200
+"""Cells. A cluster is priced within milliseconds. Only cliques get large, since they have few states."""
+LOOK_AHEAD = 0.3
+"""How much the candidates that remain count in growing a clique, beside its members."""
+SEED_DISCOUNT = 0.9
+"""For each start that a cell was in, so that the starts spread over the network."""
+DEMAND_POWER, LEAST_LUCK = 0.3, 0.6
+"""A cell joins by its pull, a little by its demand, and by a random factor from the second up to 1."""
+LAST_UNION_ODDS = 0.6
+"""That a partner in a union is the last, so that most unions have one."""
+COLORS_PER_NEW_CELL, UNION_LUCK = 1.0, 0.4
+"""A partner costs its colors to spare, plus the first for each new cell, times a factor from the second up to 1."""
+WEIGHT_LEVELS = 1000
+"""The weight of the longest edge, which is enough to tell edges apart."""
 
 
 def _grown_from(network: Cells, seed: int, size: int, shortest: int) -> IntArray:
     """Grow a core from the seed, of cells that load each other most and whose distances are all at least `shortest`."""
     graph, chosen = network.graph, [seed]
     near = graph.neighbor[graph.start[seed] : graph.start[seed + 1]]
-    near = near[np.argsort(-network.load[near], kind="stable")[: tuning.MOST_NEIGHBORS]]
+    near = near[np.argsort(-network.load[near], kind="stable")[:MOST_NEIGHBORS]]
     matrix = network.matrix(np.append(near, seed))[:, :-1]
     weight, score = np.sqrt(network.demand[near]), matrix[-1].astype(float)
     is_open = matrix[-1] >= shortest
     while len(chosen) < size and is_open.any():
         # A clique also looks ahead, at the candidates that a cell would leave.
-        ahead = matrix[:-1] @ (is_open * weight) / weight.max() * tuning.LOOK_AHEAD if shortest else 0
+        ahead = matrix[:-1] @ (is_open * weight) / weight.max() * LOOK_AHEAD if shortest else 0
         best = int(np.where(is_open, (score + ahead) * weight, -1).argmax())
         chosen.append(int(near[best]))
         score, is_open = score + matrix[best], is_open & (matrix[best] >= shortest)
@@ -37,9 +51,9 @@ def starts(network: Cells, load: Floats, largest: int) -> Iterator[IntArray]:
     yield np.array([((network.demand - 1) * network.separation).argmax()])
     for _ in range(network.n):
         seed = int(score.argmax())
-        for size, shortest in (tuning.FIRST_CLUSTER, 0), (largest, 1):
+        for size, shortest in (FIRST_CLUSTER, 0), (largest, 1):
             cells = _grown_from(network, seed, size, shortest)
-            score[cells] *= tuning.SEED_DISCOUNT
+            score[cells] *= SEED_DISCOUNT
             yield cells if cells.tobytes() not in seen else cells[:0]
             seen.add(cells.tobytes())
         score[seed] = 0
@@ -49,8 +63,8 @@ def with_more(network: Cells, cells: IntArray, price: IntArray, count: int, rng:
     """Return those of the cells that have a price, and so many others that are strongly tied to them."""
     worth = np.zeros(network.n)
     worth[cells] = price * network.demand[cells]
-    score = network.pull(worth) * network.demand**tuning.DEMAND_POWER
-    score *= rng.uniform(tuning.LEAST_LUCK, 1, network.n) * (worth == 0)
+    score = network.pull(worth) * network.demand**DEMAND_POWER
+    score *= rng.uniform(LEAST_LUCK, 1, network.n) * (worth == 0)
     added = np.argsort(-score, kind="stable")[: min(count, np.count_nonzero(score))]
     return np.sort(np.concatenate([np.flatnonzero(worth), added])) if worth.any() else cells
 
@@ -61,12 +75,12 @@ def united(cells: IntArray, others: Sequence[tuple[IntArray, float]], rng: np.ra
     Two tight cores that share cells often need more together than either alone, while no part of the second helps.
     """
     union = set(cells.tolist())
-    for _ in range(rng.geometric(tuning.LAST_UNION_ODDS)):
+    for _ in range(rng.geometric(LAST_UNION_ODDS)):
         costs: dict[frozenset[int], float] = {}
         for own, spare in others:
             if 0 < len(new := frozenset(own.tolist()) - union) <= len(own) / 2:
-                costs[new] = min(costs.get(new, np.inf), spare + tuning.COLORS_PER_NEW_CELL * len(new))
-        union |= min(costs, key=lambda new: costs[new] * rng.uniform(tuning.UNION_LUCK, 1), default=set())
+                costs[new] = min(costs.get(new, np.inf), spare + COLORS_PER_NEW_CELL * len(new))
+        union |= min(costs, key=lambda new: costs[new] * rng.uniform(UNION_LUCK, 1), default=set())
     return np.array(sorted(union), np.int64)
 
 
@@ -79,10 +93,10 @@ class HeaviestSubgraphs:
     def __init__(self, network: Cells, seed: int, power: float, luck: Floats) -> None:
         load = network.load_from(np.array([seed]))
         load[seed] = np.inf
-        self._near = near = np.argsort(-load, kind="stable")[: tuning.MOST_NEIGHBORS]
+        self._near = near = np.argsort(-load, kind="stable")[:MOST_NEIGHBORS]
         # Whole numbers add up exactly, so the swaps cannot cycle.
         share = (network.matrix(near) / network.longest) ** power * np.outer(luck[near], luck[near])
-        self._weight = np.rint(tuning.WEIGHT_LEVELS * share).astype(np.int64)
+        self._weight = np.rint(WEIGHT_LEVELS * share).astype(np.int64)
         np.fill_diagonal(self._weight, 0)
 
     def of_size(self, size: int) -> IntArray:

@@ -4,12 +4,14 @@ import numpy as np
 
 from cdgp.native.arrays import Bytes
 from cdgp.solvers.exact.cdcl.colors import driver
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.holes import palette_within
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.span_descent import descend_to_proof
+
+FEW_LITERALS, LEAST_LEARNING_SHARE, MOST_LEARNING_SHARE = 5000, 0.05, 12.0
+"""At so many placements times colors, clause learning has a share of 1. That falls with their square, within limits."""
 
 
 def search_on_copies(network: Cells, span: int, stop: Bytes) -> driver.ColorSearch:
@@ -23,13 +25,13 @@ def search_on_copies(network: Cells, span: int, stop: Bytes) -> driver.ColorSear
 
 def learning_share(bounds: PlanBounds) -> float:
     """Return the share of time that clause learning deserves. It cannot count, so it needs few copies and colors."""
-    return min(tuning.MOST_LEARNING_SHARE, (tuning.FEW_LITERALS / (bounds.cells.total * int(bounds.colors.max()))) ** 2)
+    return min(MOST_LEARNING_SHARE, (FEW_LITERALS / (bounds.cells.total * int(bounds.colors.max()))) ** 2)
 
 
 def by_present_span(learning: Steps, bounds: PlanBounds) -> Steps:
     """Turn a share of 1 into the one that the best span so far deserves. The first span is often far off."""
     for seconds in learning:
-        yield seconds / max(learning_share(bounds), tuning.LEAST_LEARNING_SHARE)
+        yield seconds / max(learning_share(bounds), LEAST_LEARNING_SHARE)
 
 
 def learn(bounds: PlanBounds) -> Steps:

@@ -14,27 +14,55 @@ from numpy.typing import NDArray
 
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.cdcl.colors import driver
-from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact.cdcl.colors.driver import LITERAL_SECONDS
 from cdgp.solvers.exact.demands.bounds import PlanBounds
-from cdgp.solvers.exact.demands.cells import Cells
+from cdgp.solvers.exact.demands.cells import EXPANDED_EDGE_SECONDS, MOST_EXPANDED_EDGES, Cells
 from cdgp.solvers.exact.demands.cores import refute
 from cdgp.solvers.exact.demands.cores.copies import search_on_copies
 from cdgp.solvers.exact.demands.cores.insertion import PlannedOrder
-from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, can_aim
+from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, Schedule, can_aim
+from cdgp.solvers.exact.demands.prices.priced_core import CORE_SECONDS
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 from cdgp.solvers.exact.shared.scheduler import Steps, within
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
+
+CORE_MENDING = Schedule(0.5, 0.17, 0.1)
+"""For a core's plan that a cell has joined. Any hotter loses that plan, and any colder seldom makes room."""
+WANDERING, WANDERING_SWEEPS = CORE_MENDING._replace(cold=CORE_MENDING.hot), 16
+"""Takes a core's plan out of the box that has just failed."""
+ATTEMPT_PLACEMENT_SECONDS = 6e-3
+"""The shortest attempt, for each placement: time for a core to grow by a dozen cells."""
+FIRST_ADDED_ANCHORS, MOST_ANCHORS = 5, 127
+"""Cells beside the priced ones at the start; and as many as four vectors hold, enough for several tight regions."""
+BOX_COST_PER_ADDED, MOST_ADDED_ANCHORS = 4, 4
+"""A cell joins for each time that a box costs so many times the annealing before it, up to that many at once."""
+FEWEST_CORE_SWEEPS, CORE_SWEEP_GROWTH, CORE_SWEEPS_KEPT = 50, 1.15, 0.5
+"""A cooling that misses the target makes the next longer, and one that meets it shorter. Many short ones do best."""
+MISSES, NEW_CHAIN_SECONDS = 15, 2e-4
+"""After so many in a row, the core loses its newest cell. The second is the cost of starting a cooling."""
+BOX_CONFLICTS, BOX_SECONDS = 3000, 0.15
+"""A box that holds a plan usually shows it within a few thousand conflicts."""
+WIDENING_EFFORT, LEAST_WIDENING_SECONDS, WIDENING_SECONDS = 0.15, 2e-3, 5e-5
+"""Most boxes fail at once, so a plan earns that part of its cost for wider ones. The last is the cost of a widening."""
+WIDENED_PART, WIDENING_DIVISOR = 0.3, 3
+"""That part of the bounds in a failure moves, by the longest gap over the second. Moving all soon makes a box hard."""
+BLAME_DECAY = 0.95
+"""For each round. It is slow, or a second tight region would be forgotten as soon as it is planned."""
+LOAD_AS_BLAME, FAINTEST_PULL = 0.01, 0.3
+"""Load only breaks ties. The floor lets a core take in a region that it has no edges to."""
+NODES_PER_SWEPT_PLACEMENT = 10
+"""Counting may then take about as long as the coolings that missed."""
 
 
 def anchor(bounds: PlanBounds) -> Steps:
     """Search for better plans by anchoring, at spans below the best."""
     network, rng = bounds.cells, bounds.new_random()
-    if network.expanded_edge_count > tuning.MOST_EXPANDED_EDGES:
+    if network.expanded_edge_count > MOST_EXPANDED_EDGES:
         return
-    yield tuning.EXPANDED_EDGE_SECONDS * network.expanded_edge_count
+    yield EXPANDED_EDGE_SECONDS * network.expanded_edge_count
 
     def attempt(span: int, length: float) -> Steps:
-        return within(length * tuning.ATTEMPT_PLACEMENT_SECONDS * network.total, Attempt(bounds, span, rng).steps())
+        return within(length * ATTEMPT_PLACEMENT_SECONDS * network.total, Attempt(bounds, span, rng).steps())
 
     yield from descend_by_attempts(
         bounds, attempt, lambda span: driver.can_encode(network.total, span) and can_aim(network, span)
@@ -51,14 +79,14 @@ class Attempt:
         self._places = bounds.colors[np.lexsort((bounds.colors, network.owner))]
         """For each placement, a number that sorts those of the core into the order that annealing starts from."""
         self._search.prefer(np.arange(network.total), self._places)
-        self._sweeps, self._annealed = float(tuning.FEWEST_CORE_SWEEPS), 0.0
+        self._sweeps, self._annealed = float(FEWEST_CORE_SWEEPS), 0.0
         """The length of the next cooling, and the nominal seconds that the last core took."""
-        self._widening = max(1, network.longest // tuning.WIDENING_DIVISOR)
+        self._widening = max(1, network.longest // WIDENING_DIVISOR)
 
     def steps(self) -> Steps:
         bounds, network = self._bounds, self._network
-        cells = _grown(network, bounds.bottleneck(), bounds.blame, tuning.FIRST_ADDED_ANCHORS)
-        yield tuning.LITERAL_SECONDS * network.total * self._span
+        cells = _grown(network, bounds.bottleneck(), bounds.blame, FIRST_ADDED_ANCHORS)
+        yield LITERAL_SECONDS * network.total * self._span
         while bounds.is_open(self._span):
             core = yield from self._anneal(cells)
             if core is None and bounds.is_open(self._span) and not network.has_holes:
@@ -66,35 +94,35 @@ class Attempt:
             if core is None:
                 cells = cells[: max(1, len(cells) - 1)]
             else:
-                seconds = self._try_box(core, tuning.LEAST_WIDENING_SECONDS + tuning.WIDENING_EFFORT * self._annealed)
+                seconds = self._try_box(core, LEAST_WIDENING_SECONDS + WIDENING_EFFORT * self._annealed)
                 cells = self._grow(core, seconds)
                 yield seconds
-            yield tuning.CORE_SECONDS + network.pass_seconds
+            yield CORE_SECONDS + network.pass_seconds
 
     def _anneal(self, cells: IntArray) -> Generator[float, None, Annealing | None]:
         """Plan the core within the span. Each try starts from the same order, since a miss has lost what was good."""
         self._annealed = 0.0
-        for _ in range(tuning.MISSES):
+        for _ in range(MISSES):
             core = Annealing(self._bounds, cells, self._places, self._rng, self._span)
             for seconds in chain(
-                [tuning.NEW_CHAIN_SECONDS],
-                core.cool(tuning.WANDERING_SWEEPS, tuning.WANDERING, goal=0),
-                core.cool(int(self._sweeps), tuning.CORE_MENDING, self._span),
+                [NEW_CHAIN_SECONDS],
+                core.cool(WANDERING_SWEEPS, WANDERING, goal=0),
+                core.cool(int(self._sweeps), CORE_MENDING, self._span),
             ):
                 self._annealed += seconds
                 yield seconds
             if not self._bounds.is_open(self._span):
                 break
             if core.span <= self._span:
-                self._sweeps = max(tuning.FEWEST_CORE_SWEEPS, self._sweeps * tuning.CORE_SWEEPS_KEPT)
+                self._sweeps = max(FEWEST_CORE_SWEEPS, self._sweeps * CORE_SWEEPS_KEPT)
                 return core
-            self._sweeps *= tuning.CORE_SWEEP_GROWTH
+            self._sweeps *= CORE_SWEEP_GROWTH
         return None
 
     def _count(self, cells: IntArray) -> Generator[float, None, Annealing | None]:
         """Plan a core that resists annealing by the counting search. Shuffling the cells varies the plan."""
         bounds, network = self._bounds, self._network
-        most_nodes = int(tuning.NODES_PER_SWEPT_PLACEMENT * self._sweeps * network.demand[cells].sum())
+        most_nodes = int(NODES_PER_SWEPT_PLACEMENT * self._sweeps * network.demand[cells].sum())
         order = yield from refute.decide(bounds, self._rng.permutation(cells), self._span, most_nodes)
         if order is None or not bounds.is_open(self._span):
             return None
@@ -106,10 +134,10 @@ class Attempt:
         bounds, network, old = self._bounds, self._network, len(core.cells)
         involved = np.bincount(network.owner, self._search.take_involvement()).astype(float)
         if involved.any():
-            bounds.blame = tuning.BLAME_DECAY * bounds.blame + involved / involved.max()
+            bounds.blame = BLAME_DECAY * bounds.blame + involved / involved.max()
         # Where CDCL has nearly all the work, annealing can take several more cells off it.
-        count = min(max(int(box_seconds / (tuning.BOX_COST_PER_ADDED * self._annealed)), 1), tuning.MOST_ADDED_ANCHORS)
-        cells = _grown(network, core.cells, involved, count if old < tuning.MOST_ANCHORS else 0)
+        count = min(max(int(box_seconds / (BOX_COST_PER_ADDED * self._annealed)), 1), MOST_ADDED_ANCHORS)
+        cells = _grown(network, core.cells, involved, count if old < MOST_ANCHORS else 0)
         order = PlannedOrder(network, core.placements, *core.windows(self._span), self._span)
         # The even places are left for the cuts between.
         self._places[order.placements] = 2 * np.arange(len(order.placements)) + 1
@@ -124,12 +152,12 @@ class Attempt:
         search.prefer(core.placements, (low + high) // 2)
         low, high = np.maximum(low - reach, 1), np.minimum(high + reach, span)
         while True:
-            outcome = search.search_box(core.placements, low, high, tuning.BOX_CONFLICTS, tuning.BOX_SECONDS)
-            seconds += search.spent() + tuning.WIDENING_SECONDS
+            outcome = search.search_box(core.placements, low, high, BOX_CONFLICTS, BOX_SECONDS)
+            seconds += search.spent() + WIDENING_SECONDS
             if outcome != ASSUMPTIONS_FAILED or seconds > effort:
                 break
             needed_low, needed_high = search.failed_box(core.placements)
-            down, up = self._widening * (self._rng.random((2, len(low))) < tuning.WIDENED_PART)
+            down, up = self._widening * (self._rng.random((2, len(low))) < WIDENED_PART)
             low, high = np.maximum(low - down * (needed_low > 1), 1), np.minimum(high + up * (needed_high < span), span)
         if outcome == COLORED:
             self._bounds.offer_order(self._network.owner[np.argsort(search.colors(), kind="stable")])
@@ -140,9 +168,9 @@ class Attempt:
 
 def _grown(network: Cells, cells: IntArray, blame: NDArray[np.float64], count: int) -> IntArray:
     """Return the core with `count` more cells, which were in many conflicts and get much of their load from it."""
-    blame = blame / (blame.max() or 1) + tuning.LOAD_AS_BLAME * network.load / (network.load.max() or 1)
+    blame = blame / (blame.max() or 1) + LOAD_AS_BLAME * network.load / (network.load.max() or 1)
     for _ in range(min(count, network.n - len(cells))):
-        score = blame * (tuning.FAINTEST_PULL + network.load_from(cells) / np.maximum(network.load, 1))
+        score = blame * (FAINTEST_PULL + network.load_from(cells) / np.maximum(network.load, 1))
         score[cells] = -1
         cells = np.append(cells, score.argmax())
     return cells

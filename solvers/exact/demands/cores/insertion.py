@@ -3,8 +3,10 @@
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
+
+INSERTION_NOISE = 2
+"""In colors. A cell that joins again then takes other places."""
 
 
 class PlannedOrder:
@@ -27,7 +29,7 @@ class PlannedOrder:
 
     def cheapest_cuts(self, cell: int, rng: np.random.Generator) -> IntArray:
         """Return a cut for each placement of this cell. They keep its separation for as long as that is possible."""
-        cost = self.overruns(cell) + tuning.INSERTION_NOISE * rng.random(len(self._low) + 1)
+        cost = self.overruns(cell) + INSERTION_NOISE * rng.random(len(self._low) + 1)
         color, cuts = np.append(0, self._low), np.zeros(self._network.demand[cell], np.int64)
         for copy in range(len(cuts)):
             cuts[copy] = cut = cost.argmin()

@@ -32,7 +32,11 @@ from cdgp.native.vectors import (
     store,
     subtract,
 )
-from cdgp.solvers.exact.demands.tuning import LONG_SCAN_ODDS, REVERSALS_TRIED, SHIFT_ODDS, SWAPS_TRIED
+
+LONG_SCAN_ODDS, SHIFT_ODDS = 16, 3
+"""One scan in so many goes so many times as far. Shifts cost most and gain least, so one scan in so many tries them."""
+SWAPS_TRIED, REVERSALS_TRIED = 12, 12
+"""In one scan. On a dense core, annealing ends a color higher without swaps, and three without reversals."""
 
 # MIRRORED is 1 while an order with holes runs from the goal downward.
 SPAN, BEST_SPAN, SWEEPS, MIRRORED, COUNTERS = range(5)

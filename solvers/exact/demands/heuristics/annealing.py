@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,14 +11,40 @@ from cdgp.native.arrays import Lanes
 from cdgp.native.jit import random_state
 from cdgp.native.vectors import LANES, compiled, new_lanes, width_for
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import anneal_kernel as kernel
 from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps
-from cdgp.solvers.exact.shared.tuning import IDLE_SECONDS
+from cdgp.solvers.exact.shared.span_descent import IDLE_SECONDS
+
+LARGEST_ANNEALING = 4_000_000
+"""Cells times placements, beyond which a sweep takes too long."""
+
+
+class Schedule(NamedTuple):
+    softness: float
+    """The slack, in colors, at which a chain strains e times less than a critical one."""
+    hot: float
+    cold: float
+    """A move that raises the strain by the factor f is taken with the probability f ** (-1 / temperature)."""
+
+
+SCHEDULES = (Schedule(0.9, 0.15, 0.04), Schedule(0.5, 0.35, 0.08), Schedule(0.7, 0.08, 0.02))
+"""On all cells, in turn. The last stays near the best plan."""
+CORE_SCHEDULE = Schedule(0.68, 0.22, 0.07)
+"""The middle of a broad optimum on GEOM cores."""
+GAP_PER_SOFTNESS = 5
+"""Where the mean gap is longer, the softness grows with it."""
+SWEEP_GROWTH = 1.5
+"""Of the coolings on all cells, so that the last takes a third of the time."""
+SHORTEST_REACH, CELLS_PER_REACH, LONGEST_REACH = 32, 3, 80
+"""Placements that a move may pass: more with more cells, since more of them lie between two that interfere."""
+FEWEST_TEMPERATURES, ANNEALING_STEP = 8, 3e-3
+"""Calls of one cooling, and the longest of them in seconds."""
+ANNEALING_CALL_SECONDS, SCAN_SECONDS, VECTOR_SECONDS = 2e-5, 1.5e-8, 8e-9
+"""Measured costs. The last two are for each placement that a scan passes."""
 
 _LANE = "uint16"
 _NO_GAP = np.iinfo(_LANE).max
@@ -33,12 +60,12 @@ def anneal_kernel() -> Callable[..., None]:
 
 
 def can_anneal(cells: int, placements: int) -> bool:
-    return width_for(cells + 1) * max(cells, placements) <= tuning.LARGEST_ANNEALING
+    return width_for(cells + 1) * max(cells, placements) <= LARGEST_ANNEALING
 
 
 def can_aim(network: Cells, span: int) -> bool:
     """Return whether annealing can take the holes within this span, which it lists color by color."""
-    is_narrow = span + _LIFT * network.longest < _ROOM and network.n * span <= tuning.LARGEST_ANNEALING
+    is_narrow = span + _LIFT * network.longest < _ROOM and network.n * span <= LARGEST_ANNEALING
     return is_narrow or not network.has_holes
 
 
@@ -80,7 +107,7 @@ class Annealing:
             longest=longest,
             lift=_LIFT * longest,
             allowance=1,
-            reach=min(tuning.LONGEST_REACH, tuning.SHORTEST_REACH + n // tuning.CELLS_PER_REACH),
+            reach=min(LONGEST_REACH, SHORTEST_REACH + n // CELLS_PER_REACH),
             rate=1.0,
             shortfall=shortfall,
             colors=aim + 1 if network.has_holes else 0,
@@ -96,7 +123,7 @@ class Annealing:
             random=random_state(int(rng.integers(2**31))),
         )
         scanned = total * min(self._chain.reach, total / 2)
-        self.sweep_seconds = scanned * (tuning.SCAN_SECONDS + tuning.VECTOR_SECONDS * width / LANES)
+        self.sweep_seconds = scanned * (SCAN_SECONDS + VECTOR_SECONDS * width / LANES)
 
     def _in_colors(self, counter: int) -> int:
         return (int(self._chain.counters[counter]) - 1) * self._unit + 1
@@ -121,25 +148,25 @@ class Annealing:
         below, above = chain.head[lanes].astype(np.int64) - 1, chain.tail[lanes].astype(np.int64) - chain.lift
         return 1 + below * self._unit, span - above * self._unit
 
-    def cool(self, sweeps: int, schedule: tuning.Schedule, goal: int) -> Steps:
+    def cool(self, sweeps: int, schedule: Schedule, goal: int) -> Steps:
         """Cool from hot to cold in this many sweeps, or until the span is within the goal."""
-        softness = schedule.softness * max(1.0, self._typical_gap / tuning.GAP_PER_SOFTNESS)
+        softness = schedule.softness * max(1.0, self._typical_gap / GAP_PER_SOFTNESS)
         self._chain = chain = self._chain._replace(rate=math.log2(math.e) / softness, allowance=math.ceil(softness))
-        per_step = max(1, min(sweeps // tuning.FEWEST_TEMPERATURES, int(tuning.ANNEALING_STEP / self.sweep_seconds)))
+        per_step = max(1, min(sweeps // FEWEST_TEMPERATURES, int(ANNEALING_STEP / self.sweep_seconds)))
         for done in range(0, sweeps, per_step):
             chain.leniency[:] = _QUANTILES ** (schedule.hot * (schedule.cold / schedule.hot) ** (done / sweeps))
             before = int(chain.counters[kernel.SWEEPS])
             anneal_kernel()(chain, per_step, (goal - 1) // self._unit + 1, self._stop)
-            yield tuning.ANNEALING_CALL_SECONDS + self.sweep_seconds * (int(chain.counters[kernel.SWEEPS]) - before)
+            yield ANNEALING_CALL_SECONDS + self.sweep_seconds * (int(chain.counters[kernel.SWEEPS]) - before)
             if self.span <= goal:
                 return
 
 
-def _rounds() -> Iterator[tuple[int, tuning.Schedule]]:
+def _rounds() -> Iterator[tuple[int, Schedule]]:
     sweeps = float(options().first_sweeps)
-    for schedule in cycle(tuning.SCHEDULES):
+    for schedule in cycle(SCHEDULES):
         yield int(sweeps), schedule
-        sweeps *= tuning.SWEEP_GROWTH
+        sweeps *= SWEEP_GROWTH
 
 
 def anneal_all(bounds: PlanBounds) -> Steps:

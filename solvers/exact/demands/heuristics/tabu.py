@@ -8,25 +8,39 @@ from numpy.typing import NDArray
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import random_state
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.heuristics import tabu_kernel as kernel
+from cdgp.solvers.exact.demands.heuristics.tabu_kernel import DECAY_DIVISOR, LEAST_WEIGHT, Gait
 from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps
 from cdgp.solvers.exact.shared.span_descent import descend_by_attempts
+
+LARGEST_TABU_TABLE = 12_000_000
+"""Cells times colors, at 8 bytes each."""
+LONGEST_TABU_GAP = 1000
+"""A move of the tabu search visits each color within a gap."""
+CAREFUL, ROAMING, ROAMING_SHARE = Gait(8, 0, 0, 400), Gait(1, 0, 3, 40), 0.85
+"""The first takes its tenure from the options. With holes, that share of the searches roams, which ends a color or two
+lower on hexagonal networks."""
+FADING_PERIOD, ENTRIES_FADED_PER_MOVE = 300, 100
+"""Moves until the wear is halved. With a large table it is more, so that this takes a small part of the time."""
+TABU_PLACEMENT_SECONDS = 2e-4
+"""The shortest attempt, for each placement: a few hundred moves."""
+TABU_STEP, TABU_CALL_SECONDS, TABU_WORK_SECONDS = 2e-3, 5e-5, 8e-10
+"""The length of a turn, and measured costs."""
 
 Plan = NDArray[np.bool_]
 """Which colors some cells have, with a row for each cell and a column for each color from 1."""
 
 
 def can_tabulate(cells: Cells, span: int) -> bool:
-    return cells.longest <= tuning.LONGEST_TABU_GAP and span * cells.n <= tuning.LARGEST_TABU_TABLE
+    return cells.longest <= LONGEST_TABU_GAP and span * cells.n <= LARGEST_TABU_TABLE
 
 
 def even_weights(cells: Cells) -> IntArray:
-    return np.full(cells.n, tuning.LEAST_WEIGHT, np.int64)
+    return np.full(cells.n, LEAST_WEIGHT, np.int64)
 
 
 class TabuSearch:
@@ -38,7 +52,7 @@ class TabuSearch:
         rng: np.random.Generator,
         weight: IntArray | None = None,
         repeats: int = 1,
-        gait: tuning.Gait | None = None,
+        gait: Gait | None = None,
     ) -> None:
         """Set up the search.
 
@@ -46,14 +60,14 @@ class TabuSearch:
         """
         self._cells, self.span, self._stop, self._charged = cells, span, stop, 0
         if gait is None:
-            is_roaming = cells.has_holes and rng.random() < tuning.ROAMING_SHARE
-            gait = tuning.ROAMING if is_roaming else tuning.CAREFUL._replace(tenure=options().tabu_tenure)
+            is_roaming = cells.has_holes and rng.random() < ROAMING_SHARE
+            gait = ROAMING if is_roaming else CAREFUL._replace(tenure=options().tabu_tenure)
         evicts, tabu_until = np.zeros((2, cells.n * span), np.int32)
         self._state = kernel.TabuState(
             span=span,
             is_cyclic=repeats > 1,
             gait=gait,
-            fading_period=max(tuning.FADING_PERIOD, len(evicts) // tuning.ENTRIES_FADED_PER_MOVE),
+            fading_period=max(FADING_PERIOD, len(evicts) // ENTRIES_FADED_PER_MOVE),
             separation=np.maximum(cells.separation, 1),
             missing=-(-cells.demand // repeats),
             weight=even_weights(cells) if weight is None else weight,
@@ -102,17 +116,17 @@ class TabuSearch:
         """Search until the effort is spent. Returns the colors of each cell in turn, or None if no plan was found."""
         state, counters = self._state, self._state.counters
         while effort > 0 and is_wanted() and counters[kernel.STEP] < kernel.LAST_STEP:
-            budget = int(min(tuning.TABU_STEP, effort) / tuning.TABU_WORK_SECONDS) + 1
+            budget = int(min(TABU_STEP, effort) / TABU_WORK_SECONDS) + 1
             if kernel.advance(self._cells.graph, state, budget, self._stop):
                 return np.asarray(np.flatnonzero(state.tabu_until == kernel.HELD) % self.span + 1)
             work, self._charged = int(counters[kernel.WORK]) - self._charged, int(counters[kernel.WORK])
-            effort -= (seconds := tuning.TABU_CALL_SECONDS + tuning.TABU_WORK_SECONDS * work)
+            effort -= (seconds := TABU_CALL_SECONDS + TABU_WORK_SECONDS * work)
             yield seconds
         return None
 
 
 def improve(bounds: PlanBounds, search: TabuSearch, length: float) -> Steps:
-    effort = length * tuning.TABU_PLACEMENT_SECONDS * bounds.cells.total
+    effort = length * TABU_PLACEMENT_SECONDS * bounds.cells.total
     if (colors := (yield from search.search(effort, lambda: bounds.is_open(search.span)))) is not None:
         bounds.offer_order(bounds.cells.owner[np.argsort(colors, kind="stable")])
     yield bounds.cells.packing_seconds
@@ -124,7 +138,7 @@ def tabu_downward(bounds: PlanBounds) -> Steps:
     weight = even_weights(cells)
 
     def attempt(span: int, length: float) -> Steps:
-        weight[:] = np.maximum(weight - weight // tuning.DECAY_DIVISOR, tuning.LEAST_WEIGHT)
+        weight[:] = np.maximum(weight - weight // DECAY_DIVISOR, LEAST_WEIGHT)
         search, best = TabuSearch(cells, span, bounds.run.stop_flag, rng, weight), bounds.colors
         search.start_from(cells.owner, best if rng.integers(2) or cells.has_holes else best.max() + 1 - best)
         return improve(bounds, search, length)

@@ -10,7 +10,21 @@ from typing import NamedTuple
 from cdgp.graphs.adjacency import Graph
 from cdgp.native.arrays import Bytes, Int32s, Ints, Words
 from cdgp.native.jit import as_int32, helper, kernel, random_below, routine, stopped, unchecked
-from cdgp.solvers.exact.demands.tuning import DECAY_DIVISOR, LEAST_WEIGHT, WEIGHT_PERIOD, Gait
+
+
+class Gait(NamedTuple):
+    cells_tried: int
+    """Of those that are short, in one move."""
+    tenure: int
+    """Moves, and up to as many more at random, before an evicted color may return."""
+    wear: int
+    """What a color costs more for each time that its cell takes it."""
+    decay_period: int
+    """Periods after which each weight loses a part."""
+
+
+LEAST_WEIGHT, WEIGHT_PERIOD, DECAY_DIVISOR = 10, 1000, 10
+"""A short cell gains a tenth of the least weight in each period. The last is the part that a weight loses."""
 
 STEP, SHORT_CELLS, WORK, COUNTERS = range(4)
 HELD = 2**31 - 1

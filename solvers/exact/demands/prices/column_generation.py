@@ -15,11 +15,32 @@ import numpy as np
 
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.prices.bellman_ford import UNSETTLED, Walks, cheapest_walks
 from cdgp.solvers.exact.demands.prices.sifting import cheap_part
 from cdgp.solvers.exact.demands.prices.state_graph import StateGraph
 from cdgp.solvers.exact.shared.linear_programs import add_column, new_program
+
+COLUMNS_PER_ROUND, COLUMNS_KEPT_PER_CELL = 8, 3
+"""More make each linear program slower, and save few rounds."""
+MOST_PRICING_ROUNDS, MOST_PASSES = 400, 300
+"""Column generation can stall. Both are several times what a large core needs."""
+PRICING_TOLERANCE = 2e-3
+"""In colors: too little to change a bound that is a simple fraction."""
+MANY_ARCS, LARGE_TOLERANCE = 50_000, 0.02
+"""From here on a round's passes cost more than its linear program, and the last hundredths take many rounds."""
+CAUTION, CAUTION_STEP = 0.6, 0.35
+"""The weight of the best prices beside the duals, which halves the passes. It falls while no new column turns up."""
+CHEAP_WALK, SIFTED_ROUNDS, MOST_SIFTINGS = 0.08, 40, 30
+"""Of the longest gap: walks up to this reduced cost hold a hundredth of the arcs. They are chosen anew after so many
+rounds, and at most so often."""
+SIFTING_STEPS = (0.999, 0.6, 0.3, 0.1)
+"""Parts of the way to the prices of the cheap arcs, tried in turn. The whole way could fail by rounding alone."""
+DUAL_MARGIN = 1e-9
+"""Relative: the error of the program's duals, by which they are lowered when plain rounding fails."""
+SIFTED_ARC_SECONDS = 2e-8
+"""Measured, to find the cheap arcs."""
+PRICING_CELL_SECONDS, ARC_SECONDS = 3e-5, 2.5e-9
+"""Measured costs: of each row of the program, and of an arc in a pass."""
 
 # Prices are mostly simple fractions, which these denominators keep exact.
 _SCALES = (720720 * 16, 720720, 27720, 2520, 60, 12, 2, 1)
@@ -105,8 +126,8 @@ class _Generation:
     def try_prices(self, graph: StateGraph, rounded: Floats, best: Prices | None) -> Trial:
         """Run Bellman-Ford under these prices, and add its columns. Returns the better prices and the outcome."""
         price, walks = np.clip(rounded, 0, self._longest * self.scale).astype(np.int64), self._walks
-        cycles, passes = cheapest_walks(graph, walks, price, self.scale, tuning.MOST_PASSES, self._stop)
-        yield tuning.PRICING_CELL_SECONDS * len(price) + tuning.ARC_SECONDS * (passes + 1) * len(graph.cell)
+        cycles, passes = cheapest_walks(graph, walks, price, self.scale, MOST_PASSES, self._stop)
+        yield PRICING_CELL_SECONDS * len(price) + ARC_SECONDS * (passes + 1) * len(graph.cell)
         if cycles == 0:
             total = int(price @ self._demand) + int(walks.potential[0])
             if best is None or total > best.total:
@@ -129,14 +150,14 @@ class _Generation:
             if (duals := self.duals(best, tolerance)) is None:
                 break
             scaled, known = (1 - caution) * duals + (caution * best.price if best else 0), len(self.master.columns)
-            rounded = np.floor(scaled * (1 - tuning.DUAL_MARGIN)) if rounds_down else np.rint(scaled)
+            rounded = np.floor(scaled * (1 - DUAL_MARGIN)) if rounds_down else np.rint(scaled)
             best, cycles = yield from self.try_prices(graph, rounded, best)
             if cycles == UNSETTLED:
                 break
             if len(self.master.columns) > known:
                 caution = usual_caution
             elif caution:
-                caution = max(0.0, caution - tuning.CAUTION_STEP)
+                caution = max(0.0, caution - CAUTION_STEP)
             elif rounds_down:
                 break
             else:
@@ -151,19 +172,19 @@ class _Generation:
         """
         best, _ = yield from self.try_prices(graph, np.floor(start * self.scale), None)
         best = best or (yield from self.try_prices(graph, 0 * start, None))[0]
-        for _ in range(tuning.MOST_SIFTINGS):
-            if best is None or self.duals(best, tuning.LARGE_TOLERANCE) is None:
+        for _ in range(MOST_SIFTINGS):
+            if best is None or self.duals(best, LARGE_TOLERANCE) is None:
                 break
-            dearest = int(tuning.CHEAP_WALK * self._longest.max() * self.scale)
+            dearest = int(CHEAP_WALK * self._longest.max() * self.scale)
             part = cheap_part(graph, best.price, best.potential, self.scale, dearest)
-            yield tuning.SIFTED_ARC_SECONDS * len(graph.cell)
-            aim = yield from self.converge(part, best, tuning.CAUTION, tuning.LARGE_TOLERANCE / 2, tuning.SIFTED_ROUNDS)
+            yield SIFTED_ARC_SECONDS * len(graph.cell)
+            aim = yield from self.converge(part, best, CAUTION, LARGE_TOLERANCE / 2, SIFTED_ROUNDS)
             if aim is not None and aim is not best and self.duals(None, 0) is not None:
                 best = yield from self._step_toward(graph, best, aim)
         return best
 
     def _step_toward(self, graph: StateGraph, best: Prices, aim: Prices) -> Pricing:
-        for step in tuning.SIFTING_STEPS:
+        for step in SIFTING_STEPS:
             between = best.price + step * (aim.price - best.price).astype(float)
             better, cycles = yield from self.try_prices(graph, between, best)
             if cycles == 0:
@@ -180,20 +201,20 @@ def best_prices(
     """
     generation = _Generation(graph.states, gap, demand, beat, stop)
     generation.master.add(known)
-    if len(graph.cell) > tuning.MANY_ARCS:
+    if len(graph.cell) > MANY_ARCS:
         best = yield from generation.sift(graph, start)
     else:
-        best = yield from generation.converge(graph, None, 0.0, tuning.PRICING_TOLERANCE, tuning.MOST_PRICING_ROUNDS)
+        best = yield from generation.converge(graph, None, 0.0, PRICING_TOLERANCE, MOST_PRICING_ROUNDS)
     return best and best._replace(tight=_tightest(list(generation.master.columns), best))
 
 
 def _room_for_walks(states: int, n: int) -> Walks:
     arc, onward, visit = np.empty((3, states), np.int32)
-    columns = np.empty(tuning.COLUMNS_PER_ROUND * (n + 1), np.int64)
-    return Walks(n, tuning.COLUMNS_PER_ROUND, np.empty(states, np.int64), arc, onward, visit, columns)
+    columns = np.empty(COLUMNS_PER_ROUND * (n + 1), np.int64)
+    return Walks(n, COLUMNS_PER_ROUND, np.empty(states, np.int64), arc, onward, visit, columns)
 
 
 def _tightest(columns: list[Column], prices: Prices) -> list[Column]:
     table = np.array([(column.cost, column.is_path, *column.uses) for column in columns], float)
     loss = table[:, 0] * prices.scale - table[:, 1] * prices.potential[0] - table[:, 2:] @ prices.price
-    return [columns[i] for i in np.argsort(loss, kind="stable")[: tuning.COLUMNS_KEPT_PER_CELL * len(prices.price)]]
+    return [columns[i] for i in np.argsort(loss, kind="stable")[: COLUMNS_KEPT_PER_CELL * len(prices.price)]]

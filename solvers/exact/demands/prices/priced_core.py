@@ -8,10 +8,16 @@ import numpy as np
 from cdgp.limits import MAX_DISTANCE
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.prices.column_generation import Column, Prices, best_prices, carried_over
 from cdgp.solvers.exact.demands.prices.state_graph import StateGraph, state_graph
+
+ARCS_PER_STATE = 12
+"""The room for arcs in a state graph. Few cells can go next in a state, so this seldom limits one."""
+GAP_LEVELS, SEPARATION_KEPT = (100, 24, 10), 0.7
+"""With too many states, gaps are first coarsened to these many levels. Then separations shrink by this factor."""
+CORE_SECONDS, STATE_CELL_SECONDS = 5e-4, 1e-7
+"""Measured costs: of setting up a core, and of each move of a state."""
 
 
 class Relaxation(NamedTuple):
@@ -44,12 +50,12 @@ def relaxations(network: Cells, cells: IntArray) -> Iterator[Relaxation]:
     """
     longest, unit = int(network.matrix(cells).max()), 1
     yield Relaxation()
-    for levels in tuning.GAP_LEVELS:
+    for levels in GAP_LEVELS:
         if longest > levels:
             unit = -(-longest // levels)
             yield Relaxation(unit)
     separation = longest // unit
-    while (separation := int(separation * tuning.SEPARATION_KEPT)) > 0:
+    while (separation := int(separation * SEPARATION_KEPT)) > 0:
         yield Relaxation(unit, separation)
     yield Relaxation(is_level=True)
 
@@ -102,8 +108,8 @@ def priced(
     The columns and prices of a core `like` it save rounds.
     """
     gap, demand = relaxation.apply(network, cells)
-    graph = state_graph(gap, most_states, tuning.ARCS_PER_STATE * most_states + len(cells), stop)
-    yield tuning.CORE_SECONDS + tuning.STATE_CELL_SECONDS * len(cells) * (graph.states if graph else most_states // 3)
+    graph = state_graph(gap, most_states, ARCS_PER_STATE * most_states + len(cells), stop)
+    yield CORE_SECONDS + STATE_CELL_SECONDS * len(cells) * (graph.states if graph else most_states // 3)
     if graph is None:
         raise TooManyStates
     known, start = like.start_for(cells) if like and like.relaxation == relaxation else ([], np.zeros(len(cells)))

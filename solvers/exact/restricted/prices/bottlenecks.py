@@ -16,13 +16,32 @@ from cdgp.problem.color_lists import band_of
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands.cores import candidates
 from cdgp.solvers.exact.demands.holes import palette_within, permitted_table
-from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, TooManyStates, relaxations
-from cdgp.solvers.exact.demands.tuning import CORE_SECONDS
+from cdgp.solvers.exact.demands.prices.priced_core import CORE_SECONDS, Relaxation, TooManyStates, relaxations
 from cdgp.solvers.exact.options import options
-from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.listed import ListedBounds
-from cdgp.solvers.exact.restricted.prices.column_generation import Gaps, ListCore, priced_within
+from cdgp.solvers.exact.restricted.prices.column_generation import (
+    FIRST_STATES,
+    LARGEST_TABLE,
+    STATES_GROWTH,
+    WIDEST_PRICED_SPAN,
+    Gaps,
+    ListCore,
+    priced_within,
+)
 from cdgp.solvers.exact.shared.scheduler import Steps
+
+PROMISING_FIT, LEAST_ROOM = 1.15, 0.01
+"""A core with a higher fit than the first is dropped. The second keeps divisions by a share finite."""
+FIRST_ADDED, MOST_ADDED = 3, 9
+"""Cells that may join a core at once, which is one more after each failure."""
+SAME_ROOM = 0.03
+"""In colors. A larger core with the same room is kept: it leads on to tighter ones, and guides replanning better."""
+UNION_SHARE = 0.7
+"""Of the tries, that share unites a core with others. On hexagonal networks they give most last colors."""
+DEAR_PRICE, SEPARATION_KEPT, SHORTEST_SEPARATION = 0.6, 0.8, 2
+"""With too many states, cells below this part of the highest price lose some separation, down to one that is free."""
+FAILURE_COLORS, FAILURES_OF_A_PARENT = 0.3, 4
+"""A failure counts as so many colors to spare. A core that has been outdone counts as having failed so often."""
 
 Pricing = Generator[float, None, ListCore | None]
 
@@ -68,42 +87,40 @@ class ListBottlenecks:
     def tight_cores(self) -> list[tuple[IntArray, IntArray]]:
         """Return the cells and prices of all cores, by their room. Another thread may call this."""
         cores = [own.core for own in tuple(self._pool)]
-        cores.sort(key=lambda core: self._colors_to_spare(core) - tuning.SAME_ROOM * len(core.priced_cells))
+        cores.sort(key=lambda core: self._colors_to_spare(core) - SAME_ROOM * len(core.priced_cells))
         return [(core.cells, core.price) for core in cores]
 
     def _is_narrow(self) -> bool:
-        return self._bounds.lower <= tuning.WIDEST_PRICED_SPAN and not self._bounds.closed
+        return self._bounds.lower <= WIDEST_PRICED_SPAN and not self._bounds.closed
 
     def _starts(self) -> Iterator[IntArray]:
         """Yield fresh cores, first where the load is highest for the colors that are permitted."""
-        network, span = self._network, min(self._bounds.lower, tuning.LARGEST_TABLE // self._network.n + 1)
+        network, span = self._network, min(self._bounds.lower, LARGEST_TABLE // self._network.n + 1)
         room = permitted_table(network.holes, np.arange(network.n), span).mean(axis=1)
-        yield from candidates.starts(network, network.load / np.maximum(room, tuning.LEAST_ROOM), MAX_WALK_CELLS)
+        yield from candidates.starts(network, network.load / np.maximum(room, LEAST_ROOM), MAX_WALK_CELLS)
 
     def _enter(self, cells: IntArray) -> Steps:
         yield self._network.pass_seconds
-        if len(cells) and (core := (yield from self._price(cells, tuning.FIRST_STATES, tuning.PROMISING_FIT, None))):
+        if len(cells) and (core := (yield from self._price(cells, FIRST_STATES, PROMISING_FIT, None))):
             self._pool.append(_Candidate(core))
 
     def _colors_to_spare(self, core: ListCore) -> float:
         """Estimate how many colors the core leaves unused within the lower bound."""
-        return self._bounds.lower - core.span / max(core.fit, tuning.LEAST_ROOM)
+        return self._bounds.lower - core.span / max(core.fit, LEAST_ROOM)
 
     def _improve_best(self) -> Steps:
-        best = min(self._pool, key=lambda own: self._colors_to_spare(own.core) + tuning.FAILURE_COLORS * own.failures)
+        best = min(self._pool, key=lambda own: self._colors_to_spare(own.core) + FAILURE_COLORS * own.failures)
         core, is_stale = best.core, best.core.span < self._bounds.lower
-        most_states = min(
-            options().most_states, int(tuning.FIRST_STATES * tuning.STATES_GROWTH ** min(best.failures, 99))
-        )
+        most_states = min(options().most_states, int(FIRST_STATES * STATES_GROWTH ** min(best.failures, 99)))
         yield CORE_SECONDS + self._network.pass_seconds
         if is_stale:
-            better = yield from self._price(core.cells, options().most_states, tuning.PROMISING_FIT, core)
+            better = yield from self._price(core.cells, options().most_states, PROMISING_FIT, core)
             self._pool.remove(best)
         else:
-            cells, margin = self._larger(best)[:MAX_WALK_CELLS], tuning.SAME_ROOM / core.span
+            cells, margin = self._larger(best)[:MAX_WALK_CELLS], SAME_ROOM / core.span
             better = yield from self._price(cells, most_states, max(core.fit + margin, 1), core)
             has_gained = better is not None and (better.refuted or better.fit < core.fit - margin)
-            best.failures += tuning.FAILURES_OF_A_PARENT if has_gained else 1
+            best.failures += FAILURES_OF_A_PARENT if has_gained else 1
         if better is not None and not any(self._is_same(better, own.core) for own in self._pool):
             self._pool.append(_Candidate(better))
         if self._pool:
@@ -112,12 +129,12 @@ class ListBottlenecks:
     def _larger(self, best: _Candidate) -> IntArray:
         """Return the priced cells of a core with more: those of other tight cores, or some that are strongly tied."""
         core, rng = best.core, self._rng
-        if rng.random() < tuning.UNION_SHARE:
+        if rng.random() < UNION_SHARE:
             others = [(own.core.priced_cells, self._colors_to_spare(own.core)) for own in self._pool]
             cells = candidates.united(core.priced_cells, others, rng)
             if len(cells) > len(core.priced_cells):
                 return cells
-        count = 1 + int(rng.integers(min(tuning.FIRST_ADDED + best.failures, tuning.MOST_ADDED)))
+        count = 1 + int(rng.integers(min(FIRST_ADDED + best.failures, MOST_ADDED)))
         return candidates.with_more(self._network, core.cells, core.price, count, rng)
 
     @staticmethod
@@ -151,13 +168,13 @@ class ListBottlenecks:
     def _shortened(self, cells: IntArray, priced: IntArray, price: Floats) -> Iterator[Gaps]:
         """Yield the true gaps, and then ever shorter separations for all cells but those with a high price."""
         gap, demand = Relaxation().apply(self._network, cells)
-        is_dear = np.isin(cells, priced[price > tuning.DEAR_PRICE * price.max()])
-        longest = max(int(gap.diagonal().max()), tuning.SHORTEST_SEPARATION)
-        while longest >= tuning.SHORTEST_SEPARATION:
+        is_dear = np.isin(cells, priced[price > DEAR_PRICE * price.max()])
+        longest = max(int(gap.diagonal().max()), SHORTEST_SEPARATION)
+        while longest >= SHORTEST_SEPARATION:
             shortened = gap.copy()
             np.fill_diagonal(shortened, np.where(is_dear, gap.diagonal(), np.minimum(gap.diagonal(), longest)))
             yield Gaps(1, shortened, demand)
-            longest = int(longest * tuning.SEPARATION_KEPT)
+            longest = int(longest * SEPARATION_KEPT)
 
     def _prove(self, core: ListCore) -> None:
         bounds, worth = self._bounds, core.price * core.gaps.demand

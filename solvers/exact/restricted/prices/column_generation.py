@@ -14,12 +14,25 @@ from cdgp.native.jit import random_state
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands.holes import permitted_table
 from cdgp.solvers.exact.demands.prices.column_generation import carried_over
-from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
+from cdgp.solvers.exact.demands.prices.priced_core import CORE_SECONDS, STATE_CELL_SECONDS, TooManyStates
 from cdgp.solvers.exact.demands.prices.walks import STOPPED, Automaton, Earnings, automaton_of, richest_walk
-from cdgp.solvers.exact.demands.tuning import CORE_SECONDS, STATE_CELL_SECONDS
-from cdgp.solvers.exact.restricted import tuning
 from cdgp.solvers.exact.restricted.listed import ListedBounds
 from cdgp.solvers.exact.shared.linear_programs import add_column, new_program
+
+WIDEST_PRICED_SPAN, LARGEST_TABLE = 200_000, 16_000_000
+"""Colors; and colors times states, at 8 bytes each."""
+FIRST_STATES, STATES_GROWTH, ARCS_PER_STATE = 3000, 1.3, 12
+"""A cluster of eight mostly has fewer states than the first. The limit of a core grows with each of its failures."""
+HORIZON = 2
+"""Times the span, for how far prices that refute it are followed."""
+MOST_ROUNDS, TOLERANCE, COLUMNS_KEPT_PER_CELL = 300, 0.02, 3
+"""Column generation can stall. The tolerance is in colors, too little to change which core is best."""
+COSTLY_ROUND, CAUTION, FAINT_PRICE = 500_000, 0.6, 0.02
+"""Arcs times colors from which prices are smoothed; the weight of the best; and the part of the highest that is 0."""
+LEEWAYS = (0, 0.001, 0.02, 0.05, 0.1, 0.3)
+"""Of the walks that are traced in a round, in mean prices."""
+ARC_SECONDS, ROUND_CELL_SECONDS = 7e-10, 4e-5
+"""Measured costs of a round: for each arc and color, and for each cell."""
 
 Column = tuple[int, ...]
 """How often a walk places each cell."""
@@ -105,7 +118,7 @@ def priced_within(
         return None
     price, fit, refuted = found
     columns = sorted(master.columns, key=lambda column: -int(price @ column))
-    del columns[tuning.COLUMNS_KEPT_PER_CELL * len(cells) :]
+    del columns[COLUMNS_KEPT_PER_CELL * len(cells) :]
     return ListCore(cells, gaps, span, price, fit, refuted * gaps.unit, columns)
 
 
@@ -114,14 +127,14 @@ def _tables_for(
 ) -> Generator[float, None, tuple[Automaton, Earnings]]:
     """Return the automaton of these cells, and room for its walks within the span. Raises TooManyStates."""
     permitted, rows = _permitted_sets(bounds, cells, gaps.unit, span), -(-span // gaps.unit)
-    most_states = max(1, min(most_states, tuning.LARGEST_TABLE // rows))
-    most_arcs = tuning.ARCS_PER_STATE * most_states + len(cells)
+    most_states = max(1, min(most_states, LARGEST_TABLE // rows))
+    most_arcs = ARCS_PER_STATE * most_states + len(cells)
     automaton = automaton_of(gaps.gap, most_states, most_arcs, bounds.run.stop_flag)
     yield CORE_SECONDS + STATE_CELL_SECONDS * (len(automaton.target) if automaton else most_states)
     if automaton is None:
         raise TooManyStates
     gain, table = np.empty(len(automaton.target), np.int64), np.empty((rows + 3) * automaton.states, np.int64)
-    leeway = (np.array(tuning.LEEWAYS) * _COST / gaps.demand.sum()).astype(np.int64)
+    leeway = (np.array(LEEWAYS) * _COST / gaps.demand.sum()).astype(np.int64)
     uses, random = np.empty(len(leeway) * len(cells), np.int64), random_state(bounds.run.seed)
     return automaton, Earnings(rows, permitted, gain, table, gaps.demand, leeway, uses, random)
 
@@ -132,7 +145,7 @@ def _permitted_sets(bounds: ListedBounds, cells: IntArray, unit: int, span: int)
     It goes on past the span, as far as one set of prices is likely to refute.
     """
     # A unit is refuted as a whole, so the horizon must not cut the last one short.
-    horizon = -(-max(span, min(bounds.upper - 1, tuning.HORIZON * span)) // unit) * unit
+    horizon = -(-max(span, min(bounds.upper - 1, HORIZON * span)) // unit) * unit
     table = permitted_table(bounds.cells.holes, cells, horizon)
     by_unit = np.logical_or.reduceat(table, np.arange(0, horizon, unit), axis=1)
     return np.asarray((1 << np.arange(len(cells))) @ by_unit)
@@ -146,21 +159,21 @@ def _generate(
     The duals swing wildly, so where rounds are costly, the prices that are tried lie nearer to the best so far.
     """
     demand, work = earnings.demand, earnings.rows * len(automaton.target)
-    usual_caution = caution = tuning.CAUTION if work > tuning.COSTLY_ROUND else 0.0
+    usual_caution = caution = CAUTION if work > COSTLY_ROUND else 0.0
     best: tuple[IntArray, float, int] | None = None
-    for _ in range(tuning.MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS):
         solution = master.solve() if master.columns else (-1.0, np.ones(len(demand)))
         if solution is None or solution[0] > beat - _ROUNDING:
             return None
-        if best is not None and (best[1] - solution[0]) * earnings.rows < tuning.TOLERANCE:
+        if best is not None and (best[1] - solution[0]) * earnings.rows < TOLERANCE:
             break
         trial = solution[1] * (_COST / max(float(solution[1] @ demand), _ROUNDING))
         if best is not None and caution:
             trial += caution * (best[0] - trial)
-            trial[trial < tuning.FAINT_PRICE * trial.max()] = 0
+            trial[trial < FAINT_PRICE * trial.max()] = 0
         cost = int((price := np.rint(trial).astype(np.int64)) @ demand)
         refuted = richest_walk(automaton, earnings, price, cost, bounds.run.stop_flag)
-        yield tuning.ROUND_CELL_SECONDS * len(demand) + tuning.ARC_SECONDS * work
+        yield ROUND_CELL_SECONDS * len(demand) + ARC_SECONDS * work
         if refuted == STOPPED or cost == 0:
             return None
         walks = earnings.uses.reshape(-1, len(demand))

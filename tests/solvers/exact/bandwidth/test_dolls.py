@@ -9,7 +9,7 @@ from exact_support import GO, assert_strategy_is_sound, near_clique, reduced
 
 import cdgp
 from cdgp.run.run import Run, Settings
-from cdgp.solvers.exact.bandwidth.dolls import tuning
+from cdgp.solvers.exact.bandwidth.dolls import prices, runs, table
 from cdgp.solvers.exact.bandwidth.dolls.orders import Orders
 from cdgp.solvers.exact.bandwidth.dolls.strategy import russian_dolls
 from cdgp.solvers.exact.bandwidth.dolls.table import Dolls
@@ -28,21 +28,21 @@ def cases(count):
     """Any prices must do, so they are drawn at random."""
     for seed in range(count):
         matrix = near_clique(seed, 3 + seed % 4, [3, 9, 10**12][seed % 3]).to_matrix()
-        most = [1, tuning.SCALE * int(matrix.max()) // 2 + 1][seed % 5 > 0]
+        most = [1, table.SCALE * int(matrix.max()) // 2 + 1][seed % 5 > 0]
         yield matrix, np.random.default_rng(seed).integers(1 - most, most, len(matrix))
 
 
 @pytest.mark.kernels
 @pytest.mark.parametrize("nodes", [2, 10**5])
 def test_the_table_is_exact_where_it_was_searched_and_a_bound_beyond(monkeypatch, nodes):
-    monkeypatch.setattr(tuning, "NODES_PER_STEP", nodes)
+    monkeypatch.setattr(runs, "NODES_PER_STEP", nodes)
     for matrix, price in cases(60):
         list((dolls := Dolls(matrix, price, GO)).fill())
         for k in range(2, dolls.n + 1):
             least = {}
             for run in permutations(range(dolls.n), k):
                 paid = sum(int(price[v]) for v in run[1:] + run[:-1])
-                least[run[0]] = min(least.get(run[0], 2**62), tuning.SCALE * colors_of(matrix.tolist(), run)[-1] - paid)
+                least[run[0]] = min(least.get(run[0], 2**62), table.SCALE * colors_of(matrix.tolist(), run)[-1] - paid)
             assert (dolls.least[k] <= list(least.values())).all()
             assert k > dolls.depth or dolls.least[k].tolist() == list(least.values())
 
@@ -65,7 +65,7 @@ def on_core(problem, core):
 
 
 def test_the_strategy_alone_on_the_whole_graph_and_on_a_core(monkeypatch):
-    monkeypatch.setattr(tuning, "BALANCING_ROUNDS", 2)
+    monkeypatch.setattr(prices, "BALANCING_ROUNDS", 2)
     for seed in range(4):
         instance = near_clique(seed, 8, 9)
         assert_strategy_is_sound(lambda p: on_core(p, np.arange(p.n)[::-1]), instance, 10**6, closes=True)
@@ -73,8 +73,8 @@ def test_the_strategy_alone_on_the_whole_graph_and_on_a_core(monkeypatch):
 
 
 def test_threads_that_share_the_search_reach_the_optimum_and_pass_it_nowhere(monkeypatch):
-    monkeypatch.setattr(tuning, "BALANCING_ROUNDS", 0)
-    monkeypatch.setattr(tuning, "NODES_PER_STEP", 50)
+    monkeypatch.setattr(prices, "BALANCING_ROUNDS", 0)
+    monkeypatch.setattr(runs, "NODES_PER_STEP", 50)
     for seed in range(8):
         problem = reduced(instance := near_clique(seed, 11, 9))
         run, subtrees = Run(instance, Settings(600, threads=4)), Subtrees()

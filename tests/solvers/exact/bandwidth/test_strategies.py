@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import instances, optimum
 
 from cdgp.graphs.adjacency import graph_of
-from cdgp.solvers.exact.bandwidth import cliques, core_growth, first_fit, orders, tuning
+from cdgp.solvers.exact.bandwidth import cliques, core_growth, first_fit, orders
 from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.shared.outcomes import UNDECIDED
@@ -48,7 +48,7 @@ def test_a_clique_takes_the_first_colors_only_where_colors_are_interchangeable()
 def test_neither_an_unfinished_enumeration_nor_a_failed_box_refutes(monkeypatch, set_options, nodes):
     monkeypatch.setattr(driver.ColorSearch, "search", lambda self, conflicts: UNDECIDED)
     monkeypatch.setattr(driver.ColorSearch, "spent", lambda self: 0.01)
-    monkeypatch.setattr(tuning, "NODES_PER_STEP", nodes)
+    monkeypatch.setattr(orders, "NODES_PER_STEP", nodes)
     monkeypatch.setattr(orders.OrderSearch, "spent", lambda self: 0.01)
     set_options(first_core=4)
     for seed in range(6):
@@ -66,7 +66,7 @@ def test_an_inherited_enumeration_refutes_only_the_new_span(monkeypatch, set_opt
 @pytest.mark.kernels
 @pytest.mark.parametrize("nodes", [3, 50_000])
 def test_a_growing_core_alone(monkeypatch, nodes):
-    monkeypatch.setattr(tuning, "NODES_PER_STEP", nodes)
+    monkeypatch.setattr(orders, "NODES_PER_STEP", nodes)
     for seed in range(8):
         assert_strategy_is_sound(
             lambda p: core_growth.grow_core(p, np.arange(3), 2**20), dense(seed), 10**6, closes=True

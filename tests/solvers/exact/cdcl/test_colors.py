@@ -7,17 +7,16 @@ from exact_support import GO, dense
 import cdgp
 from cdgp import generate
 from cdgp.graphs.adjacency import graph_of
-from cdgp.solvers.exact.cdcl import tuning
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.colors.boxes import boxes_around
 from cdgp.solvers.exact.cdcl.counters import NEXT_REDUCE
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 
 
-@pytest.mark.parametrize("arena", [2**12, tuning.ARENA])
+@pytest.mark.parametrize("arena", [2**12, driver.ARENA_WORDS])
 @pytest.mark.kernels
 def test_clause_learning_against_sat(monkeypatch, arena):
-    monkeypatch.setattr(tuning, "ARENA", arena)
+    monkeypatch.setattr(driver, "ARENA_WORDS", arena)
     for seed in range(40):
         instance = generate.random_graph(n := 8 + seed % 12, edges=3 * n, max_distance=1 + seed % 8, seed=seed)
         best, everyone = cdgp.solve(instance, "sat").span, np.arange(n)

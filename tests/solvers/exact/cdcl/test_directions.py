@@ -17,7 +17,7 @@ from cdgp.graphs.adjacency import graph_of
 from cdgp.run.run import Run, Settings
 from cdgp.solvers.exact.bandwidth import cdcl_strategies
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
-from cdgp.solvers.exact.cdcl import tuning
+from cdgp.solvers.exact.cdcl.directions import driver
 from cdgp.solvers.exact.cdcl.directions.driver import DirectionSearch
 from cdgp.solvers.exact.proving.nogoods import prove_by_directions
 from cdgp.solvers.exact.shared.bounds import Scaled
@@ -49,10 +49,10 @@ def test_directions_against_brute_force(instance):
     assert_directions_find(instance, optimum(instance))
 
 
-@pytest.mark.parametrize("arena", [2**9, tuning.DIRECTION_ARENA])
+@pytest.mark.parametrize("arena", [2**9, driver.DIRECTION_ARENA])
 @pytest.mark.kernels
 def test_directions_against_cpsat(monkeypatch, arena):
-    monkeypatch.setattr(tuning, "DIRECTION_ARENA", arena)
+    monkeypatch.setattr(driver, "DIRECTION_ARENA", arena)
     for seed in range(40):
         n, longest = 9 + seed % 10, [2, 9, 100, 10**6][seed % 4]
         instance = generate.random_graph(n, edges=3 * n, max_distance=longest, seed=seed)
@@ -85,7 +85,7 @@ def test_the_nogood_of_a_cycle_is_the_whole_cycle(n):
 
 
 def test_each_nogood_follows_by_the_checkers_propagation(monkeypatch):
-    monkeypatch.setattr(tuning, "DIRECTION_ARENA", 2**9)
+    monkeypatch.setattr(driver, "DIRECTION_ARENA", 2**9)
     narrow = [generate.random_graph(12, edges=45, max_distance=2 + seed % 4, seed=seed) for seed in range(20)]
     for instance in [*narrow, *map(short_and_long, range(20))]:
         proof = proof_by(prove_by_directions, instance, cdgp.solve(instance).span)
@@ -94,7 +94,7 @@ def test_each_nogood_follows_by_the_checkers_propagation(monkeypatch):
 
 @pytest.mark.kernels
 def test_a_search_without_room_for_events_claims_nothing(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_EVENTS", 3)
+    monkeypatch.setattr(driver, "MOST_EVENTS", 3)
     instance = generate.random_graph(12, edges=30)
     assert finish(DirectionSearch(12, instance.edges, 1000, GO)) == OUT_OF_ROOM
 

@@ -12,7 +12,6 @@ import cdgp
 from cdgp.limits import MAX_DISTANCE
 from cdgp.run.run import Run, Settings, findings_of
 from cdgp.solvers.exact import mingeq
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cores import copies, extend, refute
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, tabu
@@ -65,7 +64,7 @@ class EachEngine:
             core = core_of(bounds)
             free = core.prices._replace(price=0 * core.prices.price, potential=0 * core.prices.potential)
             for prices, bits in ((core.prices, slot_bits), (free, 20)):
-                monkeypatch.setattr(tuning, "MOST_SLOT_BITS", bits)
+                monkeypatch.setattr(refute, "MOST_SLOT_BITS", bits)
                 for span, expected in ((best - 1, EXHAUSTED), (best, COLORED)):
                     search = refute.CountingSearch(core._replace(prices=prices), span, 10**6, bounds.run.stop_flag)
                     assert finished(search.search(), bounds.run) == expected
@@ -126,7 +125,7 @@ def test_rows_wider_than_a_vector():
     bounds = started(cdgp.Instance.from_edges(edges, demands=3))
     assert core_of(bounds).bound == 120
     search = annealing.Annealing(bounds, np.arange(40), np.arange(120) * 7 % 120, np.random.default_rng(0), 0)
-    list(search.cool(50, tuning.CORE_SCHEDULE, goal=0))
+    list(search.cool(50, annealing.CORE_SCHEDULE, goal=0))
     assert search.best_span == bounds.offer_order(search.best_order).max() <= 122
 
 
@@ -170,7 +169,8 @@ def test_one_seed_gives_one_run():
 
 
 def test_a_large_network_needs_no_copies(monkeypatch):
-    monkeypatch.setattr(tuning, "MOST_EXPANDED_EDGES", 0)
+    for module in (mingeq, extend):
+        monkeypatch.setattr(module, "MOST_EXPANDED_EDGES", 0)
     result = solved_until(hexagons(8, 200), lambda lower, span: lower > 1600 and span < 2800)
     assert result.lower_bound > 1600 and result.span < 2800
 
@@ -199,7 +199,7 @@ def test_annealing_untangles_a_tour_by_reversals():
     for seed in range(5):
         rng = np.random.default_rng(seed)
         chain = annealing.Annealing(bounds, np.arange(60), rng.permutation(60), rng, bounds.upper)
-        list(chain.cool(60, tuning.CORE_SCHEDULE, goal=0))
+        list(chain.cool(60, annealing.CORE_SCHEDULE, goal=0))
         assert chain.best_span <= 1.1 * (1 + 59 * matrix[0, 1])
 
 

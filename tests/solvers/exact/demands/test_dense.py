@@ -10,18 +10,19 @@ from exact_support import started
 import cdgp
 from cdgp import generate
 from cdgp.run.result import Evidence
-from cdgp.solvers.exact.demands import tuning
+from cdgp.solvers.exact import mingeq
 from cdgp.solvers.exact.demands.cores import candidates, grow
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.cores.grow import tighten
+from cdgp.solvers.exact.demands.prices import column_generation
 from cdgp.solvers.exact.demands.prices.priced_core import Relaxation, priced
 from cdgp.solvers.exact.proving.task import finished
 from cdgp.solvers.exact.shared.scheduler import within
 
 
-@pytest.mark.parametrize("many_arcs", [0, tuning.MANY_ARCS])
+@pytest.mark.parametrize("many_arcs", [0, column_generation.MANY_ARCS])
 def test_tightening_reaches_each_optimum_and_passes_none(monkeypatch, many_arcs):
-    monkeypatch.setattr(tuning, "MANY_ARCS", many_arcs)
+    monkeypatch.setattr(column_generation, "MANY_ARCS", many_arcs)
     counted = 0
     for seed in range(12):
         bounds = started(instance := generate.geometric(14, radius=0.7, max_distance=3 + seed % 7, seed=seed))
@@ -42,7 +43,7 @@ def test_the_heaviest_subgraph_may_leave_its_seed():
 
 def test_tightening_does_not_repeat_itself_at_the_limit_of_states(monkeypatch, set_options):
     set_options(most_states=1000, most_nodes=200_000)
-    monkeypatch.setattr(tuning, "FIRST_TIGHTENING_NODES", 200_000)
+    monkeypatch.setattr(grow, "FIRST_TIGHTENING_NODES", 200_000)
     bounds, tried = started(generate.geometric(90, seed=4)), []
     list(within(0.05, Bottlenecks(bounds).steps()))
 
@@ -70,6 +71,6 @@ def test_the_whole_portfolio_with_them_in_the_lead(monkeypatch, threads):
     instances = [generate.geometric(30 + seed, radius=0.45, seed=seed) for seed in range(5)]
     optima = [cdgp.solve(instance).span for instance in instances]
     for name in ("SINGLE_HEAD_START", "NARROW_GAP_DELAY"):
-        monkeypatch.setattr(tuning, name, 0)
+        monkeypatch.setattr(mingeq, name, 0)
     results = [cdgp.solve(instance, "auto[guided=0.05]", threads=threads) for instance in instances]
     assert [(result.status, result.span) for result in results] == [("optimal", span) for span in optima]

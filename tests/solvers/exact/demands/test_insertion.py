@@ -5,9 +5,9 @@ from exact_support import plan_bounds, started
 
 import cdgp
 from cdgp import generate
+from cdgp.solvers.exact.demands.cores.extend import WANDERING
 from cdgp.solvers.exact.demands.cores.insertion import PlannedOrder
 from cdgp.solvers.exact.demands.heuristics.annealing import Annealing
-from cdgp.solvers.exact.demands.tuning import WANDERING
 
 
 def packed_span(gaps, order):

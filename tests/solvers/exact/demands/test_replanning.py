@@ -9,11 +9,10 @@ from support import by_colors, listed_network
 
 import cdgp
 from cdgp.run.run import Run, Settings, findings_of
-from cdgp.solvers.exact.demands import tuning
 from cdgp.solvers.exact.demands.cores.candidates import united
-from cdgp.solvers.exact.demands.heuristics import greedy
+from cdgp.solvers.exact.demands.heuristics import greedy, tabu, tabu_kernel
 from cdgp.solvers.exact.demands.heuristics.beam import BeamSearch
-from cdgp.solvers.exact.demands.heuristics.replanning import _Replanning, replan_cores
+from cdgp.solvers.exact.demands.heuristics.replanning import RESERVED_DIVISOR, _Replanning, replan_cores
 from cdgp.solvers.exact.demands.heuristics.tabu import TabuSearch
 from cdgp.solvers.exact.demands.prices.priced_core import TooManyStates
 from cdgp.solvers.exact.proving.task import finished
@@ -98,9 +97,7 @@ def test_a_reservation_outlasts_its_placement():
     weight = np.array([10, 10])
 
     def started(cells, colors):
-        search = TabuSearch(
-            bounds.cells, 4, bounds.run.stop_flag, np.random.default_rng(0), weight, gait=tuning.CAREFUL
-        )
+        search = TabuSearch(bounds.cells, 4, bounds.run.stop_flag, np.random.default_rng(0), weight, gait=tabu.CAREFUL)
         search.start_from(cells, colors)
         return search
 
@@ -143,7 +140,7 @@ def test_a_round_starts_with_the_present_weights_and_reserves_the_colors_of_heav
     def checked(search):
         cells, colors = np.nonzero(search.plan())
         (anew := replanning._new_search()).start_from(cells, colors + 1)
-        anew.reserve(toll := (replanning._weight - tuning.LEAST_WEIGHT) // tuning.RESERVED_DIVISOR)
+        anew.reserve(toll := (replanning._weight - tabu_kernel.LEAST_WEIGHT) // RESERVED_DIVISOR)
         agreed.append(toll.all() and np.array_equal(anew.evictions(), search.evictions()))
         return fullest_plan(search)
 

@@ -10,7 +10,7 @@ from support import optimum
 import cdgp
 from cdgp import generate
 from cdgp.native.jit import random_state
-from cdgp.solvers.exact.equality import bitsets, shape, tuning
+from cdgp.solvers.exact.equality import bitsets, pieces, shape, spans
 from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
 
 
@@ -29,8 +29,8 @@ def cactus(seed, blocks, longest, sizes=(2, 3, 3, 4, 5)):
     ("limit", "value"), [("MOST_PATTERNS", 2), ("MOST_PATTERNS", 256), ("MOST_PARTIAL_PATTERNS", 4)]
 )
 def test_hanging_blocks_agree_with_brute_force(monkeypatch, tmp_path, limit, value):
-    monkeypatch.setattr(tuning, limit, value)
-    monkeypatch.setattr(tuning, "MOST_BITSET_WORDS", 0)
+    monkeypatch.setattr(pieces, limit, value)
+    monkeypatch.setattr(spans, "MOST_BITSET_WORDS", 0)
     for seed in range(40):
         instance = cactus(seed, 4, [4, 30, 10**6][seed % 3], sizes=(2, 3, 3, 4))
         result = cdgp.solve(instance, "bpb-exact")

@@ -15,7 +15,7 @@ from cdgp.problem.color_bound import highest_color_needed
 from cdgp.run.run import Run, Settings, findings_of
 from cdgp.solvers.auto.fallbacks import fit_greedily
 from cdgp.solvers.engines.cpsat.backend import CpSat
-from cdgp.solvers.exact.cdcl import tuning as cdcl_tuning
+from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.restricted import cdcl_strategy, minimal_conflict, relaxation
 from cdgp.solvers.exact.restricted.bounds import RestrictedBounds
 from cdgp.solvers.exact.restricted.listed import listed_bounds
@@ -85,7 +85,7 @@ def test_holes_are_learned_from_as_the_sat_solver_would():
 
 
 def test_cp_sat_takes_over_where_the_span_is_too_wide(monkeypatch):
-    monkeypatch.setattr(cdcl_tuning, "WIDEST_LEARNING", 2)
+    monkeypatch.setattr(driver, "WIDEST_LEARNING", 2)
     for instance, best in map(case, range(40)):
         assert_settles(instance, best, cdgp.solve(instance))
 
@@ -118,7 +118,7 @@ def test_a_conflict_is_infeasible_and_no_part_of_it_is():
 
 
 def test_an_explanation_that_is_cut_short_still_holds(monkeypatch):
-    monkeypatch.setattr(minimal_conflict.tuning, "SHARE_OF_TIME_LEFT", 0)
+    monkeypatch.setattr(minimal_conflict, "SHARE_OF_TIME_LEFT", 0)
     result = cdgp.solve(LINKS, max_color=260)
     assert result.proven and not result.evidence.is_minimal
     assert (
