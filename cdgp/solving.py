@@ -16,7 +16,7 @@ from cdgp.problem.costs import payments_of
 from cdgp.problem.evaluate import plan_of
 from cdgp.problem.instance import Instance, Problem
 from cdgp.problem.objectives import COST
-from cdgp.problem.posing import terms_of
+from cdgp.problem.questions import terms_of
 from cdgp.run.registry import Backend, SolverLike, check_namesakes, check_title, load
 from cdgp.run.result import Evidence, Incumbent, Progress, Result, Status, Stop, better_values, settled_at
 from cdgp.run.run import Findings, ProgressListener, Run, RunStopped, Settings, findings_of, report_start, stopwatch_of

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cdgp.certificates.budget import Budget
 from cdgp.errors import InputError, quoted
+from cdgp.io.kinds import check_version
 from cdgp.io.output import PathLike
-from cdgp.io.versions import check_version
 
 VERSION = 3
 """Version 2 adds the members `raster` and `within`, and the rules `list-prices` and `dolls`.

@@ -22,7 +22,7 @@ from cdgp.run.registry import Backend
 from cdgp.run.result import Result, Status, Stop
 from cdgp.run.run import Settings
 from cdgp.solving import solve
-from cdgp.workers.entrant import Entrant
+from cdgp.workers.backends import LoadedBackend
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
 
@@ -113,7 +113,7 @@ def _in_this_process(instance: Instance, backend: Backend, settings: Settings) -
 
 def supervised(supervisor: Supervisor, memory_limit: int | None = None) -> Runner:
     def run(instance: Instance, backend: Backend, settings: Settings) -> Result:
-        return run_one(supervisor, Entrant.of(backend, supervisor).job(instance, settings, memory_limit)).result
+        return run_one(supervisor, LoadedBackend.of(backend, supervisor).job(instance, settings, memory_limit)).result
 
     return run
 

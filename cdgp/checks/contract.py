@@ -17,7 +17,7 @@ from cdgp.problem.instance import Instance, Problem
 from cdgp.run.registry import SolverLike
 from cdgp.run.result import Result, Status, Stop
 from cdgp.run.run import Settings
-from cdgp.workers.entrant import Entrant, enter
+from cdgp.workers.backends import LoadedBackend, load_backends
 from cdgp.workers.supervisor import Supervisor
 
 # Seconds a run: for a proof on five vertices, which an exact backend owes; and for whatever comes in that time.
@@ -87,30 +87,30 @@ def run_contract(
 ) -> Iterator[Check]:
     """Run the contract, and yield each check as it ends. `effort` scales the number of random graphs."""
     with Supervisor() as supervisor:
-        entrant, reference = enter([solver, reference_for(solver, "sat")], supervisor)
-        yield Check("loads", entrant.description.failure)
-        if entrant.description.failure is None:
-            yield from _Contract(supervisor, entrant, reference, on_progress, effort).checks()
+        loaded, reference = load_backends([solver, reference_for(solver, "sat")], supervisor)
+        yield Check("loads", loaded.description.failure)
+        if loaded.description.failure is None:
+            yield from _Contract(supervisor, loaded, reference, on_progress, effort).checks()
 
 
 class _Contract:
     def __init__(
         self,
         supervisor: Supervisor,
-        entrant: Entrant,
-        reference: Entrant,
+        loaded: LoadedBackend,
+        reference: LoadedBackend,
         on_progress: Callable[[int, int], object] | None,
         effort: float,
     ) -> None:
-        self._supervisor, self._entrant, self._reference = supervisor, entrant, reference
-        self._problems = list(map(Problem, entrant.description.problems))
-        self._exact_for = set(entrant.description.exact_for)
+        self._supervisor, self._loaded, self._reference = supervisor, loaded, reference
+        self._problems = list(map(Problem, loaded.description.problems))
+        self._exact_for = set(loaded.description.exact_for)
         self._small, self._growing = (max(1, round(effort * most)) for most in (_SMALL_CASES, _GROWING_CASES))
         self._on_progress, self._done = on_progress, 0
         fixed = sum(1 for kind in (cases.edge_cases, cases.large_cases) for _ in kind(Problem.EQ))
-        supports, self._takes_demands = entrant.description.supports, entrant.description.takes_demands
+        supports, self._takes_demands = loaded.description.supports, loaded.description.takes_demands
         self._features = [feature for feature in supports if feature in RESTRICTIONS]
-        objectives = [own for own in entrant.description.objectives if own != "span" or "forbidden" in supports]
+        objectives = [own for own in loaded.description.objectives if own != "span" or "forbidden" in supports]
         self._questions = [(own, name) for own in self._problems[-1:] if own is not Problem.EQ for name in objectives]
         self._posed = max(1, round(effort * _POSED_CASES))
         self._featured = max(1, round(effort * _FEATURED_CASES)) if self._features or self._takes_demands else 0
@@ -132,7 +132,7 @@ class _Contract:
                 title = f"{problem}: what it declares to support agrees with brute force"
                 yield self._check(title, by_brute_force, self._featured, share * _SMALL_SECONDS, owes_proof=True)
         for problem, objective in self._questions:
-            posed = cases.posed_cases(problem, objective, self._entrant.description.supports, self._takes_demands)
+            posed = cases.posed_cases(problem, objective, self._loaded.description.supports, self._takes_demands)
             valued = (_Case(item, cases.value_by_brute_force(item)) for item in posed)
             subject = "forbidden differences agree" if objective == "span" else f"the least {objective} agrees"
             title = f"{problem}: {subject} with brute force"
@@ -147,8 +147,8 @@ class _Contract:
             yield self._check(f"{problem}: huge distances get a right answer or a refusal", [_Case(wide, 10**9 + 1)], 1)
         yield from self._limits()
 
-    def _run(self, entrant: Entrant, instance: Instance, seconds: float) -> Result:
-        return self._supervisor.run(entrant.job(instance, Settings(seconds))).result
+    def _run(self, loaded: LoadedBackend, instance: Instance, seconds: float) -> Result:
+        return self._supervisor.run(loaded.job(instance, Settings(seconds))).result
 
     def _advance(self, steps: int) -> None:
         self._done += steps
@@ -170,7 +170,7 @@ class _Contract:
             limit = (
                 _SECONDS_FOR_A_HEURISTIC if not is_exact else _SECONDS_FOR_A_PROOF if owes_proof else _SECONDS_FOR_A_TRY
             )
-            result = self._run(self._entrant, case.instance, limit)
+            result = self._run(self._loaded, case.instance, limit)
             fault, tried, setup = _fault(case, result, is_exact and owes_proof), tried + 1, setup + result.setup_seconds
             self._advance(1)
             if is_exact and owes_proof and result.stop is Stop.TIME_LIMIT:
@@ -188,11 +188,11 @@ class _Contract:
         hard = generate.planted(60, edges=80, max_distance=30, span=200, problem=problem)
         if problem is Problem.MINGEQ:
             hard = generate.random_graph(45, edges=500, max_distance=4)
-        yield Check("keeps its time limit", _late(self._run(self._entrant, hard, 1), 1), 1)
+        yield Check("keeps its time limit", _late(self._run(self._loaded, hard, 1), 1), 1)
         self._advance(1)
         timer = threading.Timer(1, self._supervisor.interrupted.set)
         timer.start()
-        result = self._run(self._entrant, hard, 2 * _SECONDS_FOR_A_PROOF)
+        result = self._run(self._loaded, hard, 2 * _SECONDS_FOR_A_PROOF)
         timer.cancel()
         yield Check("stops when interrupted", _late(result, 1), 1)
         self._advance(1)

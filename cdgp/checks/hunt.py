@@ -24,7 +24,7 @@ from cdgp.problem.objectives import SPAN, objective_named
 from cdgp.run.registry import Backend, SolverLike
 from cdgp.run.result import Result, Status
 from cdgp.run.run import Settings, integer_in
-from cdgp.workers.entrant import enter
+from cdgp.workers.backends import load_backends
 from cdgp.workers.supervisor import Supervisor
 
 _FEWEST_VERTICES, _FIRST_SIZE = 3, 6
@@ -166,28 +166,30 @@ def hunt(
     integer_in("the number of vertices", max_vertices, _FEWEST_VERTICES, 1000)
     tried = undecided = 0
     with Supervisor() as supervisor:
-        entrants = enter([solver, reference or reference_for(solver, "cpsat")], supervisor)
-        for entrant in entrants:
-            if entrant.description.failure is not None:
-                raise PluginError(entrant.description.failure)
-            if objective_named(minimize) not in entrant.description.objectives:
-                raise InputError(f"{entrant.title} does not minimize the {minimize}")
-        if posed not in entrants[0].description.problems:
-            raise InputError(f"{entrants[0].title} does not take {posed}")
-        if posed not in entrants[1].description.exact_for:
-            raise InputError(f"{entrants[1].title} is not exact for {posed}, so it cannot be the reference")
+        loaded_backends = load_backends([solver, reference or reference_for(solver, "cpsat")], supervisor)
+        for loaded in loaded_backends:
+            if loaded.description.failure is not None:
+                raise PluginError(loaded.description.failure)
+            if objective_named(minimize) not in loaded.description.objectives:
+                raise InputError(f"{loaded.title} does not minimize the {minimize}")
+        if posed not in loaded_backends[0].description.problems:
+            raise InputError(f"{loaded_backends[0].title} does not take {posed}")
+        if posed not in loaded_backends[1].description.exact_for:
+            raise InputError(f"{loaded_backends[1].title} is not exact for {posed}, so it cannot be the reference")
 
-        if posed not in entrants[0].description.exact_for:
+        if posed not in loaded_backends[0].description.exact_for:
             settings = replace(settings, time_limit=min(settings.time_limit, _SECONDS_A_HEURISTIC_RUN))
 
         def examine(instance: Instance) -> Counterexample | None:
             nonlocal undecided
-            results = [supervisor.run(entrant.job(instance, settings)).result for entrant in entrants]
+            results = [supervisor.run(loaded.job(instance, settings)).result for loaded in loaded_backends]
             undecided += any(result.stop in ("time_limit", "refused") for result in results)
             return _judge(instance, results, settings)
 
         began, rng, sizes = time.monotonic(), random.Random(seed), _Sizes(max_vertices, tries)
-        features = [name for name in entrants[0].description.supports if name in entrants[1].description.supports]
+        features = [
+            name for name in loaded_backends[0].description.supports if name in loaded_backends[1].description.supports
+        ]
         while True:
             tried, before = tried + 1, undecided
             candidate = _candidate(posed, sizes.current, rng)

@@ -11,7 +11,7 @@ from cdgp.run.independence import engines_by_title, engines_on
 from cdgp.run.registry import SolverLike
 from cdgp.run.result import Result, Status
 from cdgp.run.run import Settings
-from cdgp.workers.entrant import Entrant
+from cdgp.workers.backends import LoadedBackend
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
 
@@ -74,13 +74,13 @@ def recheck(instance: Instance, solution: Solution, solver: SolverLike, settings
     except InputError as error:
         raise UncheckableClaim(f"in the evidence, {error.cause}") from None
     with Supervisor() as supervisor:
-        entrant = Entrant.of(solver, supervisor)
-        shared = engines_on(instance, entrant.description.engines) & engines_on(
+        loaded = LoadedBackend.of(solver, supervisor)
+        shared = engines_on(instance, loaded.description.engines) & engines_on(
             instance, engines_by_title(solution.solver or "")
         )
-        if not (is_independent := entrant.title != solution.solver and not shared):
-            notify(f"{entrant.title} is not independent of {solution.solver}, which made this claim")
-        result = run_one(supervisor, entrant.job(part, settings)).result
+        if not (is_independent := loaded.title != solution.solver and not shared):
+            notify(f"{loaded.title} is not independent of {solution.solver}, which made this claim")
+        result = run_one(supervisor, loaded.job(part, settings)).result
     where = f"the {solution.evidence.kind} of {counted(part.n, 'vertex')}" if solution.evidence else "the whole graph"
     claim = "infeasibility" if infeasible else f"the lower bound {bound}"
     if result.value is not None and (infeasible or result.value < (bound or 0)):

@@ -26,7 +26,7 @@ from cdgp.run.run import integer_in
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.graph_table import FILE_NAME, Sweep, graph_row
 from cdgp.studies.lineup import Lineup
-from cdgp.workers.entrant import memory_bytes
+from cdgp.workers.backends import memory_bytes
 
 MOST_IN_A_STUDY = 2000
 """A study holds all its runs in memory, and its default backends take minutes for so many graphs."""

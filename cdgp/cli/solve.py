@@ -17,12 +17,12 @@ from cdgp.io.solutions import result_to_json, solution_kind, write_solution
 from cdgp.limits import CERTIFYING_FACTOR
 from cdgp.problem.instance import Instance
 from cdgp.problem.labeling import labeling_number
-from cdgp.problem.posing import terms_of
+from cdgp.problem.questions import terms_of
 from cdgp.report.wording import certification_text, objective_text, question_text
 from cdgp.run.result import Progress, Result, Status, Stop
 from cdgp.run.run import Settings
 from cdgp.suites.catalog import Entry, entry_of
-from cdgp.workers.entrant import Entrant, memory_bytes
+from cdgp.workers.backends import LoadedBackend, memory_bytes
 from cdgp.workers.executors import run_one
 from cdgp.workers.supervisor import Supervisor
 
@@ -51,18 +51,18 @@ def solve(arguments: Namespace) -> int:
     if arguments.json or arguments.out or arguments.certificate:
         labels_by_text(instance.labels)
     with Supervisor() as supervisor, _Ticker(instance.objective) as ticker:
-        entrant = Entrant.of(arguments.solver, supervisor)
+        loaded = LoadedBackend.of(arguments.solver, supervisor)
         output.check_all(outputs)
         default = " (the default; --time-limit changes it)" if arguments.time_limit is None else ""
         say(
             f"{instance.name}: {posed_text(instance.problem, instance.demands is not None)}"
             f"{objective_text(instance.objective, terms_of(instance))}, "
             f"{counted(instance.n, 'vertex')}, {counted(instance.m, 'edge')}; "
-            f"{entrant.title}, time limit {settings.time_limit:g} s{default}"
+            f"{loaded.title}, time limit {settings.time_limit:g} s{default}"
         )
         # The catalog is read while the worker solves.
         (lookup := threading.Thread(target=_catalog_entry, args=[instance])).start()
-        result = run_one(supervisor, entrant.job(instance, settings, memory_limit), ticker.note).result
+        result = run_one(supervisor, loaded.job(instance, settings, memory_limit), ticker.note).result
         lookup.join()
     # The files are written even if standard output has closed, and a failed write cannot hide the result.
     count, number = None, labeling_number(instance, result.span)
@@ -75,7 +75,7 @@ def solve(arguments: Namespace) -> int:
                 arguments, instance, result, settings.time_limit - result.seconds, supervisor.interrupted
             )
         if arguments.json:
-            more: dict[str, object] = {"options": entrant.options}
+            more: dict[str, object] = {"options": loaded.options}
             more |= {"labeling_number": number} if instance.labeling else {}
             more |= {} if count is None else {"count": count.colorings, "count_is_complete": count.is_complete}
             show_json(result_to_json(result) | vars(settings) | more)
@@ -83,7 +83,7 @@ def solve(arguments: Namespace) -> int:
             if count is not None:
                 show(f"{'count':12} {count_text(instance, count)}")
             _say_what_is_known(instance, result, settings)
-        if entrant.options.get("log") is True and not arguments.json:
+        if loaded.options.get("log") is True and not arguments.json:
             for line in result.log.splitlines():
                 say(line)
         if result.status is Status.ERROR or result.stop is Stop.REFUSED:

@@ -11,9 +11,9 @@ from cdgp.problem.features import FEATURES, RESTRICTIONS
 from cdgp.problem.instance import Problem
 from cdgp.problem.objectives import OBJECTIVES
 from cdgp.run import registry
-from cdgp.run.groups import DEFAULT, GROUPS, KINDS
+from cdgp.run.registry import DEFAULT, GROUPS, KINDS
 from cdgp.system.cores import usable_cores
-from cdgp.workers.entrant import Entrant
+from cdgp.workers.backends import LoadedBackend
 from cdgp.workers.jobs import Description
 from cdgp.workers.supervisor import Supervisor
 
@@ -48,7 +48,7 @@ def solvers(arguments: Namespace) -> int:
 def _describe(names: list[str]) -> dict[str, Description]:
     def describe(name: str) -> Description:
         try:
-            return Entrant.of(name, supervisor).description
+            return LoadedBackend.of(name, supervisor).description
         except InputError as error:
             return Description(name, failure=str(error))
 

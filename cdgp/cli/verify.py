@@ -25,12 +25,12 @@ from cdgp.problem.costs import payments_of
 from cdgp.problem.evaluate import plan_of, span_of, value_of
 from cdgp.problem.instance import Instance, Problem, capped
 from cdgp.problem.labeling import labeling_number
-from cdgp.problem.posing import terms_of
+from cdgp.problem.questions import terms_of
 from cdgp.report.wording import certification_text, question_text
 from cdgp.run.result import Status, Stop
 from cdgp.run.run import Settings
 from cdgp.suites.naming import names_a_suite
-from cdgp.workers.entrant import memory_bytes
+from cdgp.workers.backends import memory_bytes
 from cdgp.workers.supervisor import Supervisor
 
 

@@ -29,3 +29,19 @@ def adjacency_lists(n: int, edges: IntArray) -> tuple[list[int], list[int], list
     """Return the graph's `start`, `neighbor` and `distance` as lists, which plain Python indexes faster."""
     graph = graph_of(n, edges)
     return graph.start.tolist(), graph.neighbor.tolist(), graph.distance.tolist()
+
+
+def weights_of(graph: Graph) -> IntArray:
+    """Return each vertex's weight, which is the sum of the distances of its edges."""
+    sums = np.concatenate([[0], np.cumsum(graph.distance)])
+    return np.asarray(sums[graph.start[1:]] - sums[graph.start[:-1]])
+
+
+def distances_among(graph: Graph, vertices: IntArray) -> IntArray:
+    """Return the distance matrix of these vertices, in their order."""
+    position, matrix = np.full(graph.n, len(vertices)), np.zeros((len(vertices), len(vertices) + 1), np.int64)
+    position[vertices] = np.arange(len(vertices))
+    for row, v in zip(matrix, vertices.tolist(), strict=True):
+        slots = slice(graph.start[v], graph.start[v + 1])
+        row[position[graph.neighbor[slots]]] = graph.distance[slots]
+    return matrix[:, :-1]

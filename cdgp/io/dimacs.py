@@ -13,8 +13,8 @@ import numpy as np
 from cdgp.errors import InputError, OtherProblem, agreeing, counted, quoted
 from cdgp.io import files
 from cdgp.io.builder import Builder, refuse_features
+from cdgp.io.kinds import check_version
 from cdgp.io.labels import label_from_json, label_to_json
-from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES, check_limit
 from cdgp.problem.instance import Instance, Problem
 from cdgp.problem.numerals import looks_numeric, whole_number

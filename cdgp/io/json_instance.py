@@ -6,10 +6,10 @@ from typing import Any
 
 from cdgp.errors import InputError, quoted
 from cdgp.io.builder import Builder
+from cdgp.io.kinds import check_version
 from cdgp.io.labels import label_from_json, label_to_json, labels_by_text
 from cdgp.io.objects.edges import add_edges
 from cdgp.io.restrictions import EVERY_VERTEX
-from cdgp.io.versions import check_version
 from cdgp.limits import MAX_EDGES, MAX_VERTICES
 from cdgp.problem.features import KINDS, largest_color
 from cdgp.problem.instance import Instance, Problem

@@ -11,6 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from cdgp.errors import InputError, quoted
+
 SHEET_TITLE = "instance"
 """The name of the only sheet in each workbook that cdgp writes."""
 # Room for the first row of the largest matrix, and for a MiniZinc model ahead of its data.
@@ -107,3 +109,13 @@ def _first_rows(workbook: bytes) -> bytes:
     rows = islice(book[SHEET_TITLE].iter_rows(values_only=True), _HEAD_ROWS)
     lines = (",".join("" if cell is None else str(cell).replace(",", " ") for cell in row) for row in rows)
     return "".join(line.rstrip(",") + "\n" for line in lines).encode()
+
+
+def check_version(kind: str, found: object, supported: int) -> None:
+    if type(found) is not int or found < 1:
+        raise InputError(f"{quoted(found)} is not a version of the {kind} format")
+    if found > supported:
+        raise InputError(
+            f"written by a newer cdgp ({kind} format {quoted(found)}; this release reads up to {supported}); "
+            "upgrade cdgp to open it"
+        )

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from cdgp.errors import InputError, notify
 from cdgp.io import kinds, output
+from cdgp.io.kinds import check_version
 from cdgp.io.output import PathLike
-from cdgp.io.versions import check_version
 
 RECORD_NAME = ".cdgp-files.json"
 """The file that lists what cdgp wrote in its folder, with the SHA-256 digest of each file."""

@@ -12,10 +12,10 @@ from typing import Any
 from cdgp.errors import InputError, Notice, quoted
 from cdgp.io import files, kinds, output
 from cdgp.io.json_instance import parse_json
+from cdgp.io.kinds import check_version
 from cdgp.io.labels import labels_by_text
 from cdgp.io.options import Choices, Given
 from cdgp.io.output import PathLike
-from cdgp.io.versions import check_version
 from cdgp.problem.costs import Payment
 from cdgp.problem.features import largest_color
 from cdgp.problem.instance import Coloring, Instance, Problem

@@ -5,6 +5,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+LANE_BITS = 5
+LANES = 1 << LANE_BITS
+"""In one vector."""
+
 
 class Contiguous(NamedTuple):
     dtype: str

@@ -7,10 +7,9 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from cdgp.native.arrays import LANE_BITS, LANES
 from cdgp.native.jit import Function, Kernel, helper, intrinsic
 
-_LANE_BITS = 5
-LANES = 1 << _LANE_BITS
 ALL_LANES = (1 << LANES) - 1
 """A mask has a bit for each lane."""
 
@@ -71,4 +70,4 @@ keep: Callable[[Any, int], Any] = intrinsic("keep")
 @helper
 def lane_of(v: int, base: int) -> int:
     """Return the mask of place v in the vector that starts at `base`. It is empty if v lies in another vector."""
-    return (v >> _LANE_BITS == base >> _LANE_BITS) << (v & (LANES - 1))
+    return (v >> LANE_BITS == base >> LANE_BITS) << (v & (LANES - 1))

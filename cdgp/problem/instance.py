@@ -379,7 +379,7 @@ class Instance:
         >>> cdgp.solve(triangle.posed(relax="edges", max_color=2), "sat").value
         1
         """
-        from cdgp.problem.posing import posed
+        from cdgp.problem.questions import posed
 
         return posed(self, minimize, relax, keep, forbid, max_color, start)
 

@@ -8,7 +8,7 @@ from cdgp.errors import counted
 from cdgp.problem.color_lists import colors_text
 from cdgp.problem.features import KINDS
 from cdgp.problem.instance import Instance
-from cdgp.problem.posing import terms_of
+from cdgp.problem.questions import terms_of
 from cdgp.run.result import Constraint
 
 if TYPE_CHECKING:

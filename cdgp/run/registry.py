@@ -1,4 +1,4 @@
-"""Find backends: by entry point, as `file.py:Name`, or as objects."""
+"""Find backends: by entry point, as `file.py:Name`, as objects, or by the name of a group of built-in ones."""
 
 from __future__ import annotations
 
@@ -18,7 +18,6 @@ from typing import Any
 
 from cdgp.errors import InputError, PluginError, notify, quoted
 from cdgp.run.backend_text import parse_backend
-from cdgp.run.groups import GROUPS
 from cdgp.run.solver import Solver
 
 SolverSource = str | Solver | type[Solver]
@@ -28,6 +27,25 @@ _GROUPS = ("cdgp.solvers", "cdgp.adapters")
 _ADDITIONS = re.compile(r"\[| #[0-9]| \(earlier ")
 # Far more than a study can show, so a larger grid is a slip.
 _LARGEST_GRID = 1000
+DEFAULT = ("auto", "bpb-prev", "cpsat", "sat", "milp", "dsatur")
+"""What a first study runs: one method of each general kind. Its heuristic does not use up the time limit."""
+KINDS = {
+    "own": ("auto", "bpb-exact"),
+    "bpb": ("bpb-prev", "bpb-prev-full", "bpb-select"),
+    "encodings": ("sat", *(f"sat[encoding={name}]" for name in ("hybrid", "direct", "block", "log"))),
+    "milps": ("milp", "milp-order", "milp-hybrid", "milp-assignment"),
+    "cp": (
+        "cpsat",
+        "cpsat-cliques",
+        *(f"cpmpy[engine={name}]" for name in ("pumpkin", "choco", "exact", "z3")),
+        "minizinc",
+        "toulbar2",
+    ),
+    "cells": ("milp-cells", "sat-cells", "cpsat-cells"),
+    "heuristics": ("dsatur", "squeaky-wheel", "tabu"),
+}
+"""Each built-in method is in one of these."""
+GROUPS = KINDS | {"default": DEFAULT, "all": tuple(member for members in KINDS.values() for member in members)}
 
 
 @dataclass(frozen=True)
@@ -252,3 +270,7 @@ def _load_from_file(path: Path, class_name: str) -> Any:
     if not hasattr(module, class_name):
         raise InputError(f"defines no class {quoted(class_name)}", str(path))
     return getattr(module, class_name)
+
+
+def is_group(given: object) -> bool:
+    return isinstance(given, str) and given in GROUPS

@@ -14,8 +14,7 @@ from cdgp.io.output import PathLike
 from cdgp.io.reading import read
 from cdgp.limits import DEFAULT_TIME_LIMIT
 from cdgp.problem.instance import Instance
-from cdgp.run.groups import DEFAULT
-from cdgp.run.registry import SolverLike
+from cdgp.run.registry import DEFAULT, SolverLike
 from cdgp.run.run import Settings
 from cdgp.studies.comparison import Comparison
 from cdgp.studies.known import Known, match_known
@@ -24,7 +23,7 @@ from cdgp.studies.loading import Reader
 from cdgp.studies.running import Execution, Slot, run_study
 from cdgp.suites.loading import suite
 from cdgp.suites.naming import names_a_suite
-from cdgp.workers.entrant import memory_bytes, numbered
+from cdgp.workers.backends import memory_bytes, numbered
 from cdgp.workers.supervisor import Supervisor
 
 
@@ -147,10 +146,10 @@ def compare(
     )
 
     def plan(supervisor: Supervisor) -> list[Slot]:
-        entrants = lineup.enter(supervisor, with_fingerprints=out is not None)
+        loaded_backends = lineup.load(supervisor, with_fingerprints=out is not None)
         return [
-            Slot(item, entrant, replace(settings, target=targets[item.name]), limit)
-            for item, entrant, settings in product(named, entrants, all_settings)
+            Slot(item, loaded, replace(settings, target=targets[item.name]), limit)
+            for item, loaded, settings in product(named, loaded_backends, all_settings)
         ]
 
     return run_study(named, plan, values, execution)

@@ -44,11 +44,11 @@ def extend(
             tell(f"warning: the new times may not be comparable, since {change}")
 
     def plan(supervisor: Supervisor) -> list[Slot]:
-        entrants = lineup.enter(supervisor, with_fingerprints=True)
+        loaded_backends = lineup.load(supervisor, with_fingerprints=True)
         return [
-            Slot(original.instances[name], entrant, settings, memory_limit)
+            Slot(original.instances[name], loaded, settings, memory_limit)
             for (name, _), (settings, memory_limit) in conditions.items()
-            for entrant in entrants
+            for loaded in loaded_backends
         ]
 
     how = Execution(out=path.parent, stored_keys=keys, **execution)

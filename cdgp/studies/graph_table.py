@@ -67,13 +67,13 @@ class Sweep:
         """Run each backend with each seed on each graph. `on_progress` gets the number of graphs that are done."""
         waiting: dict[int, tuple[str, Instance, dict[int, RunRecord]]] = {}
         with Supervisor(jobs) as supervisor, executors.catching_interrupt(supervisor.interrupted):
-            choices = list(product(lineup.enter(supervisor, with_fingerprints=False), all_settings))
+            choices = list(product(lineup.load(supervisor, with_fingerprints=False), all_settings))
 
             def missing() -> Iterator[tuple[tuple[int, int], Job]]:
                 for number, (code, instance) in enumerate(graphs):
                     waiting[number] = code, instance, {}
-                    for place, (entrant, settings) in enumerate(choices):
-                        yield (number, place), replace(entrant.job(instance, settings, memory_limit), is_scored=True)
+                    for place, (loaded, settings) in enumerate(choices):
+                        yield (number, place), replace(loaded.job(instance, settings, memory_limit), is_scored=True)
 
             shares = cores.shares(jobs, all_settings[0].threads)
             with closing(executors.run_locally(supervisor, missing(), shares)) as outcomes:

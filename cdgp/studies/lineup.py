@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 
 from cdgp.errors import InputError, notify
-from cdgp.run.groups import GROUPS, is_group
-from cdgp.run.registry import Backend, SolverLike, grid_of
-from cdgp.workers.entrant import Entrant, enter
+from cdgp.run.registry import GROUPS, Backend, SolverLike, grid_of, is_group
+from cdgp.workers.backends import LoadedBackend, load_backends
 from cdgp.workers.supervisor import Supervisor
 
 
@@ -25,13 +24,15 @@ class Lineup:
                 self.backends += members
                 self._optional += members
 
-    def enter(self, supervisor: Supervisor, with_fingerprints: bool) -> list[Entrant]:
-        entrants = []
-        for backend, entrant in zip(self.backends, enter(self.backends, supervisor, with_fingerprints), strict=True):
-            if entrant.description.failure is not None and backend in self._optional:
-                notify(f"{entrant.title} is left out: {entrant.description.failure}")
+    def load(self, supervisor: Supervisor, with_fingerprints: bool) -> list[LoadedBackend]:
+        loaded_backends = []
+        for backend, loaded in zip(
+            self.backends, load_backends(self.backends, supervisor, with_fingerprints), strict=True
+        ):
+            if loaded.description.failure is not None and backend in self._optional:
+                notify(f"{loaded.title} is left out: {loaded.description.failure}")
             else:
-                entrants.append(entrant)
-        if not entrants:
+                loaded_backends.append(loaded)
+        if not loaded_backends:
             raise InputError("none of these backends is installed")
-        return entrants
+        return loaded_backends

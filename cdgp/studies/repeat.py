@@ -18,7 +18,7 @@ from cdgp.studies.loading import Reader
 from cdgp.studies.running import Execution, Slot, run_study
 from cdgp.studies.stored_code import Recipe, recipes_of
 from cdgp.studies.timing import value_in_time
-from cdgp.workers.entrant import Entrant
+from cdgp.workers.backends import LoadedBackend
 from cdgp.workers.jobs import environment, machine
 from cdgp.workers.supervisor import Supervisor
 
@@ -48,13 +48,14 @@ def repeat(
     before = set[tuple[object, ...]]()
 
     def plan(supervisor: Supervisor) -> list[Slot]:
-        entrants = _rejoined({title: _entrant(title, recipe, supervisor) for title, recipe in recipes.items()})
-        changes = list(dict.fromkeys(_changes(runs, entrants, recipes, jobs, "scheduler" not in execution)))
+        loaded_backends = _rejoined({title: _loaded(title, recipe, supervisor) for title, recipe in recipes.items()})
+        changes = list(dict.fromkeys(_changes(runs, loaded_backends, recipes, jobs, "scheduler" not in execution)))
         for change in changes or ["the machine, the versions and the backends' code are those of the original"]:
             tell(change)
-        before.update(_outcome(run, entrants[run.result.solver].title) for run in runs)
+        before.update(_outcome(run, loaded_backends[run.result.solver].title) for run in runs)
         return [
-            Slot(original.instances[r.instance], entrants[r.result.solver], r.settings, r.memory_limit) for r in runs
+            Slot(original.instances[r.instance], loaded_backends[r.result.solver], r.settings, r.memory_limit)
+            for r in runs
         ]
 
     repeated = run_study(list(original.instances.values()), plan, known_in(original), Execution(**execution))
@@ -81,22 +82,22 @@ def _outcome(run: RunRecord, title: str) -> tuple[object, ...]:
     return run.instance, title, run.settings.seed, run.result.status, value_in_time(run)
 
 
-def _entrant(title: str, recipe: Recipe, supervisor: Supervisor) -> Entrant:
+def _loaded(title: str, recipe: Recipe, supervisor: Supervisor) -> LoadedBackend:
     (package, folder, _), options = recipe.backend, dict(recipe.options)
     if package.pickled is None and not package.files:
         check_exists(package.name)
     if names_files(package.name, options) and folder != os.getcwd() and os.path.isdir(folder):
         options["cwd"] = os.path.join(folder, str(options.get("cwd", "")))
-    entrant = Entrant.of(Backend(package.name, options), supervisor, with_fingerprint=True, package=package)
-    return replace(entrant, title=title)
+    loaded = LoadedBackend.of(Backend(package.name, options), supervisor, with_fingerprint=True, package=package)
+    return replace(loaded, title=title)
 
 
-def _rejoined(entrants: Mapping[str, Entrant]) -> dict[str, Entrant]:
+def _rejoined(loaded_backends: Mapping[str, LoadedBackend]) -> dict[str, LoadedBackend]:
     """Give an earlier version its plain title back if the present code runs in its place, as with a built-in one."""
     joined = {}
-    for title, own in entrants.items():
+    for title, own in loaded_backends.items():
         plain = _EARLIER.sub("", title)
-        latest = entrants.get(plain, own)
+        latest = loaded_backends.get(plain, own)
         is_same = (own.description.fingerprint, own.options) == (latest.description.fingerprint, latest.options)
         joined[title] = replace(own, title=plain) if is_same else own
     return joined
@@ -112,13 +113,13 @@ def machine_changes(run: RunRecord) -> Iterator[str]:
 
 def _changes(
     runs: Sequence[RunRecord],
-    entrants: Mapping[str, Entrant],
+    loaded_backends: Mapping[str, LoadedBackend],
     recipes: Mapping[str, Recipe],
     jobs: int,
     is_local: bool,
 ) -> Iterator[str]:
     for run in runs:
-        now = environment(tuple(entrants[run.result.solver].description.libraries))
+        now = environment(tuple(loaded_backends[run.result.solver].description.libraries))
         yield from (f"differs: {change}" for change in machine_changes(run) if is_local)
         for library, then in run.environment.get("versions", {}).items():
             if (current := now["versions"].get(library, then)) != then:
@@ -128,5 +129,5 @@ def _changes(
     for title, (backend, _) in recipes.items():
         if not backend.fingerprint:
             yield f"unknown: the study does not say which code {title} had"
-        elif entrants[title].description.fingerprint != backend.fingerprint:
+        elif loaded_backends[title].description.fingerprint != backend.fingerprint:
             yield f"differs: the code that {title} depends on has changed"

@@ -25,7 +25,7 @@ from cdgp.studies.store import Store
 from cdgp.studies.titles import Version
 from cdgp.system import cores
 from cdgp.workers import cluster, executors
-from cdgp.workers.entrant import Entrant
+from cdgp.workers.backends import LoadedBackend
 from cdgp.workers.jobs import Job, Outcome, environment
 from cdgp.workers.supervisor import Supervisor
 
@@ -34,14 +34,14 @@ class Slot(NamedTuple):
     """One run that a study asks for."""
 
     instance: Instance
-    entrant: Entrant
+    loaded: LoadedBackend
     settings: Settings
     memory_limit: int | None
 
     def key(self, instance_key: str) -> str:
         """Return a digest of everything that could change the run's answer."""
-        described, settings = self.entrant.description, self.settings
-        backend = self.entrant.title, self.entrant.options, described.fingerprint, described.libraries
+        described, settings = self.loaded.description, self.settings
+        backend = self.loaded.title, self.loaded.options, described.fingerprint, described.libraries
         parts: tuple[object, ...] = (
             instance_key,
             backend,
@@ -90,7 +90,7 @@ def run_study(
         supervisor = stack.enter_context(Supervisor(execution.jobs))
         stack.enter_context(executors.catching_interrupt(supervisor.interrupted))
         slots = plan(supervisor)
-        names = [*dict.fromkeys(slot.entrant.title for slot in slots), *(item.name for item in instances)]
+        names = [*dict.fromkeys(slot.loaded.title for slot in slots), *(item.name for item in instances)]
         repeated = chosen(execution.rerun, names, "backend or instance")
         if execution.certify and execution.out is not None:
             check_certificate_paths(instances, Path(execution.out))
@@ -120,16 +120,16 @@ class _Study:
         self._environments: dict[str, Any] = {}
         self._instance_keys: dict[str, str] = {}
         self._backend_keys: dict[str, str] = {}
-        self._entrants = {slot.entrant.title: slot.entrant for slot in slots}
+        self._loaded_backends = {slot.loaded.title: slot.loaded for slot in slots}
         if store is not None:
-            store.check_titles(self._entrants.values())
+            store.check_titles(self._loaded_backends.values())
             if execution.stored_keys is None:
                 keys = store.begin_request(instances, known)
                 self._instance_keys = dict(zip((item.name for item in instances), keys, strict=True))
             else:
                 store.begin_addition()
                 self._instance_keys = execution.stored_keys
-            self._backend_keys = {title: store.add_backend(entrant) for title, entrant in self._entrants.items()}
+            self._backend_keys = {title: store.add_backend(loaded) for title, loaded in self._loaded_backends.items()}
 
     def reuse(self, repeated: set[str]) -> int:
         """Take over the stored runs, except those of the backends and instances in `repeated`. Returns their number."""
@@ -159,25 +159,25 @@ class _Study:
                 self._keep(position, outcome)
 
     def _missing(self) -> Iterator[tuple[int, Job]]:
-        for position, (instance, entrant, settings, memory_limit) in enumerate(self._slots):
+        for position, (instance, loaded, settings, memory_limit) in enumerate(self._slots):
             if position in self._records:
                 continue
-            if (failure := entrant.description.failure) is None:
-                yield position, replace(entrant.job(instance, settings, memory_limit), is_scored=True)
+            if (failure := loaded.description.failure) is None:
+                yield position, replace(loaded.job(instance, settings, memory_limit), is_scored=True)
             else:
-                result = conclude(instance, entrant.title, Findings(stop=Stop.CRASHED, message=failure))
+                result = conclude(instance, loaded.title, Findings(stop=Stop.CRASHED, message=failure))
                 self._keep(position, Outcome(result, None, environment()))
 
     def _keep(self, position: int, outcome: Outcome) -> None:
         slot = self._slots[position]
-        if (changed := slot.entrant.changed_file()) is not None:
-            notify(f"{changed} has changed, so the study stops before it mixes two versions of {slot.entrant.title}")
+        if (changed := slot.loaded.changed_file()) is not None:
+            notify(f"{changed} has changed, so the study stops before it mixes two versions of {slot.loaded.title}")
             self._supervisor.interrupted.set()
             return
         self._records[position] = run = RunRecord(
             slot.instance.name,
             replace(outcome.result, target=slot.settings.target),
-            replace(slot.settings, options=slot.entrant.options),
+            replace(slot.settings, options=slot.loaded.options),
             outcome.peak_memory,
             self._environments.setdefault(repr(outcome.environment), outcome.environment),
             slot.memory_limit,
@@ -186,7 +186,7 @@ class _Study:
         )
         if self._store is not None and outcome.result.stop is not Stop.INTERRUPTED:
             instance_key = self._instance_keys[run.instance]
-            backend_key = self._backend_keys[slot.entrant.title]
+            backend_key = self._backend_keys[slot.loaded.title]
             self._store.add_run(slot.key(instance_key), instance_key, position, run, backend_key)
         self._show_progress()
 
@@ -210,8 +210,8 @@ class _Study:
     def _false_claims_elsewhere(self) -> Iterator[Finding]:
         if self._store is not None and self._store.count_runs() > len(self._records):
             claims = self._store.false_claims()
-            for title, entrant in self._entrants.items():
-                if claim := claims.get(Version.of(title, entrant.description.fingerprint, entrant.options)):
+            for title, loaded in self._loaded_backends.items():
+                if claim := claims.get(Version.of(title, loaded.description.fingerprint, loaded.options)):
                     yield replace(claim, solver=title)
 
     def certified(self, comparison: Comparison) -> Comparison:

@@ -20,7 +20,7 @@ from cdgp.studies.known import KnownValues
 from cdgp.studies.loading import Reader
 from cdgp.studies.rows import StoredBackend, instance_key
 from cdgp.studies.titles import is_built_in_name, marks_of
-from cdgp.workers.entrant import Entrant
+from cdgp.workers.backends import LoadedBackend
 
 
 class Store(Reader):
@@ -30,13 +30,13 @@ class Store(Reader):
         super().__init__(folder, write=True)
         self._request = 0
 
-    def check_titles(self, entrants: Iterable[Entrant]) -> None:
+    def check_titles(self, loaded_backends: Iterable[LoadedBackend]) -> None:
         """Raise InputError if one of these backends has the title of another method in the study."""
         with self.explained():
             backends = self.backends()
             stored = self.db.execute("SELECT DISTINCT solver, backend FROM runs").fetchall()
-        for entrant in entrants:
-            title, own = entrant.title, StoredBackend(entrant.package, os.getcwd(), entrant.description.fingerprint)
+        for loaded in loaded_backends:
+            title, own = loaded.title, StoredBackend(loaded.package, os.getcwd(), loaded.description.fingerprint)
             others = [backends[key] for other, key in stored if other == title and key in backends]
             is_known = any(marks_of(title, own) & marks_of(title, other) for other in others)
             # A built-in backend always gets its name, which an earlier release may have let a plug-in take.
@@ -98,9 +98,9 @@ class Store(Reader):
                         found[position] = run
         return found
 
-    def add_backend(self, entrant: Entrant) -> str:
+    def add_backend(self, loaded: LoadedBackend) -> str:
         """Store what it takes to run this backend again, which includes a plug-in's source. Returns its key."""
-        package, fingerprint, folder = entrant.package, entrant.description.fingerprint, json.dumps(os.getcwd())
+        package, fingerprint, folder = loaded.package, loaded.description.fingerprint, json.dumps(os.getcwd())
         key = hashlib.sha256((package.key + fingerprint + folder).encode()).hexdigest()
         files = {path: base64.b64encode(text).decode() for path, text in package.files.items()}
         row = key, json.dumps(package.name), package.pickled, json.dumps(files), json.dumps(package.import_path)

@@ -10,20 +10,19 @@ from typing import Any
 
 from cdgp.errors import InputError, quoted
 from cdgp.io import files
+from cdgp.io.kinds import check_version
 from cdgp.io.options import Choices, Options
-from cdgp.io.versions import check_version
 from cdgp.problem.color_lists import color_list
 from cdgp.problem.features import largest_color
 from cdgp.problem.instance import Problem
 from cdgp.problem.labeling import labeling_rule
 from cdgp.problem.relations import t_set
 from cdgp.run.backend_text import parse_backend
-from cdgp.run.groups import is_group
-from cdgp.run.registry import Backend, check_exists, expand_grid, names_files, split_file_name
+from cdgp.run.registry import Backend, check_exists, expand_grid, is_group, names_files, split_file_name
 from cdgp.run.run import Settings, integer_in, seconds_in
 from cdgp.suites.loading import choose
 from cdgp.suites.naming import PREFIX
-from cdgp.workers.entrant import memory_bytes
+from cdgp.workers.backends import memory_bytes
 
 VERSION = 1
 _TYPES: dict[str, tuple[type, ...]] = {

@@ -107,7 +107,7 @@ class _Submitted(Generic[Tag]):
             if not isinstance(future.exception(), KilledWorker):
                 yield tag, future.result()
             elif self._starts[number] < _MOST_STARTS and attempt < _MOST_SUBMISSIONS:
-                # Dask also blames a job for the death of a worker in whose queue it only waited.
+                # Dask also holds a job responsible for the death of a worker in whose queue it only waited.
                 self._submit(_Submission(tag, job, number, attempt + 1))
             else:
                 findings = Findings(stop=Stop.CRASHED, message="every Dask worker that took this run died")

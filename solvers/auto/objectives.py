@@ -1,18 +1,19 @@
 """`auto` on all but the plain span. Our own portfolio for the question takes turns with an outside engine."""
 
+import contextlib
 from collections.abc import Callable
 
 from cdgp.errors import Refusal
 from cdgp.graphs.first_plan import first_plan
 from cdgp.models.common.assignment_model import assignment_size
+from cdgp.problem.expansion import by_label
 from cdgp.problem.instance import Instance
 from cdgp.problem.objectives import COST, ORDER, highest_color
-from cdgp.run.result import Stop
-from cdgp.run.run import Run
+from cdgp.run.result import Progress, Stop
+from cdgp.run.run import Run, RunStopped, findings_of, report_plan
 from cdgp.run.solver import Solver
 from cdgp.solvers.auto.by_span import ENGINE_SHARE, SEARCH_SHARE, UNLIKELY_ENGINE_SHARE, find_any_plan, try_for_no_cost
 from cdgp.solvers.auto.changes import widen_around_changes
-from cdgp.solvers.auto.engines import prove_with
 from cdgp.solvers.engines.cpsat.backend import CpSat
 from cdgp.solvers.engines.sat.backend import Sat
 from cdgp.solvers.engines.toulbar2.backend import Prover, table_size
@@ -22,6 +23,7 @@ from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
 from cdgp.solvers.exact.network.network import EmptyDomain, Network, TooLarge
 from cdgp.solvers.exact.order.strategies import order_strategies
 from cdgp.solvers.exact.shared.scheduler import Strategy, take_turns, turns, within
+from cdgp.system.stopwatch import setting_up
 
 OPENING_SECONDS, OPENING_SECONDS_PER_COLOR = 0.1, 0.001
 """Nominal. Most easy instances are settled by then, and any other has a plan unless that is hard to find."""
@@ -128,3 +130,41 @@ def _end(bounds: ValueBounds, refusal: Refusal | None) -> None:
     if refusal is not None and not (bounds.closed or bounds.run.should_stop()):
         cause = str(refusal).removesuffix(", or use auto").removesuffix("; use auto")
         bounds.run.stop(Stop.REFUSED if bounds.upper == NO_PLAN else Stop.EXHAUSTED, cause)
+
+
+def prove_with(engines: list[Solver], bounds: ValueBounds, share: float) -> Refusal | None:
+    """Give this share of the remaining time to the first engine that takes the instance, or return the last refusal."""
+    refusal = None
+    for engine in engines if not (bounds.closed or bounds.run.should_stop()) else ():
+        try:
+            _run_engine(engine, bounds, share)
+        except Refusal as error:
+            refusal = error
+        else:
+            return None
+    return refusal
+
+
+def _run_engine(engine: Solver, bounds: ValueBounds, share: float) -> None:
+    instance, run = bounds.instance, bounds.run
+
+    def pass_on(point: Progress, colors: list[int] | None) -> None:
+        if colors is not None and point.value != run.value:
+            run.report_coloring(list(by_label(instance, colors).values()))
+        if (point.lower_bound or 0) > (run.lower_bound or 0):
+            run.report_bound(point.lower_bound or 0)
+            run.stats["bound_by"] = engine.name
+
+    with setting_up():
+        engine.warm_up(instance)
+    inner = run.nested(instance, pass_on, share * run.remaining)
+    if (plan := run.plan) is not None:
+        report_plan(inner, plan)
+    with contextlib.suppress(RunStopped):
+        engine.solve(instance, inner)
+    if (found := findings_of(inner)).stop is Stop.INVALID_COLORING:
+        raise RuntimeError(f"{engine.name} gave an invalid coloring: {found.message}")
+    if found.infeasible:
+        run.report_infeasible()
+        run.stats["bound_by"] = engine.name
+    bounds.follow()

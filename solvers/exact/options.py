@@ -4,7 +4,7 @@ The options of a run hold for all that it starts, such as a portfolio on a subpr
 """
 
 import difflib
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -104,7 +104,7 @@ def _checked(name: str, value: Any) -> Any:
 class Profile:
     """What the strategies of a run have done. One that runs inside another counts for the outer one."""
 
-    seconds: Counter[str] = field(default_factory=Counter)
+    seconds: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
     last: dict[str, str] = field(default_factory=dict)
     """The strategies that gave the last "coloring" and the last "bound"."""
 

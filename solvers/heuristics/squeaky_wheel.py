@@ -19,7 +19,7 @@ _WORD_BITS = 6
 _WORD = 1 << _WORD_BITS
 _ALL = np.uint64(2**_WORD - 1)
 PARAMETERS = {"moved": Parameter(8, 1, 10**6)}
-"""How many blamed requests move forward in a round. Moving all would scramble a long order, and take quadratic time."""
+"""How many late requests move forward in a round. Moving all would scramble a long order, and take quadratic time."""
 
 
 class _State(NamedTuple):
@@ -29,7 +29,7 @@ class _State(NamedTuple):
     """A row of so many words for each cell, with a bit for each color."""
     order: Ints
     colors: Ints
-    blamed: Ints
+    late: Ints
     random: Words
     rounds: Ints
 
@@ -45,7 +45,7 @@ def squeaky_wheel(network: Network, first: IntArray, run: Run) -> Iterator[IntAr
         barred=np.zeros(network.cells * words, np.uint64),
         order=np.argsort(first, kind="stable"),
         colors=first.copy(),
-        blamed=np.zeros(network.requests, np.int64),
+        late=np.zeros(network.requests, np.int64),
         random=random_state(run.seed),
         rounds=np.zeros(1, np.int64),
     )
@@ -85,22 +85,22 @@ def _beat(network: Network, state: _State, span: int, stop: Bytes) -> bool:
         for place in range(g.cells * s.words):
             s.barred[place] = 0
         # The bit 0 stands for the color 1.
-        blamed = 0
+        late = 0
         for place in range(g.requests):
             request = s.order[place]
             cell = g.cell_of[request]
             bit = _lowest_free(s, cell * s.words)
             if bit + 1 >= span:
-                s.blamed[blamed] = place
-                blamed += 1
+                s.late[late] = place
+                late += 1
                 continue
             s.colors[request] = bit + 1
             for slot in range(g.start[cell], g.start[cell + 1]):
                 _bar(s, g.near[slot] * s.words, max(0, bit - g.distance[slot] + 1), bit + g.distance[slot] - 1)
-        if blamed == 0:
+        if late == 0:
             return True
-        for number in range(min(blamed, s.moved)):
-            place = s.blamed[number]
+        for number in range(min(late, s.moved)):
+            place = s.late[number]
             request, target = s.order[place], random_below(s.random, place)
             for later in range(place, target, -1):
                 s.order[later] = s.order[later - 1]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cdgp.native import vectors
-from cdgp.native.arrays import Bytes, Ints, Lanes, Words
+from cdgp.native.arrays import LANES, Bytes, Ints, Lanes, Words
 from cdgp.native.jit import as_int, count_bits, helper, lowest_bit, random_below, random_state, stopped, unchecked
-from cdgp.native.vectors import LANES, add, at_most, load, maximum, minimum, smallest, splat, store, subtract
+from cdgp.native.vectors import add, at_most, load, maximum, minimum, smallest, splat, store, subtract
 from cdgp.problem.instance import IntArray
 from cdgp.run.run import Run
 from cdgp.solvers.heuristics.network import Network, check_table, interference, longest_distance, plain_bound

@@ -6,7 +6,7 @@ import pytest
 from support import needs_minizinc
 
 from cdgp.checks.contract import run_contract
-from cdgp.run.groups import DEFAULT
+from cdgp.run.registry import DEFAULT
 
 KINDS = ["sat", "milp", "cpsat", "cpmpy", pytest.param("minizinc", marks=needs_minizinc), "heuristic"]
 

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cdgp.report.graph_layout import label_places
+from cdgp.report.drawing import label_places
 
 
 def test_the_labels_of_crossing_edges_stand_apart_and_each_on_its_own_edge_alone():

@@ -7,7 +7,7 @@ from support import network, optimum
 
 import cdgp
 from cdgp.native import vectors
-from cdgp.run.groups import KINDS
+from cdgp.run.registry import KINDS
 from cdgp.solvers.heuristics.backends import SqueakyWheel, Tabu
 from cdgp.solvers.heuristics.network import network_of
 

@@ -10,8 +10,8 @@ from support import ALL, PAPER, PROBLEMS, assert_agrees, hard_instance, needs_mi
 import cdgp
 from cdgp.checks.contract import run_contract
 from cdgp.checks.contract_cases import edge_cases, small_cases
-from cdgp.run.groups import GROUPS, KINDS
 from cdgp.run.independence import engines_by_title
+from cdgp.run.registry import GROUPS, KINDS
 
 NAMES = [name for name in GROUPS["all"] if name not in (*ALL, *PAPER, *KINDS["cells"], *KINDS["heuristics"])]
 NAMES += ["cpmpy", "milp-assignment[engine=gurobi]", "milp-hybrid[engine=cplex]", "sat[encoding=block,engine=kissat]"]

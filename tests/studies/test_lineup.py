@@ -9,7 +9,7 @@ import pytest
 from support import restored
 
 import cdgp
-from cdgp.run.groups import DEFAULT, GROUPS, KINDS
+from cdgp.run.registry import DEFAULT, GROUPS, KINDS
 from cdgp.studies.lineup import Lineup
 
 EDGE = cdgp.Instance.from_edges([(1, 2, 3)], name="edge")

@@ -25,7 +25,7 @@ ENGINES = ["cpsat", "milp", "milp-order", "sat"]
         ("models/milp/partial_order.py", ["milp-order", "calls solve"]),
         ("models/cp/edge_directions.py", ["cpsat", "auto", "calls solve"]),
         ("solvers/exact/cdcl/heap.py", ["bpb-exact", "auto", "calls solve"]),
-        ("cdgp/native/lowering/vectors.py", [*PAPER, "bpb-exact", "auto", "calls solve"]),
+        ("cdgp/native/lowering/intrinsics.py", [*PAPER, "bpb-exact", "auto", "calls solve"]),
         ("cdgp/io/objects/graphs.py", ["converts"]),
         ("cdgp/problem/evaluate.py", [*ALL, *PLUG_INS]),
         ("cdgp/report/plots.py", []),

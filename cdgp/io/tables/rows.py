@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from cdgp.io.kinds import check_version
 from cdgp.io.tables.grid import SAMPLE, Grid
-from cdgp.io.versions import check_version
 from cdgp.problem.instance import Problem
 
 VERSION = 2

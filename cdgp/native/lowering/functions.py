@@ -11,7 +11,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
-from cdgp.native.lowering import records, scalars, vectors
+from cdgp.native.lowering import intrinsics, records
 from cdgp.native.machine import CHECKS_BOUNDS
 from cdgp.system.stopwatch import check_interrupt
 
@@ -57,7 +57,7 @@ def lowered(function: Callable[..., Any], parameters: tuple[Any, ...], is_inline
 
 @cache
 def type_of_intrinsic(name: str) -> Any:
-    return _type_of(next(getattr(module, name) for module in (records, scalars, vectors) if hasattr(module, name)))
+    return _type_of(next(getattr(module, name) for module in (records, intrinsics) if hasattr(module, name)))
 
 
 def _type_of(typer: Callable[..., Any]) -> Any:

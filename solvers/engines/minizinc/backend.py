@@ -3,14 +3,18 @@
 import copy
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from cdgp.errors import InputError, PluginError, quoted
 from cdgp.models.common.boolean_model import BooleanModel
+from cdgp.models.common.symmetry import symmetry_of
 from cdgp.models.cp.objectives import minizinc_items
+from cdgp.problem.expansion import copy_counts
 from cdgp.problem.features import KINDS, RESTRICTIONS
 from cdgp.problem.instance import Instance, Problem
 from cdgp.run.independence import engine_in_minizinc
@@ -19,7 +23,6 @@ from cdgp.run.run import Run, report_plan
 from cdgp.solvers.engines.base import ModelSolver, Question, check_option_names, wants_log
 from cdgp.solvers.engines.command.program import Program
 from cdgp.solvers.engines.minizinc import installation
-from cdgp.solvers.engines.minizinc.data import PARAMETERS, data_file
 from cdgp.system.processes import GuardedProcess, ending_of
 
 OUR_MODEL = Path(str(resources.files("cdgp.models.cp") / "directions.mzn"))
@@ -30,6 +33,7 @@ _LONGEST_LINE = 2**28
 _COUNTERS = ("nodes", "failures", "propagations", "restarts")
 _COMMENT, _SOLVE_ITEM = re.compile(r"%[^\n]*|/\*.*?\*/", re.DOTALL), re.compile(r"\bsolve\b")
 _SOLVE = "solve :: int_search(color, dom_w_deg, indomain_split) :: restart_geometric(1.2, 200) minimize {};\n"
+PARAMETERS = ("n", "m", "max_color", "u", "v", "d", "exact", "ascending", "palette", "lower_half")
 
 
 class MiniZinc(ModelSolver):
@@ -195,3 +199,34 @@ class _Listener:
             self._run.stop(Stop.EXHAUSTED, "the solver gave up")
         else:
             raise PluginError(f"MiniZinc ended with the status {status}: {self.last_line}")
+
+
+def data_file(instance: Instance, max_color: int, wanted: Collection[str]) -> str:
+    """Return the text of a .dzn file that assigns these parameters. Vertices and edges are numbered from 1."""
+    u, v, d = instance.edges.T
+    cell = np.repeat(np.arange(len(counts := copy_counts(instance))), counts)
+    heavy = symmetry_of(instance).lower_half
+    palettes = (instance.palette(w, max_color) for w in range(instance.n))
+    values = {
+        "n": instance.n,
+        "m": instance.m,
+        "max_color": max_color,
+        "u": _array((u + 1).tolist()),
+        "v": _array((v + 1).tolist()),
+        "d": _array(d.tolist()),
+        "exact": _array(instance.is_exact.tolist()),
+        "ascending": _array((cell[u] == cell[v]).tolist()),
+        "palette": _array(map(_set, palettes)),
+        "lower_half": 0 if heavy is None else heavy + 1,
+    }
+    return "".join(f"{name} = {values[name]};\n" for name in PARAMETERS if name in wanted)
+
+
+def _array(values: Iterable[object]) -> str:
+    return f"[{', '.join(map(str, values)).lower()}]"
+
+
+def _set(intervals: list[tuple[int, int]]) -> str:
+    singles = ", ".join(str(low) for low, high in intervals if low == high)
+    ranges = [f"({low}..{high})" for low, high in intervals if low < high]
+    return " union ".join([*ranges, f"{{{singles}}}"] if singles or not ranges else ranges)

@@ -7,20 +7,20 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from cdgp.native.vectors import LANES
+from cdgp.native.arrays import LANES
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth import first_fit
 from cdgp.solvers.exact.bandwidth.orders import LARGEST_CORE, OrderSearch
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
 from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
 
-FIRST_CLUSTER, FIRST_BLAMED_CORE = 12, 14
+FIRST_CLUSTER, FIRST_ACTIVE_CORE = 12, 14
 """Vertices. Cores of these sizes are solved within milliseconds."""
 SIDE_CORES, CLUSTERS_PER_CORE = 3, 3
 """How many grow, and how many clusters are looked at for each. The heaviest is often not the tightest."""
 FIRST_STRIDE_DIVISOR = 100
 """The first probe lies the bound over this above it, so that large distances take no more probes than small."""
-BLAME_STEP_SECONDS, EXTENSION_SECONDS, EXTENSION_EDGE_SECONDS = 1e-3, 3e-4, 3e-8
+ACTIVITY_STEP_SECONDS, EXTENSION_SECONDS, EXTENSION_EDGE_SECONDS = 1e-3, 3e-4, 3e-8
 """Measured costs of choosing a core, and of coloring the rest around one."""
 
 
@@ -35,15 +35,15 @@ def starting_cores(problem: Reduced, count: int) -> list[IntArray]:
     return sorted(clusters, key=lambda core: -problem.matrix(core)[1].sum())[:count]
 
 
-def follow_blame(problem: Reduced, memory: int) -> Iterator[float]:
+def solve_active_cores(problem: Reduced, memory: int) -> Iterator[float]:
     """Solve ever larger cores of the vertices that cause the most conflicts in the search for colorings."""
-    size = FIRST_BLAMED_CORE
+    size = FIRST_ACTIVE_CORE
     while size <= min(problem.n, LANES):
         lower = problem.bounds.lower
-        if problem.blame.any():
-            yield from _solve_core(problem, problem.pick_core(problem.blame, size), memory)
+        if problem.activity.any():
+            yield from _solve_core(problem, problem.pick_core(problem.activity, size), memory)
             size += problem.bounds.lower == lower
-        yield BLAME_STEP_SECONDS
+        yield ACTIVITY_STEP_SECONDS
 
 
 def grow_core(problem: Reduced, core: IntArray, memory: int) -> Iterator[float]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdgp.native.vectors import LANES
+from cdgp.native.arrays import LANES
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth.cdcl_strategies import IDLE_SECONDS
 from cdgp.solvers.exact.bandwidth.orders import OrderSearch
@@ -34,15 +34,15 @@ REGIONS, SAME_REGION = 2, 0.6
 FIRST_EFFORT, EFFORT_GROWTH, UNIFORM_EFFORT = 0.015, 1.4, 0.3
 """Nominal seconds of a round. Most targets fall at once, so it starts small. Uniform graphs have no cores to try."""
 FREE_SEARCH_DIVISOR, ENUMERATION_EFFORT, BOX_EFFORT_WHILE_GROWING, MOST_REGION_EFFORT = 6, 1.3, 0.6, 8
-"""In efforts of the round. The free search only has to find the blame; a region is dropped at the last."""
+"""In efforts of the round. The free search only has to find the activity; a region is dropped at the last."""
 FREE_CONFLICTS, FEWEST_BOX_CONFLICTS, CONFLICTS_PER_SECOND = 500, 1000, 50_000
 """Budgets of one call, short enough to let the other strategies have their turns."""
 BOX_GROWTH_DIVISOR = 16
 """After an undecided box the budget grows by this part."""
 REBUILD_BELOW = 0.7
 """Of the span that clause learning was set up for. Below it the tables are mostly waste."""
-BLAME_DECAY = 0.7
-"""For each round, so that the blame follows the last three or so."""
+ACTIVITY_DECAY = 0.7
+"""For each round, so that the activity follows the last three or so."""
 SHUFFLED_DEPTH = 3
 """Levels branched at random, so that an unfinished enumeration does not always see the same beginnings."""
 LOOSE, TIGHT = 100_000, 1000
@@ -74,7 +74,7 @@ class Guided:
         self._longest = int(problem.edges[:, 2].max())
         self._rng = problem.bounds.new_random()
         self._span = self._built_for = 2**63
-        self._size, self._blame = options().first_core, np.zeros(problem.n)
+        self._size, self._activity = options().first_core, np.zeros(problem.n)
         self._regions: list[_Region] = []
 
     def steps(self, afresh: bool = False) -> Iterator[float]:
@@ -99,7 +99,7 @@ class Guided:
         while self._on_target and effort < allowance:
             yield from self._free_search(effort / FREE_SEARCH_DIVISOR)
             if self._on_target and self._longest > 1:
-                yield from self._search_around(self._blamed_region(), effort)
+                yield from self._search_around(self._active_region(), effort)
             effort = effort * EFFORT_GROWTH if self._longest > 1 else UNIFORM_EFFORT
 
     @property
@@ -109,7 +109,7 @@ class Guided:
     def _aim(self, afresh: bool) -> None:
         problem, self._span = self._problem, self._bounds.upper - 1
         if afresh:
-            self._blame, self._size, self._regions = np.zeros(problem.n), CORE_AFTER_RESTART, []
+            self._activity, self._size, self._regions = np.zeros(problem.n), CORE_AFTER_RESTART, []
         self._inherit_regions()
         if afresh or self._span < REBUILD_BELOW * self._built_for:
             self._search = ColorSearch(problem.graph, self._span, problem.run.stop_flag)
@@ -142,12 +142,12 @@ class Guided:
             effort -= (seconds := self._take(self._search.search(FREE_CONFLICTS)))
             yield seconds
         if (conflicts := self._search.take_involvement()).any():
-            self._problem.blame = self._blame = BLAME_DECAY * self._blame + conflicts / conflicts.max()
+            self._problem.activity = self._activity = ACTIVITY_DECAY * self._activity + conflicts / conflicts.max()
 
-    def _blamed_region(self) -> _Region:
+    def _active_region(self) -> _Region:
         """Return a region of the vertices with the most conflicts. One that is under way is reused if it is similar."""
         problem = self._problem
-        core = problem.pick_core(self._blame, self._size)
+        core = problem.pick_core(self._activity, self._size)
         for region in self._regions:
             if np.isin(core, region.core).mean() >= SAME_REGION:
                 return region

@@ -8,22 +8,9 @@ statement about the row, so the rules combine freely.
 
 from typing import NamedTuple
 
-from cdgp.native.arrays import Bytes, Int32s, Ints, Lanes, Words
+from cdgp.native.arrays import LANES, Bytes, Int32s, Ints, Lanes, Words
 from cdgp.native.jit import as_int, helper, lowest_bit, random_below, stopped, unchecked
-from cdgp.native.vectors import (
-    ALL_LANES,
-    LANES,
-    add,
-    at_most,
-    keep,
-    lane_of,
-    load,
-    maximum,
-    minimum,
-    prefetch,
-    splat,
-    store,
-)
+from cdgp.native.vectors import ALL_LANES, add, at_most, keep, lane_of, load, maximum, minimum, prefetch, splat, store
 from cdgp.solvers.exact.bandwidth.order_memo import Memo, expect_lookup, known_to_fail, remember
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
 

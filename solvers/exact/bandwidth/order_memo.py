@@ -10,9 +10,9 @@ A bucket's rows lie together in a *room* of 2 ** size_class rows, and move to a 
 
 from typing import NamedTuple
 
-from cdgp.native.arrays import Int32s, Ints, Lanes
+from cdgp.native.arrays import LANES, Int32s, Ints, Lanes
 from cdgp.native.jit import helper
-from cdgp.native.vectors import ALL_LANES, LANES, at_most, load, prefetch, store
+from cdgp.native.vectors import ALL_LANES, at_most, load, prefetch, store
 
 SMALLEST_ROOM = 2
 """Rooms start at multiples of this. Row 0 is in none, so it can stand for "no room"."""

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.native.arrays import Bytes
+from cdgp.native.arrays import LANES, Bytes
 from cdgp.native.jit import random_state, repeated
-from cdgp.native.vectors import LANES, compiled, lane_type, new_lanes, width_for
+from cdgp.native.vectors import compiled, lane_type, new_lanes, width_for
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.bandwidth import order_kernel as kernel
 from cdgp.solvers.exact.bandwidth import order_memo

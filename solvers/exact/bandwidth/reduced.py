@@ -3,15 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.graphs.adjacency import Graph, graph_of
+from cdgp.graphs.adjacency import Graph, distances_among, graph_of, weights_of
 from cdgp.problem.instance import IntArray, induced_edges
 from cdgp.run.run import Run
 from cdgp.solvers.exact.bandwidth import first_fit
 from cdgp.solvers.exact.shared.bounds import Bounds
-from cdgp.solvers.exact.shared.graph import distances_among, weights_of
 
-WEIGHT_AS_BLAME = 1e-4
-"""Beside a blame of at most 1, so that weight only breaks ties."""
+WEIGHT_AS_ACTIVITY = 1e-4
+"""Beside a activity of at most 1, so that weight only breaks ties."""
 OBSTACLE_CANDIDATES, OBSTACLE_SAMPLES, OBSTACLE_SECONDS = 16, 64, 1e-3
 """Vertices and colorings looked at to choose the next vertex of a core, and what that costs."""
 BLOCKED_FLOOR, INVOLVED_FLOOR = 0.05, 0.3
@@ -35,7 +34,7 @@ class Reduced:
         self.edges = induced_edges(edges, whole.n, self.vertices) if len(self._peeled) else edges
         self.graph = graph_of(self.n, self.edges) if len(self._peeled) else whole
         self.weights = weights_of(self.graph)
-        self.blame = np.zeros(self.n)
+        self.activity = np.zeros(self.n)
         """How much each vertex has lately taken part in conflicts."""
 
     @property
@@ -88,14 +87,14 @@ class Reduced:
         score = (blocked + BLOCKED_FLOOR) * (involved + INVOLVED_FLOOR) * pull[near]
         return int(near[score.argmax()])
 
-    def pick_core(self, blame: NDArray[np.float64], size: int, first: int | None = None) -> IntArray:
+    def pick_core(self, activity: NDArray[np.float64], size: int, first: int | None = None) -> IntArray:
         """Choose a core of vertices that were in many conflicts and have heavy edges to each other."""
-        blame = blame / (blame.max() or 1) + WEIGHT_AS_BLAME * self.weights / self.weights.max()
-        pull, core = np.full(self.n, _FAINTEST_PULL), [int(blame.argmax()) if first is None else first]
+        activity = activity / (activity.max() or 1) + WEIGHT_AS_ACTIVITY * self.weights / self.weights.max()
+        pull, core = np.full(self.n, _FAINTEST_PULL), [int(activity.argmax()) if first is None else first]
         while len(core) < min(size, self.n):
             others, distances = self.neighbors(core[-1])
             pull[others] += distances.astype(float) ** 2
-            score = blame * pull
+            score = activity * pull
             score[core] = -1
             core.append(int(score.argmax()))
         return np.array(core)

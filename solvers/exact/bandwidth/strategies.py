@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.graphs.adjacency import Graph
+from cdgp.graphs.adjacency import Graph, weights_of
 from cdgp.limits import MAX_DOLL_VERTICES
 from cdgp.problem.instance import IntArray
 from cdgp.run.run import Run
@@ -19,7 +19,6 @@ from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.colors.driver import MOST_LITERALS
 from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.bounds import Bounds
-from cdgp.solvers.exact.shared.graph import weights_of
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, fading
 from cdgp.solvers.exact.shared.subtrees import Subtrees
 
@@ -38,8 +37,8 @@ WHOLE_GRAPH_SHARE, WHOLE_GRAPH_HEAD_START = 5.0, 4e-4
 LONE_CORE_SHARE, LONE_CORE_SHARE_UNIFORM = 0.1, 0.01
 """Where clause learning does not fit, this is the only proof. With equal distances orders tell little apart."""
 SIDE_CORE_SHARE = 0.015
-"""Each of the cores that grow blindly, as insurance against the blame pointing elsewhere."""
-BLAMED_CORE_SHARE = 0.1
+"""Each of the cores that grow blindly, as insurance against the activity pointing elsewhere."""
+ACTIVE_CORE_SHARE = 0.1
 """It raises the bound of runs that stay open, which the guided search does not."""
 FADING_GRACE, MOST_SLOWDOWN = 0.2, 8
 """How long the bounds may stand still before the small strategies cost much more, and the most that they cost."""
@@ -69,7 +68,7 @@ WITH_LONG_DISTANCES = Shares(0.5, 0.5, 0.2, 4e-4, 4e-4)
 WITH_FEW_EDGES = Shares(0.3, 0.2, 1.5, 0.02, 0.2)
 WITH_MANY_EDGES = Shares(0.005, 0.005, 0.04, 4.0, 4.0)
 """Only as insurance: such graphs are mostly settled by their cores."""
-BLAMED_CORE_MEMORY, SIDE_CORE_MEMORY = 64 * 2**20, 24 * 2**20
+ACTIVE_CORE_MEMORY, SIDE_CORE_MEMORY = 64 * 2**20, 24 * 2**20
 """In bytes. These cores get little time in which to fill more."""
 CLIQUE_THRESHOLDS = 10
 """Distances tried as the shortest edge allowed. Short edges weaken a spanning tree."""
@@ -161,8 +160,10 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
         short_lived("growing_cores", core_growth.grow_core(problem, core, SIDE_CORE_MEMORY), SIDE_CORE_SHARE)
         for core in core_growth.starting_cores(problem, SIDE_CORES)
     ]
-    blamed = short_lived("conflict_cores", core_growth.follow_blame(problem, BLAMED_CORE_MEMORY), BLAMED_CORE_SHARE)
-    return [*downward, *upward, blamed]
+    active = short_lived(
+        "conflict_cores", core_growth.solve_active_cores(problem, ACTIVE_CORE_MEMORY), ACTIVE_CORE_SHARE
+    )
+    return [*downward, *upward, active]
 
 
 def _walk_while_it_pays(problem: Reduced, longest: int) -> Steps:

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.cdcl.counters import CONFLICTS, LOGGED, WORK
+from cdgp.solvers.exact.cdcl.bookkeeping import CONFLICTS, LOGGED, WORK
 
 WORK_SECONDS, CONFLICT_WORK, LEARNING_STEP_SECONDS = 5e-9, 1000, 5e-5
 """Measured costs: of an edge or watch visited, of a conflict in such visits, and of a call."""

@@ -25,7 +25,7 @@ class PlanBounds(Bounds):
         self.run, self._demands = run, instance.demands
         self.cores: list[Core] = []
         """The best that have been priced, in different parts of the network."""
-        self.blame = np.zeros(cells.n)
+        self.activity = np.zeros(cells.n)
         """How much each cell has lately been in the way of a plan."""
         self.prove(1, "vertex", (0,))
         if len(cells.edges):

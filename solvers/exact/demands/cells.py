@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cdgp.graphs.adjacency import Graph, graph_of
+from cdgp.graphs.adjacency import Graph, distances_among, graph_of
 from cdgp.problem.expansion import expanded_edge_count, expanded_edges
 from cdgp.problem.instance import Instance, IntArray, induced_edges
 from cdgp.solvers.exact.demands.holes import no_holes, palette_within
-from cdgp.solvers.exact.shared.graph import distances_among
 
 MOST_EXPANDED_EDGES = 2_000_000
 """At some 100 bytes each, in the searches on copies."""

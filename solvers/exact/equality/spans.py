@@ -112,7 +112,7 @@ class SpanSearch:
                     bounds.offer(colors)
                 elif outcome == EXHAUSTED:
                     stride = max(2 * stride, span // STRIDE_DIVISOR)
-                    bounds.prove(span + 1, "core", blamed_vertices(self._shape, culprit))
+                    bounds.prove(span + 1, "core", conflicting_vertices(self._shape, culprit))
                 elif not try_top:
                     ceiling = lower if span - lower < span // STRIDE_DIVISOR else span
                 try_top = False
@@ -159,7 +159,7 @@ def interval_pool(n: int, budget: int) -> IntArray:
     return np.empty(min(LARGEST_POOL, wanted), np.int64)
 
 
-def blamed_vertices(shape: Shape, culprit: int) -> IntArray:
+def conflicting_vertices(shape: Shape, culprit: int) -> IntArray:
     """Return the vertices that force a refutation, given the culprit that a search has named."""
     if culprit >= 0:
         return np.flatnonzero(with_hanging_trees(shape, np.array([culprit])))

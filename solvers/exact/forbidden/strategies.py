@@ -1,12 +1,12 @@
 """The portfolio for the span of a T-coloring: the spans of cliques, local search within a span, and cores."""
 
+from collections.abc import Generator
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from cdgp.problem.relations import Relation, plain_relation
-from cdgp.solvers.exact.forbidden.complete_graphs import CompleteGraphs
 from cdgp.solvers.exact.network.bounds import ValueBounds
 from cdgp.solvers.exact.network.chain import Chain, Energies
 from cdgp.solvers.exact.network.cores import MOST_CORE_VARIABLES, grow_cores
@@ -19,6 +19,7 @@ _REPAIR_SECONDS = 0.002
 """Nominal seconds for one repair, times the Luby sequence."""
 _CLIQUE_SECONDS, _LARGEST_CLIQUE, _WIDEST_CLIQUE = 1.0, 400, 100_000
 """The search on a complete graph gives up after these nominal seconds. It recurses once for each vertex."""
+_STEP_NODES, _NODE_SECONDS = 5000, 4e-7
 
 
 def forbidden_strategies(bounds: ValueBounds, network: Network | None) -> list[Strategy]:
@@ -76,3 +77,33 @@ def _by_clique(bounds: ValueBounds, chain: Chain, cells: list[int]) -> Steps:
         if chain.repair(_REPAIR_SECONDS * len(cells)):
             bounds.offer_plan(chain.plan())
         yield chain.spent()
+
+
+class CompleteGraphs:
+    """`colorings[k - 1]` is a narrowest set of k colors from 0, no two of which have a forbidden difference."""
+
+    def __init__(self, forbidden: int) -> None:
+        self.colorings, self._forbidden, self._nodes = [[0]], forbidden | 1, 0
+
+    def grow(self, widest: int) -> Generator[float, None, bool]:
+        """Find the coloring for one more vertex. Returns whether it has one within this width."""
+        for width in range(self.colorings[-1][-1] + 1, widest + 1):
+            if found := (yield from self._complete([0], (2 << width) - 1 & ~self._forbidden, width)):
+                self.colorings.append(found)
+                return True
+        return False
+
+    def _complete(self, colors: list[int], free: int, width: int) -> Generator[float, None, list[int] | None]:
+        """The vertices are alike, so their colors ascend. Those still to come need the width of a smaller graph."""
+        if (left := len(self.colorings) + 1 - len(colors)) == 0:
+            return colors
+        while free.bit_count() >= left:
+            color, self._nodes = (free & -free).bit_length() - 1, self._nodes + 1
+            if self._nodes % _STEP_NODES == 0:
+                yield _STEP_NODES * _NODE_SECONDS
+            if color + self.colorings[left - 1][-1] > width:
+                break
+            if found := (yield from self._complete([*colors, color], free & ~(self._forbidden << color), width)):
+                return found
+            free &= free - 1
+        return None

@@ -52,7 +52,7 @@ def _weigh_conflicts(g: Tables, s: State, variable: int, cell: int, step: int) -
 
 
 @kernel
-def break_out(tables: Tables, state: State, blame: Ints, step: int, work: int, stop: Bytes) -> None:
+def break_out(tables: Tables, state: State, activity: Ints, step: int, work: int, stop: Bytes) -> None:
     """Search until no hard constraint is broken. It changes weights, so only that count of the energy stays true."""
     g, s, end = unchecked(tables), unchecked(state), state.counters[WORK] + work
     while s.counters[ENERGY] & BROKEN and s.counters[WORK] < end and not stopped(stop):
@@ -61,7 +61,7 @@ def break_out(tables: Tables, state: State, blame: Ints, step: int, work: int, s
         if value != s.value[variable]:
             move(g, s, variable, value)
         if present_energy(g, s, variable) >= before:
-            blame[variable] += 1
+            activity[variable] += 1
             _weigh_conflicts(g, s, variable, g.cell[variable], step)
             if g.partner[variable] >= 0:
                 _weigh_conflicts(g, s, variable, g.partner[variable], step)

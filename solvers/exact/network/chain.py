@@ -100,7 +100,7 @@ class Chain:
         self.energies, self._rng, self._stop, g = energies, rng, stop, energies.tables
         self._place_all, self._sweep_patch = repeated(moves.place_all), repeated(sweep_patch)
         self._all, self._charged = np.arange(g.variables), 0
-        self.blame = np.zeros(g.variables, np.int64)
+        self.activity = np.zeros(g.variables, np.int64)
         """How often each variable's conflicts have grown heavier in a repair."""
         self._reweighted: moves.Tables | None = None
         value, patch, before = np.zeros((3, g.variables), np.int32)
@@ -161,7 +161,7 @@ class Chain:
         break_out(
             self._reweighted,
             self._state,
-            self.blame,
+            self.activity,
             self.energies.hard - 1,
             int(seconds / WORK_SECONDS),
             self._stop,

@@ -35,9 +35,9 @@ def grow_cores(bounds: ValueBounds, energies: Energies, cliques: list[list[int]]
     """
     chain = Chain(energies, bounds.new_random(), bounds.run.stop_flag)
     cliques = [own for own in cliques if len(own) >= SMALLEST_START * len(cliques[0])]
-    blame, tries = np.zeros(1 + max(map(max, cliques))), np.zeros(len(cliques))
+    activity, tries = np.zeros(1 + max(map(max, cliques))), np.zeros(len(cliques))
     for attempt, length in enumerate(luby()):
-        score = [len(own) ** SIZE_POWER * (1 + blame[own].sum()) for own in cliques]
+        score = [len(own) ** SIZE_POWER * (1 + activity[own].sum()) for own in cliques]
         clique = cliques[chosen := int(np.argmax(score * 0.5**tries))]
         tries[chosen], target = tries[chosen] + 1, None
         while target != bounds.upper:
@@ -45,7 +45,7 @@ def grow_cores(bounds: ValueBounds, energies: Energies, cliques: list[list[int]]
                 formula.add(clique)
                 yield formula.spent()
                 yield from _grow(bounds, chain, formula, target, length * FIRST_CONFLICTS, CORE_GROWTH)
-        blame[: len(chain.blame)] = chain.blame[: len(blame)]
+        activity[: len(chain.activity)] = chain.activity[: len(activity)]
         tries -= tries.min()
 
 
@@ -82,20 +82,22 @@ def _grow(bounds: ValueBounds, chain: Chain, formula: Formula, target: int, pati
             values = network.values_from(plan)
             options = np.append(chain.options(values, closed), np.zeros(len(network.constants), np.int64))
             chain.start(values, closed)
-            earlier = chain.blame.copy()
+            earlier = chain.activity.copy()
             if chain.repair(COMPLETING_SECONDS):
                 bounds.offer_plan(chain.plan())
             formula.add(
-                _most_hindered(formula, growth, options, np.append(chain.blame - earlier, 0 * options[len(earlier) :]))
+                _most_hindered(
+                    formula, growth, options, np.append(chain.activity - earlier, 0 * options[len(earlier) :])
+                )
             )
         yield formula.spent() + chain.spent()
 
 
-def _most_hindered(formula: Formula, growth: float, options: IntArray, blame: IntArray) -> list[int]:
+def _most_hindered(formula: Formula, growth: float, options: IntArray, activity: IntArray) -> list[int]:
     """Return the variables that are to join: those with the fewest options, and then the most edges to the core."""
     points = formula.points
     ties = np.array([1 / len(own.costs) for own in points.variables])
     for variable in formula.core:
         np.add.at(ties, [other // 2 for point in points.of(variable) for other, _ in points.neighbors(point)], 1)
-    order = np.lexsort((-ties, -blame * (options == 0), options))
+    order = np.lexsort((-ties, -activity * (options == 0), options))
     return list(order[~np.isin(order, formula.core)][: 1 + int(growth * len(formula.core))].tolist())

@@ -15,7 +15,7 @@ from cdgp.solvers.exact.equality.spans import (
     FIRST_VERTEX_BUDGET,
     HOPELESS_BUDGET,
     bitsets_fit,
-    blamed_vertices,
+    conflicting_vertices,
     interval_pool,
     wide_bitsets_pay,
 )
@@ -51,8 +51,8 @@ def prove_equality(task: Task) -> Prover:
         if outcome == COLORED:
             raise Colorable
         if outcome == EXHAUSTED:
-            if len(blamed := blamed_vertices(shape, culprit)) < graph.n:
-                return (yield from prove_equality(task.on(blamed)))
+            if len(conflicting := conflicting_vertices(shape, culprit)) < graph.n:
+                return (yield from prove_equality(task.on(conflicting)))
             if log[0] < len(log):
                 return Refutation(task.vertices, claim, [log[1 : 1 + log[0]]])
         budget, room = 2 * budget, 2 * room

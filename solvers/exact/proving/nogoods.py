@@ -7,13 +7,12 @@ from numpy.typing import ArrayLike
 
 from cdgp.certificates.nogoods import numbered_edges
 from cdgp.certificates.propagation import END
-from cdgp.graphs.adjacency import graph_of
+from cdgp.graphs.adjacency import graph_of, weights_of
 from cdgp.solvers.exact.bandwidth import cliques
 from cdgp.solvers.exact.bandwidth.cliques import CLIQUE_BUDGET
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.directions.driver import DirectionSearch
 from cdgp.solvers.exact.proving.task import Colorable, Prover, Refutation, Task
-from cdgp.solvers.exact.shared.graph import weights_of
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
 
 LOG_SIZE = 2**23

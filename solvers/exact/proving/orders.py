@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdgp.certificates.orders import NEW
-from cdgp.native.vectors import LANES, compiled, lane_type
+from cdgp.native.arrays import LANES
+from cdgp.native.vectors import compiled, lane_type
 from cdgp.solvers.exact.bandwidth.order_kernel import Search
 from cdgp.solvers.exact.bandwidth.orders import LARGEST_CORE, OrderSearch
 from cdgp.solvers.exact.proving import orders_kernel

@@ -1,9 +1,9 @@
 """The kernels of the breadth-first search over vertex orders, which log a reason for every vertex that may go first."""
 
 from cdgp.certificates.orders import DEAD, EXCUSED, NEW
-from cdgp.native.arrays import Bytes, Int32s, Ints, Lanes
+from cdgp.native.arrays import LANES, Bytes, Int32s, Ints, Lanes
 from cdgp.native.jit import as_int, helper, lowest_bit, stopped, unchecked
-from cdgp.native.vectors import ALL_LANES, LANES, at_most, load, store
+from cdgp.native.vectors import ALL_LANES, at_most, load, store
 from cdgp.solvers.exact.bandwidth.order_kernel import NO_WAY_ON, Search, goes_before, may_come_next, place, unplaced
 
 SUM_BITS = 24

@@ -15,7 +15,7 @@ from cdgp.solvers.auto.changes import widen_around_changes
 from cdgp.solvers.exact.cost.cooling import Cooling
 from cdgp.solvers.exact.cost.genetic import Crossover
 from cdgp.solvers.exact.cost.prices import price_shortages
-from cdgp.solvers.exact.forbidden.complete_graphs import CompleteGraphs
+from cdgp.solvers.exact.forbidden.strategies import CompleteGraphs
 from cdgp.solvers.exact.network.bounds import NO_PLAN, ValueBounds
 from cdgp.solvers.exact.network.chain import Chain, Energies
 from cdgp.solvers.exact.network.formula import Formula

@@ -6,9 +6,9 @@ is placed has the largest value of a lane, which passes no limit.
 
 from typing import NamedTuple
 
-from cdgp.native.arrays import Bytes, Ints, Lanes
+from cdgp.native.arrays import LANES, Bytes, Ints, Lanes
 from cdgp.native.jit import as_int, helper, lowest_bit, stopped, unchecked
-from cdgp.native.vectors import LANES, add, at_most, load, maximum, splat, store
+from cdgp.native.vectors import add, at_most, load, maximum, splat, store
 from cdgp.solvers.exact.shared.outcomes import COLORED, EXHAUSTED, UNDECIDED
 
 LENGTH, PLACED, NODES, RUNS_WANTED, COUNTERS = range(5)

@@ -5,6 +5,17 @@ The LBD (literal block distance, or glue) of a nogood is the number of decision 
 
 from cdgp.native.arrays import Int32s
 from cdgp.native.jit import helper, routine
+from cdgp.solvers.exact.cdcl.bookkeeping import (
+    ARENA,
+    CONFLICT_SIZE,
+    CONFLICTS,
+    GLUE_ALWAYS_KEPT,
+    LEVEL,
+    TRAIL,
+    WORST_GLUE_KEPT,
+    log_forgetting,
+    log_number,
+)
 from cdgp.solvers.exact.cdcl.colors.state import (
     BLOCKER,
     BY_EDGE,
@@ -24,16 +35,6 @@ from cdgp.solvers.exact.cdcl.colors.state import (
     push,
     view_of,
 )
-from cdgp.solvers.exact.cdcl.counters import (
-    ARENA,
-    CONFLICT_SIZE,
-    CONFLICTS,
-    GLUE_ALWAYS_KEPT,
-    LEVEL,
-    TRAIL,
-    WORST_GLUE_KEPT,
-)
-from cdgp.solvers.exact.cdcl.proof_log import log_forgetting, log_number
 
 MINIMIZING_STEPS = 5
 """Causes looked at to drop one literal of a nogood. More drop few."""
@@ -234,7 +235,7 @@ def reduce_nogoods(s: State) -> None:
 
 
 @helper
-def blame_assumptions(s: State, assumption: int) -> None:
+def find_failed_assumptions(s: State, assumption: int) -> None:
     """Find the assumptions that contradict this one.
 
     They are left in `learned` together with it, and the counter CONFLICT_SIZE has their number.

@@ -10,8 +10,8 @@ import numpy as np
 from cdgp.native.arrays import Ints
 from cdgp.native.jit import helper, kernel, unchecked
 from cdgp.problem.instance import IntArray
+from cdgp.solvers.exact.cdcl.bookkeeping import CONFLICT_SIZE
 from cdgp.solvers.exact.cdcl.colors.state import State, backtrack, bound_of, view_of
-from cdgp.solvers.exact.cdcl.counters import CONFLICT_SIZE
 
 
 class Boxes(NamedTuple):

@@ -10,11 +10,11 @@ from cdgp.native.arrays import Bytes
 from cdgp.native.jit import repeated
 from cdgp.problem.color_lists import Intervals, complement
 from cdgp.problem.instance import IntArray
+from cdgp.solvers.exact.cdcl.bookkeeping import ARENA, CONFLICT_SIZE, TRAIL, WORK
 from cdgp.solvers.exact.cdcl.colors import state
 from cdgp.solvers.exact.cdcl.colors.analysis import MINIMIZING_STEPS
 from cdgp.solvers.exact.cdcl.colors.boxes import Boxes, drop_failed, postpone_first, set_up_first
 from cdgp.solvers.exact.cdcl.colors.search import restrict, search
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICT_SIZE, TRAIL, WORK
 from cdgp.solvers.exact.cdcl.driver import CONFLICT_WORK, WORK_SECONDS, Driver
 from cdgp.solvers.exact.cdcl.heap import full_heap
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED

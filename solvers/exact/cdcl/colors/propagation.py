@@ -1,6 +1,7 @@
 """Bounds propagation over the edges, and unit propagation with two watched literals over the learned nogoods."""
 
 from cdgp.native.jit import helper, routine
+from cdgp.solvers.exact.cdcl.bookkeeping import CONFLICT_SIZE, TRAIL, WORK
 from cdgp.solvers.exact.cdcl.colors.state import (
     BLOCKER,
     BY_EDGE,
@@ -16,7 +17,6 @@ from cdgp.solvers.exact.cdcl.colors.state import (
     negated,
     push,
 )
-from cdgp.solvers.exact.cdcl.counters import CONFLICT_SIZE, TRAIL, WORK
 
 
 @helper

@@ -2,7 +2,21 @@
 
 from cdgp.native.arrays import Bytes, Ints
 from cdgp.native.jit import helper, kernel, stopped, unchecked
-from cdgp.solvers.exact.cdcl.colors.analysis import analyze, blame_assumptions, learn, reduce_nogoods
+from cdgp.solvers.exact.cdcl.bookkeeping import (
+    ACTIVITY_DECAY,
+    ARENA,
+    CONFLICT_SIZE,
+    CONFLICTS,
+    LARGEST_BUMP,
+    LEVEL,
+    NEXT_REDUCE,
+    REDUCE_GROWTH,
+    REDUCE_INTERVAL,
+    RESTART_UNIT,
+    TRAIL,
+    WORK,
+)
+from cdgp.solvers.exact.cdcl.colors.analysis import analyze, find_failed_assumptions, learn, reduce_nogoods
 from cdgp.solvers.exact.cdcl.colors.propagation import propagate
 from cdgp.solvers.exact.cdcl.colors.state import (
     DEAD,
@@ -16,20 +30,6 @@ from cdgp.solvers.exact.cdcl.colors.state import (
     holds,
     negated,
     push,
-)
-from cdgp.solvers.exact.cdcl.counters import (
-    ACTIVITY_DECAY,
-    ARENA,
-    CONFLICT_SIZE,
-    CONFLICTS,
-    LARGEST_BUMP,
-    LEVEL,
-    NEXT_REDUCE,
-    REDUCE_GROWTH,
-    REDUCE_INTERVAL,
-    RESTART_UNIT,
-    TRAIL,
-    WORK,
 )
 from cdgp.solvers.exact.cdcl.heap import drop_top, sift_down
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED, UNDECIDED
@@ -138,7 +138,7 @@ def search(state: State, assumptions: Ints, conflict_budget: int, work_limit: in
         if s.counters[LEVEL] < len(assumptions):
             literal = assumptions[s.counters[LEVEL]]
             if fails(s, literal):
-                blame_assumptions(s, literal)
+                find_failed_assumptions(s, literal)
                 return ASSUMPTIONS_FAILED
         else:
             literal = _choose(s)

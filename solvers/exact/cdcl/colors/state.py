@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cdgp.native.arrays import Floats, Int32s, Ints
 from cdgp.native.jit import helper, routine
-from cdgp.solvers.exact.cdcl.counters import LEVEL, SHARED_COUNTERS, TRAIL
+from cdgp.solvers.exact.cdcl.bookkeeping import LEVEL, SHARED_COUNTERS, TRAIL
 from cdgp.solvers.exact.cdcl.heap import ABSENT, Heap, sift_up
 
 # Its own counters: where the propagated part of the trail ends; the colors ruled out now, and at most without a

@@ -1,7 +1,7 @@
 """CDCL conflict analysis over edge directions, which learns a nogood at the first unique implication point."""
 
 from cdgp.native.jit import helper, routine
-from cdgp.solvers.exact.cdcl.counters import (
+from cdgp.solvers.exact.cdcl.bookkeeping import (
     ARENA,
     CONFLICT_SIZE,
     CONFLICTS,
@@ -10,6 +10,8 @@ from cdgp.solvers.exact.cdcl.counters import (
     TRAIL,
     WORK,
     WORST_GLUE_KEPT,
+    log_forgetting,
+    log_number,
 )
 from cdgp.solvers.exact.cdcl.directions.state import (
     DECISION,
@@ -27,7 +29,6 @@ from cdgp.solvers.exact.cdcl.directions.state import (
     watch,
 )
 from cdgp.solvers.exact.cdcl.heap import ABSENT, sift_up
-from cdgp.solvers.exact.cdcl.proof_log import log_forgetting, log_number
 
 
 @routine

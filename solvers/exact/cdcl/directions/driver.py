@@ -5,7 +5,7 @@ import numpy as np
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.native.jit import repeated
 from cdgp.problem.instance import IntArray
-from cdgp.solvers.exact.cdcl.counters import ARENA, CONFLICTS, RESTART_UNIT, WORK
+from cdgp.solvers.exact.cdcl.bookkeeping import ARENA, CONFLICTS, RESTART_UNIT, WORK
 from cdgp.solvers.exact.cdcl.directions import state
 from cdgp.solvers.exact.cdcl.directions.search import (
     DIRECTION_CONFLICT_WORK,

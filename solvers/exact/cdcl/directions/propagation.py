@@ -1,7 +1,7 @@
 """Incremental longest-path propagation along the directed edges, and unit propagation over the learned nogoods."""
 
 from cdgp.native.jit import helper, routine
-from cdgp.solvers.exact.cdcl.counters import CONFLICT_SIZE, TRAIL, WORK
+from cdgp.solvers.exact.cdcl.bookkeeping import CONFLICT_SIZE, TRAIL, WORK
 from cdgp.solvers.exact.cdcl.directions.state import (
     APPLIED,
     APPLIED_HEAD,

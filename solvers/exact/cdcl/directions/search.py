@@ -2,7 +2,7 @@
 
 from cdgp.native.arrays import Bytes
 from cdgp.native.jit import helper, kernel, stopped, unchecked
-from cdgp.solvers.exact.cdcl.counters import (
+from cdgp.solvers.exact.cdcl.bookkeeping import (
     ACTIVITY_DECAY,
     ARENA,
     CONFLICT_SIZE,

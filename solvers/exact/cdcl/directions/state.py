@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cdgp.native.arrays import Bytes, Floats, Int32s, Ints
 from cdgp.native.jit import helper, routine
-from cdgp.solvers.exact.cdcl.counters import LEVEL, SHARED_COUNTERS, TRAIL
+from cdgp.solvers.exact.cdcl.bookkeeping import LEVEL, SHARED_COUNTERS, TRAIL
 from cdgp.solvers.exact.cdcl.heap import Heap, sift_up
 
 OPEN, PENDING, APPLIED = range(3)

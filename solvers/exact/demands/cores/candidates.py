@@ -59,6 +59,19 @@ def starts(network: Cells, load: Floats, largest: int) -> Iterator[IntArray]:
         score[seed] = 0
 
 
+def larger(
+    network: Cells,
+    cells: IntArray,
+    price: IntArray,
+    partners: Sequence[tuple[IntArray, float]],
+    count: int,
+    rng: np.random.Generator,
+) -> IntArray:
+    """Return the cells that have a price, united with some partners, or if none overlaps then with so many more."""
+    union = united(cells[price > 0], partners, rng) if partners else cells[:0]
+    return union if len(union) > np.count_nonzero(price) else with_more(network, cells, price, count, rng)
+
+
 def with_more(network: Cells, cells: IntArray, price: IntArray, count: int, rng: np.random.Generator) -> IntArray:
     """Return those of the cells that have a price, and so many others that are strongly tied to them."""
     worth = np.zeros(network.n)

@@ -96,17 +96,12 @@ class Bottlenecks:
             self._bounds.keep(core)
         return core
 
-    def _larger(self, core: Core, added: int) -> IntArray:
-        if self._has_demands and self._rng.random() < UNION_SHARE:
-            others = [(cells, self._bounds.lower - value) for cells, value in self._clusters]
-            if len(cells := candidates.united(core.priced_cells, others, self._rng)) > len(core.priced_cells):
-                return cells
-        return candidates.with_more(self._network, core.cells, core.prices.price, added, self._rng)
-
     def _climb(self, core: Core, most_states: int) -> Steps:
         added, failures = FIRST_ADDED, 0
         while failures < PATIENCE and added > 0:
-            cells = self._larger(core, added)
+            clusters = self._clusters if self._has_demands and self._rng.random() < UNION_SHARE else []
+            partners = [(cells, self._bounds.lower - value) for cells, value in clusters]
+            cells = candidates.larger(self._network, core.cells, core.prices.price, partners, added, self._rng)
             # With demands, a larger core that is just as tight is worth having: its prices guide replanning better.
             beat = core.value + (-LEAST_GAIN if self._has_demands else LEAST_GAIN)
             yield self._network.pass_seconds

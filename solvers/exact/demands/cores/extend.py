@@ -19,7 +19,6 @@ from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import EXPANDED_EDGE_SECONDS, MOST_EXPANDED_EDGES, Cells
 from cdgp.solvers.exact.demands.cores import refute
 from cdgp.solvers.exact.demands.cores.copies import search_on_copies
-from cdgp.solvers.exact.demands.cores.insertion import PlannedOrder
 from cdgp.solvers.exact.demands.heuristics.annealing import Annealing, Schedule, can_aim
 from cdgp.solvers.exact.demands.prices.priced_core import CORE_SECONDS
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
@@ -46,12 +45,14 @@ WIDENING_EFFORT, LEAST_WIDENING_SECONDS, WIDENING_SECONDS = 0.15, 2e-3, 5e-5
 """Most boxes fail at once, so a plan earns that part of its cost for wider ones. The last is the cost of a widening."""
 WIDENED_PART, WIDENING_DIVISOR = 0.3, 3
 """That part of the bounds in a failure moves, by the longest gap over the second. Moving all soon makes a box hard."""
-BLAME_DECAY = 0.95
+ACTIVITY_DECAY = 0.95
 """For each round. It is slow, or a second tight region would be forgotten as soon as it is planned."""
-LOAD_AS_BLAME, FAINTEST_PULL = 0.01, 0.3
+LOAD_AS_ACTIVITY, FAINTEST_PULL = 0.01, 0.3
 """Load only breaks ties. The floor lets a core take in a region that it has no edges to."""
 NODES_PER_SWEPT_PLACEMENT = 10
 """Counting may then take about as long as the coolings that missed."""
+INSERTION_NOISE = 2
+"""In colors. A cell that joins again then takes other places."""
 
 
 def anchor(bounds: PlanBounds) -> Steps:
@@ -85,7 +86,7 @@ class Attempt:
 
     def steps(self) -> Steps:
         bounds, network = self._bounds, self._network
-        cells = _grown(network, bounds.bottleneck(), bounds.blame, FIRST_ADDED_ANCHORS)
+        cells = _grown(network, bounds.bottleneck(), bounds.activity, FIRST_ADDED_ANCHORS)
         yield LITERAL_SECONDS * network.total * self._span
         while bounds.is_open(self._span):
             core = yield from self._anneal(cells)
@@ -134,7 +135,7 @@ class Attempt:
         bounds, network, old = self._bounds, self._network, len(core.cells)
         involved = np.bincount(network.owner, self._search.take_involvement()).astype(float)
         if involved.any():
-            bounds.blame = BLAME_DECAY * bounds.blame + involved / involved.max()
+            bounds.activity = ACTIVITY_DECAY * bounds.activity + involved / involved.max()
         # Where CDCL has nearly all the work, annealing can take several more cells off it.
         count = min(max(int(box_seconds / (BOX_COST_PER_ADDED * self._annealed)), 1), MOST_ADDED_ANCHORS)
         cells = _grown(network, core.cells, involved, count if old < MOST_ANCHORS else 0)
@@ -166,11 +167,39 @@ class Attempt:
         return seconds
 
 
-def _grown(network: Cells, cells: IntArray, blame: NDArray[np.float64], count: int) -> IntArray:
+def _grown(network: Cells, cells: IntArray, activity: NDArray[np.float64], count: int) -> IntArray:
     """Return the core with `count` more cells, which were in many conflicts and get much of their load from it."""
-    blame = blame / (blame.max() or 1) + LOAD_AS_BLAME * network.load / (network.load.max() or 1)
+    activity = activity / (activity.max() or 1) + LOAD_AS_ACTIVITY * network.load / (network.load.max() or 1)
     for _ in range(min(count, network.n - len(cells))):
-        score = blame * (FAINTEST_PULL + network.load_from(cells) / np.maximum(network.load, 1))
+        score = activity * (FAINTEST_PULL + network.load_from(cells) / np.maximum(network.load, 1))
         score[cells] = -1
         cells = np.append(cells, score.argmax())
     return cells
+
+
+class PlannedOrder:
+    """The placements of a core by their lowest colors, each with the window of colors that it has within the span."""
+
+    def __init__(self, network: Cells, placements: IntArray, low: IntArray, high: IntArray, span: int) -> None:
+        by_color = np.argsort(low, kind="stable")
+        self._network, self._span = network, span
+        self.placements, self._low, self._high = placements[by_color], low[by_color], high[by_color]
+
+    def overruns(self, cell: int) -> IntArray:
+        """Return, for each cut of the order, how far a placement of this cell there would lengthen the span.
+
+        The cut k has k placements before it. A negative number is room to spare. Holes are not looked at.
+        """
+        gap = self._network.gaps_of(cell)[self._network.owner[self.placements]]
+        above = np.append(1, np.where(gap > 0, self._low + gap, 1))
+        below = np.append(np.where(gap > 0, self._high - gap, self._span), self._span)
+        return np.asarray(np.maximum.accumulate(above) - np.minimum.accumulate(below[::-1])[::-1])
+
+    def cheapest_cuts(self, cell: int, rng: np.random.Generator) -> IntArray:
+        """Return a cut for each placement of this cell. They keep its separation for as long as that is possible."""
+        cost = self.overruns(cell) + INSERTION_NOISE * rng.random(len(self._low) + 1)
+        color, cuts = np.append(0, self._low), np.zeros(self._network.demand[cell], np.int64)
+        for copy in range(len(cuts)):
+            cuts[copy] = cut = cost.argmin()
+            cost[abs(color - color[cut]) < self._network.separation[cell]] += self._span
+        return cuts

@@ -15,11 +15,10 @@ so a sum shows how far the order is from fitting within that goal, and differs f
 
 from typing import Any, NamedTuple
 
-from cdgp.native.arrays import Bytes, Floats, Int32s, Ints, Lanes, Words
+from cdgp.native.arrays import LANES, Bytes, Floats, Int32s, Ints, Lanes, Words
 from cdgp.native.jit import as_int, helper, random_below, stopped, unchecked
 from cdgp.native.vectors import (
     ALL_LANES,
-    LANES,
     add,
     at_most,
     falloff,

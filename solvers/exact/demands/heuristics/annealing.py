@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.native.arrays import Lanes
+from cdgp.native.arrays import LANES, Lanes
 from cdgp.native.jit import random_state
-from cdgp.native.vectors import LANES, compiled, new_lanes, width_for
+from cdgp.native.vectors import compiled, new_lanes, width_for
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import Cells

@@ -1,6 +1,6 @@
 """The Python side of the beam search, which plans a priced core within a span that leaves it next to no room."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 
 import numpy as np
 
@@ -52,14 +52,28 @@ class BeamSearch:
         return worth
 
     def plan(
-        self, like: Plan, toll: Floats, width: int, rng: np.random.Generator
+        self, like: Plan, toll: Floats, widths: Iterable[int], rng: np.random.Generator
     ) -> Generator[float, None, Plan | None]:
-        """Return a plan that keeps about the pace of a partial one and pays little in tolls, if one is found."""
+        """Return a plan that keeps about the pace of a partial one and pays little in tolls, if one is found.
+
+        The widths are tried in turn.
+        """
         n, span = len(self.cells), self._span
         # A placement that is missing is spread evenly over the span.
         share = like + ((self._demand - like.sum(axis=1)) / span)[:, None]
         pace = np.ascontiguousarray((np.cumsum(share, axis=1) - share).T).ravel()
         net = self._tabulated(TOLLS_PER_COLOR * self._earnings.by_set - self._by_set(toll))
+        yield CORE_SECONDS + self.pass_seconds
+        for width in widths:
+            placed = self._search(net, pace, width, rng)
+            yield BEAM_CELL_SECONDS * span * width * n
+            if placed is not None:
+                return np.asarray(placed >> np.arange(n)[:, None] & 1, bool)
+        return None
+
+    def _search(self, net: kernel.Worth, pace: Floats, width: int, rng: np.random.Generator) -> IntArray | None:
+        """Return the set of cells that each color goes to, if a beam of this width finds a plan."""
+        n, span = len(self.cells), self._span
         children, placed = ARCS_PER_STATE * width + n, np.empty(span, np.int64)
         beam = kernel.Beam(
             n=n,
@@ -81,6 +95,4 @@ class BeamSearch:
             first_in_rank=np.empty(kernel.RANKS, np.int32),
             seen=np.zeros(1 << children.bit_length(), np.int64),
         )
-        is_found = kernel.search(self._automaton, beam, self._earnings, net, placed, self._stop)
-        yield CORE_SECONDS + self.pass_seconds + BEAM_CELL_SECONDS * span * width * n
-        return np.asarray(placed >> np.arange(n)[:, None] & 1, bool) if is_found else None
+        return placed if kernel.search(self._automaton, beam, self._earnings, net, placed, self._stop) else None

@@ -124,10 +124,8 @@ class _Replanning:
         around.start_from(*_placements(rest, plan[rest]))
         toll = around.evictions()[beam.cells] / self._weight.mean()
         toll += TOLL_NOISE * self._rng.random(toll.shape)
-        for width in (options().beam_width, int(BEAM_WIDENING * options().beam_width)):
-            if (of_core := (yield from beam.plan(plan[beam.cells], toll, width, self._rng))) is not None:
-                return of_core
-        return None
+        widths = options().beam_width, int(BEAM_WIDENING * options().beam_width)
+        return (yield from beam.plan(plan[beam.cells], toll, widths, self._rng))
 
     def _frozen(self, beam: BeamSearch) -> Plan:
         """Return the dearest cells of the core, in a random stretch of the colors that may wrap around."""

@@ -16,8 +16,7 @@ import numpy as np
 from cdgp.native.arrays import Bytes, Floats
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands.prices.bellman_ford import UNSETTLED, Walks, cheapest_walks
-from cdgp.solvers.exact.demands.prices.sifting import cheap_part
-from cdgp.solvers.exact.demands.prices.state_graph import StateGraph
+from cdgp.solvers.exact.demands.prices.state_graph import StateGraph, cheap_part
 from cdgp.solvers.exact.shared.linear_programs import add_column, new_program
 
 COLUMNS_PER_ROUND, COLUMNS_KEPT_PER_CELL = 8, 3

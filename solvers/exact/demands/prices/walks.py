@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdgp.native.arrays import Bytes, Int32s, Ints, Words
+from cdgp.native.arrays import LANES, Bytes, Int32s, Ints, Words
 from cdgp.native.jit import helper, kernel, lowest_bit, random_below, stopped, unchecked
-from cdgp.native.vectors import LANES, compiled, load, maximum, splat, store, subtract
+from cdgp.native.vectors import compiled, load, maximum, splat, store, subtract
 from cdgp.problem.instance import IntArray
 from cdgp.solvers.exact.demands.prices.state_graph import TOO_MANY, Builder, new_builder, number_of
 

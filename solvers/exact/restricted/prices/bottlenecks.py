@@ -117,7 +117,12 @@ class ListBottlenecks:
             better = yield from self._price(core.cells, options().most_states, PROMISING_FIT, core)
             self._pool.remove(best)
         else:
-            cells, margin = self._larger(best)[:MAX_WALK_CELLS], SAME_ROOM / core.span
+            pool, margin = self._pool if self._rng.random() < UNION_SHARE else [], SAME_ROOM / core.span
+            partners = [(own.core.priced_cells, self._colors_to_spare(own.core)) for own in pool]
+            count = 1 + int(self._rng.integers(min(FIRST_ADDED + best.failures, MOST_ADDED)))
+            cells = candidates.larger(self._network, core.cells, core.price, partners, count, self._rng)[
+                :MAX_WALK_CELLS
+            ]
             better = yield from self._price(cells, most_states, max(core.fit + margin, 1), core)
             has_gained = better is not None and (better.refuted or better.fit < core.fit - margin)
             best.failures += FAILURES_OF_A_PARENT if has_gained else 1
@@ -125,17 +130,6 @@ class ListBottlenecks:
             self._pool.append(_Candidate(better))
         if self._pool:
             self._bounds.tightest = min((own.core for own in self._pool), key=self._colors_to_spare).priced_cells
-
-    def _larger(self, best: _Candidate) -> IntArray:
-        """Return the priced cells of a core with more: those of other tight cores, or some that are strongly tied."""
-        core, rng = best.core, self._rng
-        if rng.random() < UNION_SHARE:
-            others = [(own.core.priced_cells, self._colors_to_spare(own.core)) for own in self._pool]
-            cells = candidates.united(core.priced_cells, others, rng)
-            if len(cells) > len(core.priced_cells):
-                return cells
-        count = 1 + int(rng.integers(min(FIRST_ADDED + best.failures, MOST_ADDED)))
-        return candidates.with_more(self._network, core.cells, core.price, count, rng)
 
     @staticmethod
     def _is_same(core: ListCore, other: ListCore) -> bool:

@@ -7,9 +7,9 @@ from exact_support import GO, dense
 import cdgp
 from cdgp import generate
 from cdgp.graphs.adjacency import graph_of
+from cdgp.solvers.exact.cdcl.bookkeeping import NEXT_REDUCE
 from cdgp.solvers.exact.cdcl.colors import driver
 from cdgp.solvers.exact.cdcl.colors.boxes import boxes_around
-from cdgp.solvers.exact.cdcl.counters import NEXT_REDUCE
 from cdgp.solvers.exact.shared.outcomes import ASSUMPTIONS_FAILED, COLORED, EXHAUSTED
 
 

@@ -5,8 +5,7 @@ from exact_support import plan_bounds, started
 
 import cdgp
 from cdgp import generate
-from cdgp.solvers.exact.demands.cores.extend import WANDERING
-from cdgp.solvers.exact.demands.cores.insertion import PlannedOrder
+from cdgp.solvers.exact.demands.cores.extend import WANDERING, PlannedOrder
 from cdgp.solvers.exact.demands.heuristics.annealing import Annealing
 
 

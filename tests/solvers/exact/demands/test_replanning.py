@@ -37,7 +37,7 @@ def planned(bounds, span, price, toll=None, width=2000):
     n = bounds.cells.n
     beam = BeamSearch(bounds.cells, np.arange(n), price, span, bounds.run.stop_flag)
     toll = np.zeros((n, span)) if toll is None else toll
-    return finished(beam.plan(np.zeros((n, span), bool), toll, width, np.random.default_rng(0)), bounds.run)
+    return finished(beam.plan(np.zeros((n, span), bool), toll, [width], np.random.default_rng(0)), bounds.run)
 
 
 def test_a_wide_beam_reaches_the_optimum_under_any_prices():

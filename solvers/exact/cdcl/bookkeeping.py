@@ -1,4 +1,13 @@
-"""The places of the counters that both CDCL solvers keep. Each adds its own from SHARED_COUNTERS on."""
+"""What both CDCL kernels share: their counters, their tuning and the proof log.
+
+The log has the steps of the checker's rule `nogoods`. Each conflict logs one nogood, so a nogood's number is the count
+of the conflicts before it. Each kernel adds its own counters from SHARED_COUNTERS on.
+"""
+
+from typing import Any
+
+from cdgp.certificates.propagation import FORGET
+from cdgp.native.jit import helper
 
 ACTIVITY_DECAY, RESTART_UNIT = 0.95, 100
 """MiniSat's values. The unit is in conflicts."""
@@ -15,3 +24,15 @@ TRAIL, ARENA, LOGGED, LEVEL = range(4)
 CONFLICTS, CONFLICT_SIZE, NEXT_REDUCE = range(4, 7)
 # The edges and watches visited.
 WORK, SHARED_COUNTERS = range(7, 9)
+
+
+@helper
+def log_number(s: Any, number: int) -> None:
+    if s.counters[LOGGED] < s.log_size:
+        s.log[s.counters[LOGGED]] = number
+    s.counters[LOGGED] += 1
+
+
+@helper
+def log_forgetting(s: Any, nogood_number: int) -> None:
+    log_number(s, FORGET - nogood_number)

@@ -1,4 +1,4 @@
-"""The code of the operations that `cdgp.native.vectors` names."""
+"""The code of the operations that `cdgp.native.vectors` and `cdgp.native.jit` name."""
 
 from typing import Any
 
@@ -7,8 +7,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
+from cdgp.native.arrays import LANES
 from cdgp.native.lowering.pointers import address
-from cdgp.native.vectors import LANES
 
 _MANTISSA_BITS, _DEEPEST_EXPONENT = 23, 100.0
 
@@ -141,3 +141,23 @@ def keep(context: Any, vector: Any, mask: Any) -> Any:
 
 maximum, minimum, add, subtract = map(_lanewise, ("umax", "umin", "uadd.sat", "usub.sat"))
 smallest, largest = map(_across, ("umin", "umax"))
+
+
+def stopped(context: Any, flag: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(flag)(context, builder, arguments[0]).data
+        value = builder.load_atomic(data, "monotonic", 1)
+        return builder.icmp_unsigned("!=", value, value.type(0))
+
+    return types.boolean(flag), generate
+
+
+def lowest_bit(context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return types.int64(word), generate
+
+
+def count_bits(context: Any, word: Any) -> Any:
+    return types.int64(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])

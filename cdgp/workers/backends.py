@@ -19,7 +19,7 @@ from cdgp.workers.supervisor import Supervisor
 
 
 @dataclass(frozen=True)
-class Entrant:
+class LoadedBackend:
     """A backend that is ready to run."""
 
     package: Package
@@ -30,7 +30,7 @@ class Entrant:
     @staticmethod
     def of(
         solver: SolverLike, supervisor: Supervisor, with_fingerprint: bool = False, package: Package | None = None
-    ) -> "Entrant":
+    ) -> "LoadedBackend":
         """Load the backend in a worker. `package` is its code, if that has been packed already."""
         backend = Backend.of(solver)
         try:
@@ -43,7 +43,7 @@ class Entrant:
         title = backend.title(description.name)
         if is_new:
             check_title(title, package.name, description.is_ours, description.name)
-        return Entrant(package, title, options, description)
+        return LoadedBackend(package, title, options, description)
 
     def changed_file(self) -> str | None:
         """Return a file that the backend declares and that has changed since it was loaded, if there is one."""
@@ -53,15 +53,19 @@ class Entrant:
         return Job(self.package, self.title, instance, replace(settings, options=self.options), memory_limit)
 
 
-def enter(solvers: Sequence[SolverLike], supervisor: Supervisor, with_fingerprints: bool = False) -> list[Entrant]:
+def load_backends(
+    solvers: Sequence[SolverLike], supervisor: Supervisor, with_fingerprints: bool = False
+) -> list[LoadedBackend]:
     """Load the backends side by side, and give each a title of its own.
 
     Only a stored study needs their fingerprints, which take a moment to compute.
     """
     with ThreadPoolExecutor(usable_cores()) as threads:
-        entrants = list(threads.map(lambda solver: Entrant.of(solver, supervisor, with_fingerprints), solvers))
-    titles = numbered([entrant.title for entrant in entrants])
-    return [replace(entrant, title=title) for entrant, title in zip(entrants, titles, strict=True)]
+        loaded_backends = list(
+            threads.map(lambda solver: LoadedBackend.of(solver, supervisor, with_fingerprints), solvers)
+        )
+    titles = numbered([loaded.title for loaded in loaded_backends])
+    return [replace(loaded, title=title) for loaded, title in zip(loaded_backends, titles, strict=True)]
 
 
 def memory_bytes(limit: int | float | str | None) -> int | None:
