@@ -7,7 +7,7 @@ from itertools import repeat
 
 import numpy as np
 
-from cdgp.certificates import direct, dolls, equality, list_prices, nogoods, orders, prices
+from cdgp.certificates import direct, dolls, equality, list_prices, nogoods, orders, prices, tours
 from cdgp.certificates.budget import BYTES_PER_EDGE, Budget
 from cdgp.certificates.clauses import refute
 from cdgp.certificates.file import Flaw, Reader, opened, require
@@ -29,11 +29,12 @@ from cdgp.problem.objectives import ORDER, SPAN
 from cdgp.system.stopwatch import Stopwatch, timed_by
 
 _Rules = dict[str, Callable[[Subgraph, Reader], None]]
-# An exact distance is also a least one, so these and `prices` hold under every problem.
+# An exact distance is also a least one, so these and the rules on cells hold under every problem.
 _FOR_ALL: _Rules = {"tree": direct.check_tree, "orders": orders.check_orders, "nogoods": nogoods.check_nogoods}
 _FOR_ALL |= {"dolls": dolls.check_dolls}
 _FOR_EQUALITY: _Rules = {"parity": direct.check_parity, "balance": direct.check_balance}
 _FOR_EQUALITY |= {"splits": equality.check_splits, "directions": equality.check_directions}
+_ON_CELLS = {"prices": prices.check_prices, "tours": tours.check_tours}
 _WITH_LISTS = ("lists", "list-prices")
 _LARGEST_BOUND = 2**62
 _CLAIM_BYTES, _BYTES_PER_LISTING, _BYTES_PER_CHARACTER = 2**20, 128, 12
@@ -148,7 +149,7 @@ def _check_span(instance: Instance, proof: Reader) -> Proof:
     is_equality = instance.problem.is_equality and instance.exact_pairs is None
     rules = _FOR_ALL | (_FOR_EQUALITY if is_equality else {})
     rule, is_infeasible = proof.claim.get("rule", ""), proof.claim.get("infeasible") is True
-    is_rule = type(rule) is str and rule in (*rules, "prices", *_WITH_LISTS)
+    is_rule = type(rule) is str and rule in (*rules, *_ON_CELLS, *_WITH_LISTS)
     require(is_rule, f"{quoted(rule)} is no rule under {instance.problem}")
     bound = None if is_infeasible else proof.integer("lower_bound", 0, _LARGEST_BOUND)
     vertices = named_vertices(instance, proof.claim.get("vertices"))
@@ -181,9 +182,9 @@ def _as_claimed(
 
 def _check_rule(instance: Instance, vertices: list[int], span: int | None, rules: _Rules, proof: Reader) -> None:
     rule, budget = proof.claim["rule"], proof.budget
-    if rule == "prices":
+    if rule in _ON_CELLS:
         require(span is not None, "prices prove only bounds")
-        prices.check_prices(instance, vertices, span or 0, proof)
+        _ON_CELLS[rule](instance, vertices, span or 0, proof)
     elif rule == "list-prices":
         list_prices.check_list_prices(instance, vertices, span, proof)
     elif rule == "lists":

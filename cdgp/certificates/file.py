@@ -18,7 +18,7 @@ from cdgp.io.output import PathLike
 VERSION = 3
 """Version 2 adds the members `raster` and `within`, and the rules `list-prices` and `dolls`.
 
-Version 3 adds the member `objective`, and the rule `clauses` that goes with it. It is written only with that member.
+Version 3 adds the member `objective` with its rule `clauses`, and the rule `tours`. It is written only for those.
 """
 CUT_SHORT, GOES_ON = "the proof ends before it has refuted every case", "the proof goes on after its last case"
 _NAME = b"cdgp-certificate "
@@ -118,7 +118,8 @@ def opened(path: PathLike, budget: Budget, longest_claim: int) -> Iterator[Reade
 class Writer:
     def __init__(self, path: PathLike, claim: dict[str, Any]) -> None:
         self._stream = gzip.GzipFile(path, "wb", compresslevel=1, mtime=0)
-        self._stream.write(b"%s%d\n%s\n" % (_NAME, VERSION if "objective" in claim else 2, json.dumps(claim).encode()))
+        version = VERSION if "objective" in claim or claim.get("rule") == "tours" else 2
+        self._stream.write(b"%s%d\n%s\n" % (_NAME, version, json.dumps(claim).encode()))
 
     def numbers(self, values: ArrayLike) -> None:
         self._stream.write(np.ascontiguousarray(values, _NUMBER).tobytes())

@@ -12,12 +12,12 @@ from cdgp.run.run import Run
 from cdgp.solvers.exact.bandwidth.strategies import LONG_DISTANCE, prepare
 from cdgp.solvers.exact.demands.bounds import PlanBounds
 from cdgp.solvers.exact.demands.cells import EXPANDED_EDGE_SECONDS, MOST_EXPANDED_EDGES
-from cdgp.solvers.exact.demands.cores import copies, refute
+from cdgp.solvers.exact.demands.cores import copies, refute, regions, wide
 from cdgp.solvers.exact.demands.cores.choose import Bottlenecks
 from cdgp.solvers.exact.demands.cores.copies import LEAST_LEARNING_SHARE
 from cdgp.solvers.exact.demands.cores.extend import anchor
 from cdgp.solvers.exact.demands.cores.grow import tighten
-from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, tabu
+from cdgp.solvers.exact.demands.heuristics import annealing, cyclic_patterns, greedy, overlaps, tabu
 from cdgp.solvers.exact.demands.heuristics.replanning import replan_cores
 from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns, turns, within
@@ -32,6 +32,10 @@ REPLANNING_SHARE = 0.5
 """It finds the last colors of hexagonal networks. With long gaps it finds no core to plan, and costs little."""
 COPIES_SHARE = 0.03
 """The search on copies wins on small demands, and then within moments."""
+TOUR_SHARE, OVERLAP_SHARE, REGION_SHARE = 1.0, 2.0, 2.0
+"""On the large networks that they suit, each gains far more than any other strategy."""
+LARGE_HEAD_START = 0.5
+"""A large network that is loose is mostly settled by then, and any other has a first core and a fair plan."""
 OPENING_PRICING_SECONDS = 5e-3
 """For a first bound. Otherwise it would wait for as long as each greedy plan beats the last."""
 SINGLE_HEAD_START = 0.8
@@ -53,7 +57,10 @@ def solve_mingeq(instance: Instance, run: Run) -> None:
 
 def mingeq_steps(instance: Instance, run: Run) -> Steps:
     """Return the whole portfolio as one strategy, which another portfolio can schedule."""
-    bounds = PlanBounds(instance, run)
+    return _steps(PlanBounds(instance, run))
+
+
+def _steps(bounds: PlanBounds) -> Steps:
     return turns(_strategies(bounds), bounds, rewards=True)
 
 
@@ -87,7 +94,19 @@ def _strategies(bounds: PlanBounds) -> list[Strategy]:
     if copies.learning_share(bounds) > LEAST_LEARNING_SHARE:
         learning = copies.by_present_span(copies.learn(bounds), bounds)
         strategies.append(Strategy(learning, 1.0, name="cdcl").after(OPENING_PRICING_SECONDS))
-    return strategies
+    return strategies + _on_large_networks(bounds)
+
+
+def _on_large_networks(bounds: PlanBounds) -> list[Strategy]:
+    cells, strategies = bounds.cells, []
+    if wide.has_wide_cores(cells):
+        strategies.append(Strategy(wide.price_tours(bounds), TOUR_SHARE, name="tours"))
+    if overlaps.suits_overlaps(cells):
+        strategies.append(Strategy.replicated(partial(overlaps.anneal_overlaps, bounds), OVERLAP_SHARE, "overlaps"))
+    elif cells.n >= regions.FEWEST_CELLS:
+        start = partial(regions.plan_by_regions, bounds, _steps)
+        strategies.append(Strategy.replicated(start, REGION_SHARE, "regions"))
+    return [own.after(LARGE_HEAD_START) for own in strategies]
 
 
 def replan_best_cores(bounds: PlanBounds) -> Steps:

@@ -30,6 +30,7 @@ class Options:
 
     guided: float = _strategy("CDCL finds a tight core, whose colorings the search over orders enumerates")
     growing_cores: float = _strategy("The exact optima of ever larger subgraphs")
+    side_cores: float = _strategy("The same from a few clusters at once, beside the guided search")
     conflict_cores: float = _strategy("The exact optima of the vertices with the most conflicts")
     dolls: float = _strategy("The Russian doll search, on nearly complete graphs")
     cdcl: float = _strategy("CDCL over the colors of the whole graph")
@@ -45,6 +46,9 @@ class Options:
     tabu: float = _strategy("Tabu search over partial plans")
     replanning: float = _strategy("Tabu search, between whose rounds a beam search plans a core anew")
     patterns: float = _strategy("A short cycle of colors that is repeated")
+    regions: float = _strategy("The tight regions of a large sparse network are planned alone, and frozen")
+    overlaps: float = _strategy("Simulated annealing over colors, on a large dense network")
+    tours: float = _strategy("Prices for the wide cores of a dense network")
     copies: float = _strategy("The strategies for single colors, with a vertex for each placement")
     relaxation: float = _strategy("Under lists of colors or mixed relations, the instance without them")
     greedy: float = _strategy("In `auto`, a greedy coloring of a restricted instance that has no other yet")
@@ -63,6 +67,8 @@ class Options:
     tabu_tenure: int = _option(10, 0, 10**4, "The moves before an evicted color may return")
     beam_width: int = _option(200, 1, 1000, "The width of replanning's first beam")
     frozen_part: float = _option(0.6, 0, 1, "The part of the span in which replanning freezes a core")
+    first_region: int = _option(20, 1, 100, "The cells that a region starts with")
+    squeeze: float = _option(0.035, 0, 0.5, "The part of the span that annealing over colors first tries to save")
     profile: int = _option(0, 0, 1, "With 1, the stats say how long each strategy ran, and which gave the last bounds")
 
     def factor(self, strategy: str) -> float:

@@ -157,7 +157,7 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
             Strategy(lone, LONE_CORE_SHARE_UNIFORM if uniform else LONE_CORE_SHARE, name="growing_cores"),
         ]
     upward = [
-        short_lived("growing_cores", core_growth.grow_core(problem, core, SIDE_CORE_MEMORY), SIDE_CORE_SHARE)
+        short_lived("side_cores", core_growth.grow_core(problem, core, SIDE_CORE_MEMORY), SIDE_CORE_SHARE)
         for core in core_growth.starting_cores(problem, SIDE_CORES)
     ]
     active = short_lived(

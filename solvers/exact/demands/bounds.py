@@ -6,6 +6,7 @@ from cdgp.problem.instance import Instance, IntArray
 from cdgp.run.run import Run
 from cdgp.solvers.exact.demands.cells import Cells
 from cdgp.solvers.exact.demands.prices.priced_core import Core
+from cdgp.solvers.exact.demands.prices.tours import SCALE, Tour
 from cdgp.solvers.exact.demands.sequences import pack
 from cdgp.solvers.exact.shared.bounds import Bounds
 
@@ -16,7 +17,7 @@ CORES_KEPT, SAME_CORE = 3, 0.7
 class PlanBounds(Bounds):
     """Bounds whose vertices are the placements, so that the strategies of `bandwidth` can share them."""
 
-    witness: Core | IntArray
+    witness: Core | Tour | IntArray
     """What forces the lower bound: a priced core, or placements."""
 
     def __init__(self, instance: Instance, run: Run, unit: int | None = None) -> None:
@@ -70,6 +71,17 @@ class PlanBounds(Bounds):
             ("prices" if by_prices else "core", self.cells.vertices[core.cells[named]]),
             prices=np.round(price[named] / core.prices.scale * core.relaxation.unit * self.unit, 6).tolist(),
         )
+
+    def prove_by_tour(self, tour: Tour) -> None:
+        if self._raise_lower(tour.bound, tour):
+            # The other prices hold without the cells whose price is negative, and prove no less.
+            price = tour.price.clip(0)
+            named = np.argsort(-price * self.cells.demand[tour.cells], kind="stable")
+            self.run.report_bound(
+                (tour.bound - 1) * self.unit + 1,
+                ("prices", self.cells.vertices[tour.cells[named]]),
+                prices=np.round(price[named] / SCALE * tour.unit * self.unit, 6).tolist(),
+            )
 
     def _report_coloring(self, colors: IntArray) -> None:
         if self._demands is None:

@@ -74,6 +74,7 @@ def _prove_single(task: Task) -> Refutation | None:
 def _prove_with_demands(task: Task) -> Refutation | None:
     from cdgp.solvers.exact.demands.bounds import PlanBounds
     from cdgp.solvers.exact.demands.prices.priced_core import Core
+    from cdgp.solvers.exact.demands.prices.tours import Tour
     from cdgp.solvers.exact.mingeq import search
     from cdgp.solvers.exact.proving import prices
 
@@ -81,6 +82,7 @@ def _prove_with_demands(task: Task) -> Refutation | None:
     bounds = PlanBounds(task.instance, inner)
     with suppress(RunStopped):
         if task.bound is not None:
+            finished(prices.tour_evidence(bounds, task.vertices, task.bound), inner)
             finished(prices.price_evidence(bounds, task.vertices, task.bound), inner)
         inner.check()
         search(bounds)
@@ -88,6 +90,8 @@ def _prove_with_demands(task: Task) -> Refutation | None:
         return None
     if isinstance(bounds.witness, Core):
         return prices.by_prices(bounds, bounds.witness)
+    if isinstance(bounds.witness, Tour):
+        return prices.by_tour(bounds, bounds.witness)
     owners = bounds.cells.vertices[bounds.cells.owner[np.sort(bounds.witness)]]
     found = _refute_what_is_proven(prices.on_copies(task, owners))
     return found and found._replace(vertices=owners[found.vertices])
