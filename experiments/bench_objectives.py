@@ -15,8 +15,8 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from bench_demands import hexagonal
 from common import finished, parser_for, progress, save_table
+from networks import hexagonal
 from questions import radio_links
 
 import cdgp

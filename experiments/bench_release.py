@@ -1,8 +1,8 @@
 """This checkout, one run at a time and each in a process of its own, and beside it another commit if one is given.
 
 --baseline is a folder that holds the other commit: `pip install --no-deps --target FOLDER CHECKOUT`.
-Give the name of a suite, `complete`, `planted` or `unseen` to solve its instances, or `waiting` for the time from
-the start of Python.
+Give the name of a suite, or of a set in common.py, to solve its instances; or `waiting` for the time from the start of
+Python.
 """
 
 import argparse
@@ -61,7 +61,7 @@ def solve_suite(name: str, a: Arguments) -> None:
             cdgp.write(instance, files[-1])
         turns = product(range(a.repeats), versions(a))
         rows = [row for seed, version in turns for row in solved(version, files, a, seed=seed, threads=a.threads)]
-    runs, title = pd.DataFrame(rows), name.partition("/")[0]
+    runs, title = pd.DataFrame(rows), name.strip("/").partition("/")[0]
     runs["gap"] = runs.span - runs.lower_bound
     save_table(runs, a.out, f"{title}-runs", show=False)
     save_table(runs.groupby(["version", "seed"])[["proven", "gap", "seconds"]].sum().reset_index(), a.out, title)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import families
+import networks
 import numpy as np
 import pandas as pd
 import restrictions
@@ -29,6 +30,10 @@ WORKLOADS = {
     "doubled": "some of those with a demand of 2",
     "restricted": "those of cliffs.py --restricted",
     "uniform": "random graphs with every distance 1",
+    "sparse": "sparse graphs with short distances",
+    "geometric": "geometric graphs of 500 to 4,000 vertices",
+    "few-cells": "3 to 8 cells with demands of up to 300",
+    "networks": "a sparse and a dense network of 1,000 cells",
     "large": "graphs of up to 30,000 vertices, with and without demands",
     "wide": "sparse graphs with long distances",
     "wide-complete": "complete graphs with long distances",
@@ -44,19 +49,20 @@ class Trial(NamedTuple):
 
 
 TRIALS = [
-    Trial("geom", 3, 2, ["guided", "growing_cores", "conflict_cores", "cdcl"]),
-    Trial("shapes", 1, 1, ["growing_cores", "conflict_cores", "cdcl"]),
-    Trial("uniform", 2, 1, ["breakout"]),
-    Trial("wide", 1, 1, ["squeaky_wheel", "bisection", "descent", "annealing"]),
-    Trial("labeling", 1, 1, ["dolls"]),
-    Trial("wide-complete", 4, 1, ["squeaky_wheel", "annealing"]),
-    Trial("wide-large", 3, 1, ["squeaky_wheel"]),
-    Trial("dense/dense1[34]0*", 10, 1, ["prices", "priced_cores", "anchoring", "conflict_cores"]),
-    Trial("doubled", 1, 1, ["copies", "cdcl", "squeaky_wheel", "tabu"]),
-    Trial("philadelphia", 4, 2, ["replanning", "patterns", "tabu"]),
-    Trial("geom-demands/GEOM[2-7]*", 2, 1, ["prices", "counting", "anchoring", "annealing"]),
-    Trial("large", 3, 1, ["patterns", "tabu", "squeaky_wheel", "conflict_cores"]),
-    Trial("restricted", 1, 1, ["prices", "relaxation", "cpsat"]),
+    Trial("geom", 2, 1, ["guided", "conflict_cores", "cdcl", "conflict_cores+cdcl"]),
+    Trial("geometric", 2, 1, ["conflict_cores"]),
+    Trial("sparse", 1, 1, ["cdcl"]),
+    Trial("uniform", 1, 1, ["breakout"]),
+    Trial("wide", 1, 1, ["squeaky_wheel", "bisection", "descent"]),
+    Trial("wide-complete", 1.5, 1, ["squeaky_wheel", "annealing", "squeaky_wheel+annealing"]),
+    Trial("labeling", 1, 1, ["dolls", "growing_cores"]),
+    Trial("dense/dense1[34]0*", 8, 1, ["prices+priced_cores", "anchoring"]),
+    Trial("doubled", 0.5, 1, ["copies", "cdcl", "squeaky_wheel", "tabu"]),
+    Trial("few-cells", 1, 1, ["counting"]),
+    Trial("philadelphia", 3, 2, ["replanning", "patterns"]),
+    Trial("geom-demands/GEOM[2-7]*", 2, 1, ["prices", "counting", "anchoring"]),
+    Trial("networks", 12, 1, ["regions+overlaps", "tours"]),
+    Trial("restricted", 0.5, 1, ["prices", "relaxation+cpsat"]),
 ]
 """Each strategy on the workloads that it is meant for."""
 
@@ -72,6 +78,19 @@ def workload(name: str, seed: int) -> list[cdgp.Instance]:
     if name == "uniform":
         sizes = [(50, 12), (70, 10), (125, 30), (250, 12), (500, 25), (2000, 10)]
         return [cdgp.generate.random_graph(n, edges=n * degree, max_distance=1, seed=seed) for n, degree in sizes]
+    if name == "sparse":
+        sizes = [(30, 10), (40, 9), (50, 8), (70, 7), (100, 6), (150, 5)]
+        return [
+            cdgp.generate.random_graph(n, edges=n * degree, max_distance=longest, seed=seed + longest)
+            for (n, degree), longest in product(sizes, (3, 6, 10, 15))
+        ]
+    if name == "networks":
+        return [networks.drawn(kind, seed) for kind in ("sparse", "dense")]
+    if name == "few-cells":
+        return [few_cells(own) for own in range(seed, seed + 48)]
+    if name == "geometric":
+        sizes = product((500, 1000, 2000, 4000), (10, 14))
+        return [cdgp.generate.geometric(n, radius=(crowd / n) ** 0.5, seed=seed + crowd) for n, crowd in sizes]
     if name == "large":
         counts = (300, 3000, 30_000)
         graphs = [cdgp.generate.geometric(n, radius=(10 / n) ** 0.5, seed=seed) for n in counts]
@@ -94,6 +113,13 @@ def workload(name: str, seed: int) -> list[cdgp.Instance]:
             for n, longest in product((3000, 30_000), (100, 10**4, 10**6))
         ]
     return instances_named(name)
+
+
+def few_cells(seed: int) -> cdgp.Instance:
+    rng, longest = np.random.default_rng(seed), (4, 9, 30, 200)[seed % 4]
+    graph = cdgp.generate.geometric(int(rng.integers(3, 9)), radius=1, max_distance=longest, seed=seed)
+    demands = rng.integers(1, (20, 80, 300)[seed % 3], graph.n).tolist()
+    return replace(graph, demands=demands, separations=rng.integers(1, 2 * longest, graph.n).tolist())
 
 
 def with_demands(instance: cdgp.Instance, demand: int) -> cdgp.Instance:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
+import networks
 import numpy as np
 import pandas as pd
 
@@ -28,17 +29,24 @@ def parser_for(name: str, description: str | None) -> argparse.ArgumentParser:
 
 
 def instances_named(name: str) -> list[cdgp.Instance]:
-    """Return a suite or a part of one, or one of three generated sets.
+    """Return a suite or a part of one, the JSON files at an absolute path, or a generated set.
 
-    `complete` has five complete graphs of 30 vertices, and `planted` three large graphs under MinEQ. `unseen` has 20
-    dense geometric graphs of 110 to 150 vertices, which must not be used in tuning.
+    `complete` has five complete graphs of 30 vertices, and `planted` three large graphs under MinEQ. The others must
+    not be used in tuning: `unseen` has 20 dense geometric graphs of 110 to 150 vertices, `networks` two of each kind in
+    networks.py, and `planted-networks` two hexagonal and two sparse ones with a known optimum.
     """
+    if name == "networks":
+        return [networks.drawn(kind, seed) for kind in networks.KINDS for seed in (501, 502)]
+    if name == "planted-networks":
+        return [networks.planted(kind, seed) for kind in networks.KINDS[:2] for seed in (503, 504)]
     if name == "unseen":
         return [cdgp.generate.geometric(110 + 10 * (index // 4), seed=78_000 + index) for index in range(20)]
     if name == "complete":
         return [_complete(30, seed) for seed in range(101, 106)]
     if name == "planted":
         return [cdgp.generate.planted(4000, edges=5500, max_distance=100, span=800, seed=seed) for seed in range(3)]
+    if Path(name).is_absolute():
+        return [cdgp.read(file) for file in sorted(Path(name).glob("*.json"))]
     return list(cdgp.suite(name))
 
 

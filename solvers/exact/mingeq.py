@@ -25,7 +25,7 @@ from cdgp.solvers.exact.shared.scheduler import Steps, Strategy, take_turns, tur
 ANCHORING_SHARE = 0.5
 """It finds the last colors wherever distances vary, and needs the longest to do so."""
 PRICING_SHARE, COUNTING_SHARE = 0.5, 0.08
-"""The prices give nearly all of every lower bound, and counting at most the last few colors."""
+"""The prices give nearly all of every lower bound, and counting the last few colors, where anchoring has no room."""
 ANNEALING_SHARE, TABU_SHARE, PATTERN_SHARE, DISPATCH_SHARE = 0.1, 0.08, 0.05, 0.02
 """Each is the best on some kind of network, where it shows that early and earns a bonus."""
 REPLANNING_SHARE = 0.5
@@ -39,7 +39,7 @@ LARGE_HEAD_START = 0.5
 OPENING_PRICING_SECONDS = 5e-3
 """For a first bound. Otherwise it would wait for as long as each greedy plan beats the last."""
 SINGLE_HEAD_START = 0.8
-"""That search settles all but the densest graphs within this time, so these strategies need not even be compiled."""
+"""Without demands, the guided search settles all but the densest graphs before the strategies on cells are due."""
 WIDE_GAP, NARROW_GAP_DELAY, NARROW_GAP_SLOWDOWN = 0.6, 6.0, 4
 """In longest distances. Where the bounds are closer by then, it usually ends within the delay, and is left to it.
 After that these strategies cost so many times as much, which leaves it half of the time."""

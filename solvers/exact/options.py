@@ -30,7 +30,6 @@ class Options:
 
     guided: float = _strategy("CDCL finds a tight core, whose colorings the search over orders enumerates")
     growing_cores: float = _strategy("The exact optima of ever larger subgraphs")
-    side_cores: float = _strategy("The same from a few clusters at once, beside the guided search")
     conflict_cores: float = _strategy("The exact optima of the vertices with the most conflicts")
     dolls: float = _strategy("The Russian doll search, on nearly complete graphs")
     cdcl: float = _strategy("CDCL over the colors of the whole graph")

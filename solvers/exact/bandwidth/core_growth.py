@@ -16,23 +16,23 @@ from cdgp.solvers.exact.shared.outcomes import COLORED, UNDECIDED
 
 FIRST_CLUSTER, FIRST_ACTIVE_CORE = 12, 14
 """Vertices. Cores of these sizes are solved within milliseconds."""
-SIDE_CORES, CLUSTERS_PER_CORE = 3, 3
-"""How many grow, and how many clusters are looked at for each. The heaviest is often not the tightest."""
+CLUSTERS = 3
+"""That are looked at for a first core. The one around the heaviest vertex is often not the tightest."""
 FIRST_STRIDE_DIVISOR = 100
 """The first probe lies the bound over this above it, so that large distances take no more probes than small."""
 ACTIVITY_STEP_SECONDS, EXTENSION_SECONDS, EXTENSION_EDGE_SECONDS = 1e-3, 3e-4, 3e-8
 """Measured costs of choosing a core, and of coloring the rest around one."""
 
 
-def starting_cores(problem: Reduced, count: int) -> list[IntArray]:
-    """Return clusters of heavy vertices from different parts of the graph, the heaviest first."""
+def heaviest_cluster(problem: Reduced) -> IntArray:
+    """Return the heaviest of a few clusters from different parts of the graph."""
     clusters: list[IntArray] = []
     free = np.ones(problem.n, bool)
-    while free.any() and len(clusters) < CLUSTERS_PER_CORE * count:
+    while free.any() and len(clusters) < CLUSTERS:
         first = int((problem.weights * free).argmax())
         clusters.append(problem.pick_core(np.ones(problem.n), FIRST_CLUSTER, first))
         free[clusters[-1]] = False
-    return sorted(clusters, key=lambda core: -problem.matrix(core)[1].sum())[:count]
+    return max(clusters, key=lambda core: problem.distances(core).sum())
 
 
 def solve_active_cores(problem: Reduced, memory: int) -> Iterator[float]:

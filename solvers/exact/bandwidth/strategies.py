@@ -11,7 +11,6 @@ from cdgp.problem.instance import IntArray
 from cdgp.run.run import Run
 from cdgp.solvers.exact.bandwidth import cdcl_strategies, cliques, core_growth, first_fit, local_search
 from cdgp.solvers.exact.bandwidth.cliques import CLIQUE_BUDGET
-from cdgp.solvers.exact.bandwidth.core_growth import SIDE_CORES
 from cdgp.solvers.exact.bandwidth.dolls.strategy import russian_dolls
 from cdgp.solvers.exact.bandwidth.guided import Guided
 from cdgp.solvers.exact.bandwidth.reduced import Reduced
@@ -36,8 +35,6 @@ WHOLE_GRAPH_SHARE, WHOLE_GRAPH_HEAD_START = 5.0, 4e-4
 """On a small graph the search over orders nearly always finishes first, and mostly before another need be compiled."""
 LONE_CORE_SHARE, LONE_CORE_SHARE_UNIFORM = 0.1, 0.01
 """Where clause learning does not fit, this is the only proof. With equal distances orders tell little apart."""
-SIDE_CORE_SHARE = 0.015
-"""Each of the cores that grow blindly, as insurance against the activity pointing elsewhere."""
 ACTIVE_CORE_SHARE = 0.1
 """It raises the bound of runs that stay open, which the guided search does not."""
 FADING_GRACE, MOST_SLOWDOWN = 0.2, 8
@@ -68,7 +65,7 @@ WITH_LONG_DISTANCES = Shares(0.5, 0.5, 0.2, 4e-4, 4e-4)
 WITH_FEW_EDGES = Shares(0.3, 0.2, 1.5, 0.02, 0.2)
 WITH_MANY_EDGES = Shares(0.005, 0.005, 0.04, 4.0, 4.0)
 """Only as insurance: such graphs are mostly settled by their cores."""
-ACTIVE_CORE_MEMORY, SIDE_CORE_MEMORY = 64 * 2**20, 24 * 2**20
+ACTIVE_CORE_MEMORY = 64 * 2**20
 """In bytes. These cores get little time in which to fill more."""
 CLIQUE_THRESHOLDS = 10
 """Distances tried as the shortest edge allowed. Short edges weaken a spanning tree."""
@@ -146,24 +143,17 @@ def _strategies(problem: Reduced, clique: IntArray) -> list[Strategy]:
             name="guided",
         )
     )
+    memory = options().core_memory * 2**20
     if problem.n <= SMALL_GRAPH:
-        whole = core_growth.grow_core(problem, np.arange(problem.n), options().core_memory * 2**20)
+        whole = core_growth.grow_core(problem, np.arange(problem.n), memory)
         downward = [strategy.after(WHOLE_GRAPH_HEAD_START) for strategy in downward]
         return [*downward, Strategy(whole, WHOLE_GRAPH_SHARE, name="growing_cores")]
     if uniform or not driver.can_encode(problem.n, problem.bounds.lower):
-        lone = core_growth.grow_core(problem, core_growth.starting_cores(problem, 1)[0], options().core_memory * 2**20)
-        return [
-            *downward,
-            Strategy(lone, LONE_CORE_SHARE_UNIFORM if uniform else LONE_CORE_SHARE, name="growing_cores"),
-        ]
-    upward = [
-        short_lived("side_cores", core_growth.grow_core(problem, core, SIDE_CORE_MEMORY), SIDE_CORE_SHARE)
-        for core in core_growth.starting_cores(problem, SIDE_CORES)
-    ]
-    active = short_lived(
-        "conflict_cores", core_growth.solve_active_cores(problem, ACTIVE_CORE_MEMORY), ACTIVE_CORE_SHARE
-    )
-    return [*downward, *upward, active]
+        lone = core_growth.grow_core(problem, core_growth.heaviest_cluster(problem), memory)
+        share = LONE_CORE_SHARE_UNIFORM if uniform else LONE_CORE_SHARE
+        return [*downward, Strategy(lone, share, name="growing_cores")]
+    active = core_growth.solve_active_cores(problem, ACTIVE_CORE_MEMORY)
+    return [*downward, short_lived("conflict_cores", active, ACTIVE_CORE_SHARE)]
 
 
 def _walk_while_it_pays(problem: Reduced, longest: int) -> Steps:

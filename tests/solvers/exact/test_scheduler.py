@@ -15,7 +15,7 @@ from cdgp.solvers.exact.options import options
 from cdgp.solvers.exact.shared import scheduler
 from cdgp.solvers.exact.shared.bounds import Scaled
 from cdgp.solvers.exact.shared.scheduler import Strategy, _Pool, take_turns, turns
-from cdgp.solvers.exact.shared.subtrees import Subtrees
+from cdgp.solvers.exact.shared.subtrees import SUBTREE_WAIT_SECONDS, Subtrees
 
 TRIANGLE = cdgp.Instance.from_edges([(0, 1, 1), (1, 2, 1), (0, 2, 1)])
 
@@ -127,7 +127,7 @@ def test_a_search_waits_for_the_subtree_of_a_helper_and_reports_its_cost():
 
     leader = subtrees.search([subtree()])
     assert next(leader) == 1.0 and subtrees.step()
-    assert while_helping == [subtrees.SUBTREE_WAIT_SECONDS] * 5 and list(leader) == [2.0]
+    assert while_helping == [SUBTREE_WAIT_SECONDS] * 5 and list(leader) == [2.0]
 
 
 def test_a_subtree_that_fails_in_a_helper_never_passes_for_searched():

@@ -11,9 +11,11 @@ import numpy as np
 
 from cdgp.problem.instance import Instance, IntArray, induced_edges
 from cdgp.solvers.exact.demands.bounds import PlanBounds
+from cdgp.solvers.exact.demands.cores.choose import GRACE_SECONDS, MOST_SLOWDOWN
 from cdgp.solvers.exact.demands.heuristics.tabu import TabuSearch, can_tabulate, even_weights, improve
+from cdgp.solvers.exact.demands.prices.priced_core import Core
 from cdgp.solvers.exact.options import options
-from cdgp.solvers.exact.shared.scheduler import Steps, luby, within
+from cdgp.solvers.exact.shared.scheduler import Steps, fading, luby, within
 from cdgp.solvers.exact.shared.span_descent import IDLE_SECONDS
 
 FEWEST_CELLS = 150
@@ -30,7 +32,8 @@ Portfolio = Callable[[PlanBounds], Steps]
 
 
 def plan_by_regions(bounds: PlanBounds, portfolio: Portfolio) -> Steps:
-    return _Regions(bounds, portfolio).steps()
+    """Where the demands are even, no region is tighter than the rest, so the share fades without better plans."""
+    return fading(_Regions(bounds, portfolio).steps(), lambda: bounds.upper, GRACE_SECONDS, MOST_SLOWDOWN)
 
 
 class _Regions:
@@ -112,5 +115,7 @@ class _Regions:
                 break
         for core in inner.cores:
             bounds.keep(core._replace(cells=region[core.cells]))
+        if isinstance(witness := inner.witness, Core) and inner.lower > span:
+            bounds.prove_by(witness._replace(cells=region[witness.cells]), inner.lower)
         self._plans[key] = min(inner.colors, self._plans.get(key, inner.colors), key=np.max)
         return inner.upper <= span

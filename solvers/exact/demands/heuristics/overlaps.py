@@ -28,8 +28,8 @@ SIMILAR_CELLS = 24
 """To which a placement may pass. More cost more than they gain."""
 FIRST_SWEEPS, SWEEP_GROWTH = 100, 1.5
 """Of the coolings, each of which goes on from the last. A shorter one does not beat a greedy plan."""
-TOLERATED_MISS = 0.4
-"""The overlaps that remain lengthen a plan. If that undoes more than this part of the squeeze, the next is halved."""
+SMALL_MISS, LARGE_MISS = 0.1, 0.4
+"""Parts of the squeeze that the remaining overlaps undo, past which the next squeeze doubles or halves."""
 HOT, COLD = 0.35, 0.1
 """In colors of overlap. Any hotter is a fluid, and any colder hardly moves."""
 PENALTY, LAST_PENALTY, STIFFENING_PART, MULTIPLIER_RATE = 0.025, 2.0, 0.35, 0.2
@@ -74,8 +74,8 @@ def anneal_overlaps(bounds: PlanBounds) -> Steps:
         annealing = _Annealing(coarse, network.owner, positions, -(-span // unit), rng)
         yield from annealing.cool(int(sweeps))
         yield from annealing.meet_demands()
-        if bounds.offer_order(annealing.order).max() - span > TOLERATED_MISS * (best - span):
-            squeeze /= 2
+        miss = (bounds.offer_order(annealing.order).max() - span) / max(1, best - span)
+        squeeze *= 2 if miss < SMALL_MISS else 0.5 if miss > LARGE_MISS else 1
         positions, sweeps = annealing.positions, sweeps * SWEEP_GROWTH
         yield network.packing_seconds
 
