@@ -87,7 +87,7 @@ class _WideCores:
 
     def _pull(self, cells: IntArray, weight: IntArray) -> Floats:
         by_cell = np.bincount(cells, weight, self._network.n).astype(float)
-        return self._network.pull(by_cell) + by_cell * self._network.longest
+        return np.asarray(self._network.pull(by_cell) + by_cell * self._network.longest)
 
     def _priced(self, cells: IntArray, memory: int) -> Generator[float, None, Tour | None]:
         if (key := bytes([memory]) + cells.tobytes()) in self._seen:

@@ -54,7 +54,7 @@ class _Coarse(NamedTuple):
 def suits_overlaps(network: Cells) -> bool:
     degree = np.diff(network.graph.start)
     is_dense = degree.mean() >= FEWEST_NEIGHBORS and degree @ degree <= MOST_PATHS
-    return is_dense and not can_anneal(network.n, network.total)
+    return bool(is_dense) and not can_anneal(network.n, network.total)
 
 
 def anneal_overlaps(bounds: PlanBounds) -> Steps:

@@ -104,6 +104,14 @@ class TestEachEngineAtLength(EachEngine):
     COUNT = 1500
 
 
+@pytest.mark.parametrize("seed", [159, 251, 278])
+def test_counting_decides_a_node_again_that_returns_with_one_more_color(seed):
+    core = core_of(bounds := started(instance := network(seed)))
+    free = core._replace(prices=core.prices._replace(price=0 * core.prices.price, potential=0 * core.prices.potential))
+    search = refute.CountingSearch(free, (optimum(instance) - 1) // bounds.unit + 1, 10**6, bounds.run.stop_flag)
+    assert finished(search.search(), bounds.run) == COLORED
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_portfolio_proves_small_networks_and_its_evidence_holds(threads):
     for instance in (network(seed, longest=(1, 2, 4, 9, 300, 10**6)) for seed in range(80)):
